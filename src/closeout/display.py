@@ -1,0 +1,116 @@
+"""Numbers as people read them. Each rounds toward caution, so that it never contradicts its verdict."""
+
+from collections.abc import Iterable
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+from typing import Literal
+
+Direction = Literal["up", "down", "nearest"]
+
+HOURS_PER_YEAR = 365.25 * 24
+MISSING = "–"
+_MODES = {"up": ROUND_CEILING, "down": ROUND_FLOOR, "nearest": ROUND_HALF_EVEN}
+_ALL_DIGITS = 17
+
+
+def _rounded(value: float, digits: int, direction: Direction) -> Decimal:
+    # Fifteen digits first, or 0.8 × 0.8 would round up to 0.641.
+    exact = Decimal(f"{value:.15g}" if digits <= 15 else repr(float(value)))
+    if not exact:
+        return Decimal(0)
+    return exact.quantize(Decimal(1).scaleb(exact.adjusted() - digits + 1), _MODES[direction]).normalize()
+
+
+def _plain(value: Decimal) -> str:
+    return f"{value:f}" if not value or -6 <= value.adjusted() < 12 else f"{value:e}".replace("e+", "e")
+
+
+def _as_percent(value: Decimal) -> str:
+    return f"{value:e}" if 0 < value < Decimal("1e-6") else f"{(value * 100).normalize():f}%"
+
+
+def _nines(probability: float) -> int:
+    return -Decimal(f"{1 - probability:.3g}").adjusted() - 1 if 0.9 < probability < 1 else 0
+
+
+def _side(value: float | Decimal, limit: float | Decimal, direction: Direction) -> bool:
+    return value <= limit if direction == "up" else value >= limit
+
+
+def exact(value: float) -> str:
+    """A declared number, with all its digits."""
+    return _plain(_rounded(value, 15, "nearest"))
+
+
+def exact_percent(value: float) -> str:
+    return _as_percent(_rounded(value, 15, "nearest"))
+
+
+def number(value: float | None, direction: Direction = "nearest", limit: float | None = None, digits: int = 6) -> str:
+    """A computed number, with as many digits as keep it on its true side of `limit`."""
+    if value is None:
+        return MISSING
+    while limit is not None and digits < _ALL_DIGITS:
+        shown = _rounded(value, digits, direction)
+        if _side(shown, Decimal(repr(limit)), direction) == _side(value, limit, direction):
+            break
+        digits += 1
+    return _plain(_rounded(value, digits, direction))
+
+
+def reliability(value: float | None, required: float | None = None) -> str:
+    """A reliability that was shown: rounded down, and never to a certainty."""
+    if value is None:
+        return MISSING
+    if value >= 1 - 1e-15:
+        return "> 0.999999999999999"
+    return number(value, "down", required, min(15, max(6, _nines(value) + 3)))
+
+
+def percent(value: float | None, direction: Direction = "nearest") -> str:
+    """A computed probability."""
+    if value is None:
+        return MISSING
+    if 0.999999 < value < 1:
+        return "> 99.9999%"
+    return _as_percent(_rounded(value, max(3, _nines(value) + 2), direction))
+
+
+def risk(value: float | None) -> str:
+    return "< 1e-300" if value is not None and value < 1e-300 else percent(value, "up")
+
+
+def risk_beside(achieved: float | None, allowed: float | None) -> tuple[str, str]:
+    """An achieved risk and its limit, with the digits that show which is the greater."""
+    if allowed is None:
+        return risk(achieved), MISSING
+    declared_digits = len(_rounded(allowed, 15, "nearest").as_tuple().digits)
+    digits = max(3, declared_digits) if declared_digits <= 6 else 3
+    if achieved is None or abs(achieved - allowed) > 0.02 * allowed:
+        return risk(achieved), _as_percent(_rounded(allowed, digits, "up"))
+    while achieved > allowed and _rounded(achieved, digits, "up") == _rounded(allowed, digits, "up"):
+        digits += 1
+    return _as_percent(_rounded(achieved, digits, "up")), _as_percent(_rounded(allowed, digits, "up"))
+
+
+def duration(hours: float | None, direction: Direction = "nearest", prefix: str = "", digits: int = 6) -> str:
+    """Hours in the largest unit that keeps the number readable; the prefix is for 'unit-years'."""
+    if hours is None:
+        return MISSING
+    if hours >= HOURS_PER_YEAR:
+        size, unit = HOURS_PER_YEAR, "year"
+    else:
+        size, unit = (24.0, "day") if hours >= 240 else (1.0, "hour")
+    amount = number(hours / size, direction, digits=digits)
+    return f"{amount} {prefix}{unit}{'' if amount == '1' else 's'}"
+
+
+def count(how_many: int, noun: str, plural: str = "") -> str:
+    return f"{how_many:,} {noun if how_many == 1 else plural or noun + 's'}"
+
+
+def series(items: Iterable[object], most: int = 8) -> str:
+    """'a, b and c', cut short with a count of the rest."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words[most:] = [f"{len(words) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -1,0 +1,90 @@
+"""What goes wrong, said so that the user can mend it: where, why and what to do."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+KeyPath = tuple[str | int, ...]
+
+
+@dataclass(frozen=True, order=True)
+class Place:
+    file: str
+    line: int = 0
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}" if self.line else self.file
+
+
+@dataclass(frozen=True, order=True)
+class Problem:
+    place: Place
+    cause: str
+    remedy: str
+
+    def __str__(self) -> str:
+        where = f"{self.place}: " if self.place.file else ""
+        return f"{where}{self.cause}\n    {self.remedy}"
+
+
+class CloseoutError(Exception):
+    """One or more problems that stop a command. `exit_status` is what the command returns."""
+
+    exit_status = 2
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = sorted(set(problems))
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+class InputError(CloseoutError):
+    """A file or an argument is wrong."""
+
+
+class EnvironmentFailure(CloseoutError):
+    """The input is fine, but the machine or a simulator let the run down."""
+
+    exit_status = 3
+
+
+class Invalid(ValueError):
+    """A fault inside one declaration. Whoever knows the file turns `path` into a line."""
+
+    def __init__(self, cause: str, remedy: str, *path: str | int) -> None:
+        super().__init__(cause)
+        self.cause, self.remedy, self.path = cause, remedy, path
+
+
+NOWHERE = Place("")
+
+
+def closest(word: str, choices: Iterable[str]) -> str | None:
+    by_folded = {choice.casefold(): choice for choice in choices}
+    found = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.7)
+    return by_folded[found[0]] if found else None
+
+
+def suggest(word: str, choices: Iterable[str], otherwise: str = "") -> str:
+    """A remedy for a word that is not among the choices."""
+    options = list(choices)
+    if match := closest(word, options):
+        return f"Did you mean '{match}'?"
+    more = f" and {len(options) - 25} more" if len(options) > 25 else ""
+    return otherwise or f"Choose from: {', '.join(options[:25])}{more}."
+
+
+@contextmanager
+def as_failure() -> Iterator[None]:
+    """Turns a refusal by the operating system, such as a full disk, into a plain message."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        remedy = "Check the free space and the permissions, and run again."
+        problem = Problem(Place(str(error.filename or "")), error.strerror or str(error), remedy)
+        raise EnvironmentFailure(problem) from None

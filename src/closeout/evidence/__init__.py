@@ -1,0 +1,12 @@
+"""A module for each kind of evidence: its declaration, and the summary that checks work from."""
+
+from closeout.evidence.base import Evidence
+from closeout.evidence.exposure import Exposure
+from closeout.evidence.samples import Samples
+from closeout.evidence.trials import Trials
+
+EVIDENCE_KINDS: dict[str, type[Evidence]] = {
+    "trials": Trials,
+    "samples": Samples,
+    "exposure": Exposure,
+}

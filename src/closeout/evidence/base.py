@@ -1,0 +1,91 @@
+"""What every kind of evidence provides."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Protocol, TypeVar
+
+from pydantic import Field
+
+from closeout.errors import Invalid, KeyPath
+from closeout.model.declaration import Declaration
+from closeout.model.values import Attributes, Filled, Id, Name, Text, Texts
+from closeout.reading.files import DataFile
+from closeout.reading.tables import Table
+
+Where = Annotated[dict[str, Annotated[Texts, Filled]], Filled]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """What an item of evidence shows. Each kind adds the numbers that checks work from."""
+
+    id: str
+    text: str
+    values: dict[str, Any] = field(default_factory=dict)
+    reading: list[str] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+    # The rows counted, by the content they were counted from, so that none is counted twice.
+    counted: Mapping[str, frozenset[int]] = field(default_factory=dict)
+
+    def shared_rows(self, other: "Summary") -> int:
+        return sum(len(rows & other.counted[key]) for key, rows in self.counted.items() if key in other.counted)
+
+
+class Source(Protocol):
+    """One item's way to the files that it names."""
+
+    def files(self, name: str) -> list[DataFile]: ...
+
+    def table(self, name: str) -> Table: ...
+
+
+class Evidence(Declaration):
+    id: Id
+    kind: str
+    title: Text = ""
+    date: Text = ""
+    source: Text = Field("", examples=["ground_test", "flight", "simulation"])
+    article: Text = Field("", description="The unit or model that was tested.")
+    reference: Text = Field("", description="The report or record that this comes from.")
+    rationale: Text = Field("", description="For a prior: why these systems are similar enough.")
+    attributes: Attributes = Field({}, description="Your own fields.")
+
+    def file_names(self) -> Iterator[tuple[KeyPath, str]]:
+        """Each file that this item rests on, with the key that names it."""
+        yield from ()
+
+    def read(self, source: Source) -> Summary:
+        raise NotImplementedError
+
+
+class TableEvidence(Evidence):
+    """Evidence that may come from the rows of a file."""
+
+    file: Name | None = Field(None, description="A table, relative to this YAML file.")
+    where: Where | None = Field(None, description="Keep only the rows with these values.")
+
+    def file_names(self) -> Iterator[tuple[KeyPath, str]]:
+        if self.file:
+            yield ("file",), self.file
+
+    def table(self, source: Source) -> Table:
+        assert self.file
+        return source.table(self.file).where(self.where or {})
+
+    def refuse_without_file(self, *keys: str) -> None:
+        for key in ("where", *keys):
+            if self.file is None and getattr(self, key) is not None:
+                raise Invalid(f"'{key}' has no file to apply to", f"Add 'file', or remove '{key}'.", key)
+
+
+def counted_rows(table: Table, column: str) -> dict[str, frozenset[int]]:
+    return {f"{table.file.content_sha256}/{table.column(column)}": frozenset(table.rows)}
+
+
+S = TypeVar("S", bound=Summary)
+
+
+class Shelf(Protocol):
+    """A check's way to the project's evidence."""
+
+    def summary(self, evidence_id: str, kind: type[S]) -> S: ...

@@ -1,0 +1,56 @@
+"""`samples`: the outputs of simulation runs, a row each."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from closeout import display
+from closeout.evidence.base import Source, Summary, TableEvidence
+from closeout.model.values import Count, Name
+
+Sampling = Literal["random", "latin_hypercube", "sobol"]
+
+MOST_CRASHED = 10**7
+
+
+@dataclass(frozen=True)
+class Case:
+    """Runs that are judged together. A run with no usable output is NaN, and is never dropped."""
+
+    name: str
+    output: Callable[[str], np.ndarray]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Runs(Summary):
+    cases: list[Case]
+    sampling: Sampling
+
+
+class Samples(TableEvidence):
+    """Simulation runs or measurements: a table with a row for each."""
+
+    kind: Literal["samples"]
+    file: Name = Field(description="A table, relative to this YAML file.")
+    sampling: Sampling = "random"
+    crashed_runs: Count = Field(0, le=MOST_CRASHED, description="Runs that left no row. Each is a failure.")
+
+    def read(self, source: Source) -> Runs:
+        table = self.table(source)
+
+        def output(column: str) -> np.ndarray:
+            return np.concatenate([table.numbers(column), np.full(self.crashed_runs, np.nan)])
+
+        runs = len(table) + self.crashed_runs
+        crashed = f", of which {self.crashed_runs:,} crashed" if self.crashed_runs else ""
+        return Runs(
+            id=self.id,
+            text=f"{display.count(runs, 'run')}{crashed}; {self.sampling.replace('_', ' ')} sampling",
+            values={"runs": runs, "crashed_runs": self.crashed_runs, "sampling": self.sampling},
+            reading=[table.describe()],
+            cases=[Case(self.id, output)],
+            sampling=self.sampling,
+        )

@@ -1,0 +1,111 @@
+"""What reports/results.json holds. A kind's own numbers ride along as extra fields."""
+
+import json
+from collections.abc import Iterable
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from closeout.model.charts import Chart
+from closeout.model.declaration import FORMAT
+
+Verdict = Literal["verified", "open", "failed"]
+Closure = Literal["unsigned", "signed", "stale", "waived"]
+
+WORST_FIRST: tuple[Verdict, ...] = ("failed", "open", "verified")
+
+
+def combined(verdicts: Iterable[Verdict]) -> Verdict:
+    """Failed if any is, verified if all are, and otherwise open, as when there are none."""
+    return min(verdicts, key=WORST_FIRST.index, default="open")
+
+
+class Caution(BaseModel):
+    code: str
+    message: str
+
+
+class Fact(BaseModel):
+    label: str
+    value: str
+
+
+class CheckResult(BaseModel):
+    model_config = ConfigDict(extra="allow")
+
+    kind: str
+    method: str
+    criterion: str
+    verdict: Verdict
+    summary: str
+    risk: float | None = None
+    allowed_risk: float | None = None
+    bound: float | list[float | None] | None = None
+    remaining: int | float | None = None
+    to_close: str = ""
+    evidence: dict[str, list[str]] = {}
+    plans: list[dict[str, Any]] = []
+    validation: list[dict[str, Any]] = []
+    facts: list[Fact] = []
+    assumptions: list[str] = []
+    warnings: list[Caution] = []
+    charts: list[Chart] = []
+
+
+class RequirementResult(BaseModel):
+    id: str
+    title: str
+    text: str
+    verdict: Verdict
+    summary: str
+    to_close: str
+    closure: Closure = "unsigned"
+    fingerprint: str
+    parents: list[str]
+    children: list[str]
+    attributes: dict[str, Any]
+    declared_in: str
+    notice: str
+    warnings: list[Caution]
+    checks: list[CheckResult]
+
+
+class FileRecord(BaseModel):
+    path: str
+    sha256: str
+    bytes: int
+
+
+class EvidenceResult(BaseModel):
+    model_config = ConfigDict(extra="allow")
+
+    id: str
+    kind: str
+    sha256: str
+    summary: str
+    title: str
+    date: str
+    source: str
+    article: str
+    reference: str
+    rationale: str
+    attributes: dict[str, Any]
+    declared_in: str
+    files: list[FileRecord]
+    reading: list[str]
+    used_by: dict[str, list[str]]
+
+
+class Results(BaseModel):
+    """Every verdict of a project, with the evidence behind it."""
+
+    format: int = FORMAT
+    tool_version: str
+    project: dict[str, Any]
+    requirements: list[RequirementResult]
+    evidence: list[EvidenceResult]
+
+    def to_json(self) -> str:
+        """The text of results.json. Charts are for the report, and are no part of that format."""
+        data = self.model_dump(exclude={"requirements": {"__all__": {"checks": {"__all__": {"charts"}}}}})
+        return json.dumps(data, indent=1, ensure_ascii=False, allow_nan=False) + "\n"

@@ -1,0 +1,86 @@
+"""A user's file, known by its bytes."""
+
+import codecs
+import hashlib
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO
+
+from closeout.errors import InputError, Place, Problem
+
+_CHUNK = 1 << 20
+
+
+@dataclass(frozen=True)
+class DataFile:
+    """A file as it was when hashed. Reading it after it has changed is an error, never a stale result."""
+
+    path: Path
+    name: str
+    sha256: str
+    # The same whether a checkout gave a text file LF or CRLF line ends.
+    content_sha256: str
+    size: int
+    _state: tuple[int, ...]
+
+    @classmethod
+    def at(cls, path: Path, name: str) -> "DataFile":
+        with _opened(path, name) as stream:
+            state = _state_of(os.fstat(stream.fileno()))
+            as_is, normalised = _hashes(stream)
+        return cls(path, name, as_is, normalised, state[0], state)
+
+    @contextmanager
+    def open(self) -> Iterator[BinaryIO]:
+        with _opened(self.path, self.name) as stream:
+            yield stream
+            if _state_of(os.fstat(stream.fileno())) != self._state:
+                raise self.error("the file changed while it was being read", "Run again once it is complete.")
+
+    def read(self) -> bytes:
+        with self.open() as stream:
+            return stream.read()
+
+    def text(self) -> str:
+        data = self.read()
+        utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        try:
+            return data.decode("utf-16" if utf16 else "utf-8-sig")
+        except UnicodeDecodeError as error:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise self.error("this is not UTF-8 text", "Save the file as UTF-8.", line) from None
+
+    def error(self, cause: str, remedy: str, line: int = 0) -> InputError:
+        return InputError(Problem(Place(self.name, line), cause, remedy))
+
+
+@contextmanager
+def _opened(path: Path, name: str) -> Iterator[BinaryIO]:
+    try:
+        with path.open("rb") as stream:
+            yield stream
+    except OSError as error:
+        cause = f"cannot be read: {error.strerror or error}"
+        raise InputError(Problem(Place(name), cause, "Check that it exists and may be read.")) from None
+
+
+def _state_of(stat: os.stat_result) -> tuple[int, ...]:
+    return stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino
+
+
+def _hashes(stream: BinaryIO) -> tuple[str, str]:
+    as_is, normalised, binary = hashlib.sha256(), None, False
+    while chunk := stream.read(_CHUNK):
+        while chunk.endswith(b"\r") and (more := stream.read(1)):
+            chunk += more
+        binary = binary or b"\0" in chunk
+        # The second hash starts only at the first carriage return, so most files are hashed once.
+        if normalised is None and not binary and b"\r" in chunk:
+            normalised = as_is.copy()
+        as_is.update(chunk)
+        if normalised is not None:
+            normalised.update(chunk.replace(b"\r\n", b"\n"))
+    return as_is.hexdigest(), (as_is if binary or normalised is None else normalised).hexdigest()

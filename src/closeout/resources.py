@@ -1,0 +1,32 @@
+"""Where the Snakefile, its profile and the templates are: in the wheel, or at the top of a checkout."""
+
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from closeout.hashing import digest, file_digest
+
+PACKAGE = Path(__file__).parent
+_HOME = PACKAGE / "bundled" if (PACKAGE / "bundled").is_dir() else PACKAGE.parents[1]
+
+SNAKEFILE = _HOME / "Snakefile"
+PROFILE = _HOME / "profiles" / "default"
+TEMPLATES = _HOME / "templates"
+
+_LIBRARIES = ("jinja2", "matplotlib", "numpy", "pikepdf", "pydantic", "pyyaml", "scipy", "weasyprint")
+
+
+def folder_digest(folder: Path, pattern: str = "*") -> str:
+    files = sorted(path for path in folder.rglob(pattern) if path.is_file())
+    return digest({path.relative_to(folder).as_posix(): file_digest(path) for path in files})
+
+
+@cache
+def library_versions() -> dict[str, str]:
+    return {name: metadata.version(name) for name in _LIBRARIES}
+
+
+@cache
+def tool_digest() -> str:
+    """Changes whenever Closeout's code or a library behind its results does."""
+    return digest(folder_digest(PACKAGE, "*.py"), file_digest(SNAKEFILE), library_versions())
