@@ -1,0 +1,98 @@
+"""Joins the stages' records into the results."""
+
+from collections.abc import Mapping
+from graphlib import TopologicalSorter
+from typing import Any
+
+from closeout.assessment.notice_names import notice_names
+from closeout.assessment.stages import STAGES, Records, run_stage, summarise
+from closeout.checks.base import Check
+from closeout.closure.fingerprints import evidence_fingerprint, requirement_fingerprint
+from closeout.closure.rollup import standing
+from closeout.hashing import digest
+from closeout.model.results import CheckResult, EvidenceResult, FileRecord, RequirementResult, Results
+from closeout.project.declared import Project
+from closeout.project.shelf import EvidenceShelf
+from closeout.version import __version__
+
+_DESCRIPTIVE = {"id", "kind", "title", "date", "source", "article", "reference", "rationale", "attributes"}
+
+
+def assess_project(project: Project) -> Results:
+    """Every stage in turn, with no cache."""
+    shelf = EvidenceShelf(project)
+    stages = {stage: run_stage(shelf, stage, project.requirements) for stage in STAGES}
+    return assemble(project, summarise(shelf, project.evidence), stages)
+
+
+def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]) -> Results:
+    fingerprints = {name: evidence_fingerprint(project, name) for name in project.evidence}
+    notices = notice_names(project.requirements)
+    requirements: dict[str, RequirementResult] = {}
+    for name in TopologicalSorter(project.children).static_order():
+        declared = project.requirements[name]
+        checks = [
+            _check_result(check, [stages[stage][name][index] for stage in STAGES])
+            for index, check in enumerate(declared.item.verify)
+        ]
+        children = {child: requirements[child].verdict for child in project.children[name]}
+        requirements[name] = RequirementResult(
+            **declared.item.model_dump(exclude={"verify"}),
+            **standing(checks, children)._asdict(),
+            fingerprint=requirement_fingerprint(project, name, fingerprints),
+            children=list(children),
+            declared_in=declared.origin.file,
+            notice=f"notices/{notices[name]}.pdf",
+            checks=checks,
+        )
+    users = _users(project)
+    return Results(
+        tool_version=__version__,
+        project=project.settings.model_dump(exclude={"format"}),
+        requirements=[requirements[name] for name in project.requirements],
+        evidence=[_evidence_result(project, name, summaries[name], users[name]) for name in project.evidence],
+    )
+
+
+def _check_result(check: Check, records: list[dict[str, Any]]) -> CheckResult:
+    evidence: dict[str, list[str]] = {}
+    for link in check.links():
+        if link.id not in evidence.setdefault(link.role, []):
+            evidence[link.role].append(link.id)
+    values = {key: value for record in records for key, value in record["values"].items()}
+    lists = {
+        key: [entry for record in records for entry in record[key]]
+        for key in ("facts", "assumptions", "warnings", "charts")
+    }
+    return CheckResult(
+        kind=check.kind,
+        method=check.method,
+        criterion=check.criterion(),
+        evidence=evidence,
+        **values,
+        **lists,
+    )
+
+
+def _users(project: Project) -> dict[str, dict[str, list[str]]]:
+    """For each item of evidence, the roles that it plays for each requirement."""
+    users: dict[str, dict[str, list[str]]] = {name: {} for name in project.evidence}
+    for name, declared in project.requirements.items():
+        for link in (link for check in declared.item.verify for link in check.links()):
+            if link.role not in (roles := users[link.id].setdefault(name, [])):
+                roles.append(link.role)
+    return users
+
+
+def _evidence_result(project: Project, name: str, summary: Records, used_by: dict[str, list[str]]) -> EvidenceResult:
+    declared, files = project.evidence[name], project.files_of(name)
+    # One file keeps its own hash, so that sha256sum confirms it.
+    sha256 = files[0].sha256 if len(files) == 1 else digest(declared.item.meaning(), [f.sha256 for f in files])
+    return EvidenceResult(
+        **declared.item.model_dump(include=_DESCRIPTIVE),
+        **summary,
+        sha256=sha256,
+        declared_in=declared.origin.file,
+        files=[FileRecord(path=file.name, sha256=file.sha256, bytes=file.size) for file in files],
+        used_by=used_by,
+    )

@@ -1,0 +1,21 @@
+"""A file name for each requirement that is its own on any file system, and never a path."""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+
+from closeout.hashing import digest
+
+_PLAIN = re.compile(r"[A-Za-z0-9_][A-Za-z0-9._-]{0,99}")
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+def notice_names(ids: Collection[str]) -> dict[str, str]:
+    spellings = Counter(name.casefold() for name in ids)
+    return {
+        name: name
+        if _PLAIN.fullmatch(name) and not _WINDOWS_DEVICE.fullmatch(name) and spellings[name.casefold()] == 1
+        # No plain id holds a tilde, so these cannot collide with one.
+        else f"{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:60].lstrip('-')}~{digest(name)[:12]}"
+        for name in ids
+    }

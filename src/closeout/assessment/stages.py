@@ -1,0 +1,45 @@
+"""The stages of assessment. Each takes ids and returns plain data, which the workflow can store."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from closeout.checks.base import Check, Findings
+from closeout.errors import InputError
+from closeout.evidence.base import Shelf, Summary
+from closeout.project.shelf import EvidenceShelf, located
+
+# By id: for a requirement, a record for each check; for evidence, one record.
+Records = dict[str, Any]
+
+# In the order in which a notice shows their findings.
+STAGES: dict[str, Callable[[Check, Shelf], Findings]] = {
+    "verdicts": lambda check, shelf: check.assess_verdict(shelf),
+    "risk": lambda check, shelf: check.assess_risk(shelf),
+    "plans": lambda check, shelf: check.assess_plans(shelf),
+    "validation": lambda check, shelf: check.assess_validation(shelf),
+}
+
+
+def refuse_faults(shelf: EvidenceShelf, evidence_ids: Iterable[str], requirement_ids: Iterable[str]) -> None:
+    """Raises if any of these has a fault in its data, and then names all of the project's at once."""
+    project = shelf.project
+    if shelf.problems(evidence_ids, (check for name in requirement_ids for check in project.checks(name))):
+        checks = (check for name in project.requirements for check in project.checks(name))
+        raise InputError(*shelf.problems(project.evidence, checks))
+
+
+def summarise(shelf: EvidenceShelf, evidence_ids: Iterable[str]) -> Records:
+    summaries = (shelf.summary(name, Summary) for name in evidence_ids)
+    return {item.id: {"summary": item.text, "reading": item.reading, **item.values} for item in summaries}
+
+
+def run_stage(shelf: EvidenceShelf, stage: str, requirement_ids: Iterable[str]) -> Records:
+    records: Records = {}
+    for name in requirement_ids:
+        records[name] = []
+        for check in shelf.project.checks(name):
+            with located(check):
+                found = STAGES[stage](check.item, shelf)
+            charts = [chart.model_dump(exclude_defaults=True) for chart in found.charts]
+            records[name].append(vars(found) | {"charts": charts})
+    return records

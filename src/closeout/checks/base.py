@@ -1,0 +1,131 @@
+"""What every kind of check provides."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from closeout import display
+from closeout.errors import Invalid, KeyPath
+from closeout.evidence.base import Shelf
+from closeout.model.charts import Chart
+from closeout.model.declaration import Declaration
+from closeout.model.results import Verdict
+from closeout.model.values import Ids, Probability, parse_probability
+from closeout.stats.numbers import complement
+
+Method = Literal["test", "analysis", "inspection", "demonstration", "review_of_design"]
+
+
+@dataclass
+class Findings:
+    """What one stage found. `values` go into the check's entry in results.json."""
+
+    values: dict[str, Any] = field(default_factory=dict)
+    facts: list[dict[str, str]] = field(default_factory=list)
+    assumptions: list[str] = field(default_factory=list)
+    warnings: list[dict[str, str]] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+
+    def decide(self, verdict: Verdict, summary: str, to_close: str = "") -> None:
+        self.values |= {"verdict": verdict, "summary": summary, "to_close": to_close}
+
+    def fact(self, label: str, value: str) -> None:
+        self.facts.append({"label": label, "value": value})
+
+    def warn(self, code: str, message: str) -> None:
+        self.warnings.append({"code": code, "message": message})
+
+
+class Link(NamedTuple):
+    """A check's use of one item of evidence."""
+
+    path: KeyPath
+    id: str
+    role: str
+    kinds: tuple[str, ...]
+
+
+class Check(Declaration):
+    """A declaration, and the four stages that assess it. Only the verdict is required."""
+
+    kind: str
+    method: Method = "test"
+    evidence: Ids = Field([], description="The system's own evidence.")
+
+    # For each key that lists evidence, the kinds that it takes.
+    takes: ClassVar[dict[str, tuple[str, ...]]] = {}
+    # Roles that may not share an item or a row, in themselves or with each other.
+    counted_together: ClassVar[tuple[tuple[str, ...], ...]] = (("evidence", "prior"),)
+
+    def links(self) -> Iterator[Link]:
+        for role, kinds in self.takes.items():
+            for index, evidence_id in enumerate(getattr(self, role)):
+                yield Link((role, index), evidence_id, role, kinds)
+
+    def criterion(self) -> str:
+        """What must be shown, in a phrase."""
+        raise NotImplementedError
+
+    def check_against(self, shelf: Shelf) -> None:
+        """Raises `Invalid` for a fault that shows only beside the evidence."""
+
+    def assess_validation(self, shelf: Shelf) -> Findings:
+        return Findings()
+
+    def assess_plans(self, shelf: Shelf) -> Findings:
+        return Findings()
+
+    def assess_verdict(self, shelf: Shelf) -> Findings:
+        raise NotImplementedError
+
+    def assess_risk(self, shelf: Shelf) -> Findings:
+        return Findings()
+
+
+class RiskedCheck(Check):
+    """A check with an allowed risk, which may be given as a confidence."""
+
+    risk: Probability | None = Field(None, description="The allowed verification risk, VR.")
+    confidence: Probability | None = Field(None, exclude=True, description="1 − risk, in its place.")
+
+    risk_required: ClassVar[bool] = True
+
+    @model_validator(mode="after")
+    def _risk_or_confidence(self) -> Self:
+        if self.confidence is not None:
+            if self.risk is not None:
+                raise Invalid("'risk' and 'confidence' say the same thing", "Keep one of them.", "confidence")
+            self.risk, self.confidence = parse_probability(complement(self.confidence)), None
+        if self.risk is None and self.risk_required:
+            raise Invalid("'risk' is missing", "Add the allowed risk, such as risk: 10%, or confidence: 90%.")
+        return self
+
+    @property
+    def allowed_risk(self) -> float:
+        assert self.risk is not None
+        return self.risk
+
+
+def report_risk(found: Findings, risk: float | None, allowed: float) -> None:
+    found.values |= {"risk": risk, "allowed_risk": allowed}
+    achieved, limit = display.risk_beside(risk, allowed)
+    found.fact("Achieved risk", f"{achieved}, against {limit} allowed")
+    if allowed > 0.5:
+        found.warn(
+            "high_risk",
+            f"An allowed risk of {limit} accepts a system that more likely than not falls short. "
+            "Check that a confidence has not been given as a risk.",
+        )
+
+
+def require_above(value: float | None, floor: float, key: str, floor_key: str) -> None:
+    if value is not None and value <= floor:
+        cause = f"'{key}' must be above '{floor_key}' ({display.exact(floor)})"
+        raise Invalid(cause, "Give the level that the design is expected to reach.", key)
+
+
+def require_with(declared: Declaration, key: str, needed: str) -> None:
+    if getattr(declared, key) not in (None, []) and getattr(declared, needed) in (None, []):
+        raise Invalid(f"'{key}' needs '{needed}'", f"Add '{needed}', or remove '{key}'.", key)

@@ -1,0 +1,115 @@
+"""`life`: a reliability over a mission, shown by time on test at a constant failure rate."""
+
+from dataclasses import replace
+from functools import reduce
+from typing import ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from closeout import display
+from closeout.checks import decision
+from closeout.checks.base import Findings, RiskedCheck, require_above, require_with
+from closeout.checks.life import plans, verdict
+from closeout.checks.life.rule import AgreedExposure, Approach, LifeRule
+from closeout.errors import Invalid
+from closeout.evidence.base import Shelf
+from closeout.evidence.exposure import TimeOnTest, describe
+from closeout.model.values import Hours, Ids, Probability, Text
+from closeout.stats.exposure import Record
+
+
+class Life(RiskedCheck):
+    """A reliability over a mission, shown by time on test."""
+
+    kind: Literal["life"]
+    reliability: Probability = Field(description="The required reliability over the mission.")
+    mission: Hours
+    approach: Approach = Field(description="It has no default: the parties must agree on it.")
+    paradigm: Ids = Field([], description="A record to match, in place of 'risk'.")
+    prior: Ids = Field([], description="Heritage exposure, counted with the system's own.")
+    wearout: Text = Field("", description="Why ageing is ruled out, where no unit has run a whole mission.")
+    design_reliability: Probability | None = Field(None, description="Where producer risk is judged.")
+    producer_risk: Probability | None = Field(None, description="Asks for the plan that holds both risks.")
+    plan: AgreedExposure | None = None
+    trade: plans.Trade | None = None
+
+    risk_required: ClassVar = False
+    takes: ClassVar = {"evidence": ("exposure",), "prior": ("exposure",), "paradigm": ("exposure",)}
+    counted_together: ClassVar = (("evidence", "prior"), ("evidence", "paradigm"))
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.risk is not None and self.paradigm:
+            raise Invalid("a paradigm sets the allowed risk itself", "Keep 'risk' or 'paradigm'.", "paradigm")
+        if self.risk is None and not self.paradigm:
+            raise Invalid("'risk' is missing", "Add the allowed risk, or a 'paradigm' whose record sets it.")
+        decision.refuse_prior_unless_bayesian(self.approach, self.prior)
+        require_above(self.design_reliability, self.reliability, "design_reliability", "reliability")
+        require_with(self, "producer_risk", "design_reliability")
+        return self
+
+    def criterion(self) -> str:
+        level = f"{display.exact(self.reliability)} over {display.duration(self.mission)}"
+        risk = (
+            f"{display.exact_percent(self.risk)} risk" if self.risk else f"the risk of {display.series(self.paradigm)}"
+        )
+        return f"Reliability at least {level}, at {risk} ({self.approach.replace('bayes', 'Bayes')})"
+
+    def check_against(self, shelf: Shelf) -> None:
+        if self.paradigm and not 1e-200 < (allowed := self._rule(shelf).allowed) < 1 - 1e-9:
+            cause = f"this paradigm sets a risk of {display.risk(allowed)}, which no test can be held to"
+            raise Invalid(cause, "Choose a paradigm nearer to this mission, or declare 'risk'.", "paradigm")
+        if self.plan:
+            rule, allowed_failures = self._rule(shelf), self.plan.allowed_failures
+            needs = display.duration(rule.exposure_for(allowed_failures), "up", "unit-")
+            decision.refuse_weak_plan(rule.risk(Record(self.plan.exposure, allowed_failures)), rule.allowed, needs)
+
+    def assess_plans(self, shelf: Shelf) -> Findings:
+        rule, own = self._rule(shelf), _total(shelf, self.evidence)
+        found = plans.plan_table(rule, self.producer_risk)
+        hours, allowed = self._plan_in_force(rule, own)
+        if hours and rule.guarded(own).verdict(own, self.plan) != "failed":
+            table = plans.trade_table(self.trade or plans.Trade(), hours, self.mission)
+            found.values["trade"] = {"exposure_hours": hours, "allowed_failures": allowed, "options": table}
+        return found
+
+    def assess_verdict(self, shelf: Shelf) -> Findings:
+        rule, own = self._rule(shelf), _total(shelf, self.evidence)
+        tests = [shelf.summary(name, TimeOnTest) for name in self.evidence]
+        ageing = verdict.Ageing(max((test.age for test in tests), default=0.0), self.mission, self.wearout.strip())
+        found = verdict.judge(rule, own, self.plan, ageing)
+        for name in dict.fromkeys(self.evidence + self.prior + self.paradigm):
+            found.assumptions += shelf.summary(name, TimeOnTest).assumptions
+        beliefs = {"This system": rule.guarded(own).belief(own)} if own.exposure else {}
+        if self.paradigm:
+            record = _total(shelf, self.paradigm)
+            beliefs["Paradigm"] = rule.without_prior().belief(record)
+            found.values["paradigm"] = {"exposure_hours": record.exposure, "failures": record.failures}
+            found.fact("Paradigm", f"{describe(record)}, which sets the allowed risk")
+        if shared := [name for name in self.paradigm if name in self.prior]:
+            message = f"{display.series(shared)} both sets the risk and counts toward it, so little testing meets it."
+            found.warn("paradigm_is_prior", message)
+        if beliefs:
+            found.charts.append(verdict.confidence_chart(rule, beliefs))
+        return found
+
+    def assess_risk(self, shelf: Shelf) -> Findings:
+        rule = self._rule(shelf)
+        found = plans.plan_risks(rule, *self._plan_in_force(rule, _total(shelf, self.evidence)), bool(self.plan))
+        if self.plan:
+            decision.warn_producer_risk(found, found.values["producer_risk"], self.producer_risk)
+        return found
+
+    def _plan_in_force(self, rule: LifeRule, own: Record) -> tuple[float, int]:
+        if self.plan:
+            return self.plan.exposure, self.plan.allowed_failures
+        return rule.exposure_for(own.failures), own.failures
+
+    def _rule(self, shelf: Shelf) -> LifeRule:
+        rule = LifeRule(self.approach, self.reliability, self.mission, self.risk or 0.0, self.design_reliability)
+        allowed = self.risk or rule.belief(_total(shelf, self.paradigm)).risk(rule.rate)
+        return replace(rule, allowed=allowed, prior=_total(shelf, self.prior))
+
+
+def _total(shelf: Shelf, names: list[str]) -> Record:
+    return reduce(Record.plus, (shelf.summary(name, TimeOnTest).record for name in names), Record())

@@ -1,0 +1,65 @@
+"""Limits on an output, for the kinds of check that have them."""
+
+from typing import Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from closeout import display
+from closeout.errors import Invalid
+from closeout.model.charts import Mark, Series
+from closeout.model.declaration import Declaration
+from closeout.model.values import Number, Text
+
+
+class Limits(Declaration):
+    min: Number | None = Field(None, description="The lowest value that passes.")
+    max: Number | None = Field(None, description="The highest value that passes.")
+    unit: Text = Field("", description="The unit of the limits.")
+
+    @model_validator(mode="after")
+    def _has_room(self) -> Self:
+        if self.min is None and self.max is None:
+            raise Invalid("there is no limit", "Add 'min', 'max' or both.")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise Invalid("'min' is above 'max', so nothing could pass", "Swap or correct them.", "min")
+        return self
+
+    def sides(self) -> dict[str, float]:
+        """The declared limits, by key, lowest first."""
+        return {key: limit for key, limit in {"min": self.min, "max": self.max}.items() if limit is not None}
+
+    def passes(self, values: np.ndarray) -> np.ndarray:
+        """Equal to a limit passes; NaN and infinity never do."""
+        passing: np.ndarray = np.isfinite(values)
+        if self.min is not None:
+            passing &= values >= self.min
+        if self.max is not None:
+            passing &= values <= self.max
+        return passing
+
+    def with_unit(self, text: str) -> str:
+        return f"{text} {self.unit}" if self.unit and text != display.MISSING else text
+
+    def range_text(self) -> str:
+        shown = {key: display.exact(limit) for key, limit in self.sides().items()}
+        if len(shown) == 2:
+            return self.with_unit(f"from {shown['min']} to {shown['max']}")
+        return self.with_unit(f"at least {shown['min']}" if "min" in shown else f"at most {shown['max']}")
+
+    def cautious(self, side: str, value: float | None) -> str:
+        """A value on one side, rounded toward its limit."""
+        return display.number(value, "up" if side == "max" else "down", self.sides()[side])
+
+    def marks(self) -> list[Mark]:
+        return [Mark(axis="x", value=limit, label="Limit") for limit in self.sides().values()]
+
+
+def histogram(values: np.ndarray) -> Series:
+    """The finite values in 40 bins."""
+    finite = np.clip(values[np.isfinite(values)], -1e300, 1e300)
+    low, high = float(finite.min()), float(finite.max())
+    # Values that are all but equal still need bins that floats can tell apart.
+    pad = max(abs(low) * 1e-6, 1e-12) if high - low <= max(abs(low) * 1e-9, 1e-300) else 0.0
+    counts, edges = np.histogram(finite, bins=40, range=(low - pad, high + pad))
+    return Series(style="histogram", x=edges.tolist(), y=counts.tolist())

@@ -1,0 +1,1 @@
+"""From the verdicts of checks to the standing of requirements."""

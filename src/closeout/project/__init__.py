@@ -1,0 +1,1 @@
+"""A project folder, read and checked as a whole."""

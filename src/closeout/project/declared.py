@@ -1,0 +1,76 @@
+"""A project in memory: its declarations, each with where it was written."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from pydantic import Field, SerializeAsAny
+
+from closeout.checks.base import Check
+from closeout.errors import Invalid, Problem
+from closeout.evidence.base import Evidence
+from closeout.model.declaration import Declaration, Settings
+from closeout.model.values import Attributes, Id, Ids, Text
+from closeout.reading.files import DataFile
+from closeout.reading.yaml_files import Origin
+
+T = TypeVar("T")
+
+
+class Requirement(Declaration):
+    id: Id
+    title: Text = ""
+    text: Text = Field(description="The requirement, as agreed.")
+    parents: Ids = []
+    verify: list[SerializeAsAny[Check]] = []
+    attributes: Attributes = Field({}, description="Your own fields.")
+
+
+@dataclass(frozen=True)
+class Declared(Generic[T]):
+    item: T
+    origin: Origin
+
+    def problem(self, fault: Invalid) -> Problem:
+        return Problem(self.origin.place(*fault.path), fault.cause, fault.remedy)
+
+
+@dataclass
+class Project:
+    root: Path
+    settings: Settings
+    requirements: dict[str, Declared[Requirement]] = field(default_factory=dict)
+    evidence: dict[str, Declared[Evidence]] = field(default_factory=dict)
+    # For each item of evidence, the files behind each name that it gives.
+    data_files: dict[str, dict[str, list[DataFile]]] = field(default_factory=dict)
+    declaration_files: list[DataFile] = field(default_factory=list)
+
+    @cached_property
+    def children(self) -> dict[str, list[str]]:
+        children: dict[str, list[str]] = {name: [] for name in self.requirements}
+        for name, declared in self.requirements.items():
+            for parent in declared.item.parents:
+                children[parent].append(name)
+        return children
+
+    @cached_property
+    def meanings(self) -> dict[str, dict[str, Any]]:
+        return {name: declared.item.meaning() for name, declared in self.requirements.items()}
+
+    def checks(self, requirement_id: str) -> list[Declared[Check]]:
+        declared = self.requirements[requirement_id]
+        return [
+            Declared(check, declared.origin.inside("verify", index)) for index, check in enumerate(declared.item.verify)
+        ]
+
+    def evidence_of(self, requirement_id: str) -> list[str]:
+        checks = self.requirements[requirement_id].item.verify
+        return list(dict.fromkeys(link.id for check in checks for link in check.links()))
+
+    def files_of(self, evidence_id: str) -> list[DataFile]:
+        return [file for files in self.data_files.get(evidence_id, {}).values() for file in files]
+
+    def input_files(self) -> list[DataFile]:
+        data = [file for name in self.evidence for file in self.files_of(name)]
+        return list({file.name: file for file in self.declaration_files + data}.values())

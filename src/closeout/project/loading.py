@@ -1,0 +1,167 @@
+"""Reads every declaration in a project, and gathers every fault before it gives up."""
+
+import os
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from closeout.checks import CHECK_KINDS
+from closeout.checks.base import Check
+from closeout.errors import InputError, Invalid, Place, Problem, suggest
+from closeout.evidence import EVIDENCE_KINDS
+from closeout.evidence.base import Evidence
+from closeout.model.declaration import Settings
+from closeout.project import links
+from closeout.project.declared import Declared, Project, Requirement
+from closeout.project.shelf import EvidenceShelf
+from closeout.project.validating import kind_of, validated
+from closeout.reading.files import DataFile
+from closeout.reading.yaml_files import Origin, read_documents
+
+SETTINGS_FILES = ("closeout.yaml", "closeout.yml")
+
+
+def require_project(root: Path) -> None:
+    if not (root / "requirements").is_dir():
+        remedy = "Name the project's folder with -C, or start one with 'closeout init'."
+        raise InputError(Problem(Place(str(root)), "there is no requirements/ folder here", remedy))
+
+
+def load_project(root: Path, read_evidence: bool = False) -> Project:
+    """The project, or an `InputError` with all that is wrong. Data files are hashed, and read on request."""
+    require_project(root)
+    loader = _Loader(root.resolve())
+    loader.load()
+    if read_evidence or loader.problems:
+        loader.problems += EvidenceShelf(loader.project).problems(loader.sound_evidence, loader.sound_checks)
+    if loader.problems:
+        raise InputError(*loader.problems)
+    return loader.project
+
+
+class _Loader:
+    def __init__(self, root: Path) -> None:
+        self.project = Project(root, Settings())
+        self.problems: list[Problem] = []
+        self.graph = links.Graph()
+        self.sound_evidence: list[str] = []
+        self.sound_checks: list[Declared[Check]] = []
+        self._data_files: dict[Path, DataFile] = {}
+
+    def load(self) -> None:
+        self._settings()
+        self._folder("requirements", {"requirements": self._requirement})
+        self._folder("evidence", {"evidence": self._evidence})
+        self.problems += self.graph.problems()
+        readable = {name: self.project.evidence[name].item for name in self.sound_evidence}
+        self.problems += self.graph.priors_without_rationale(self.project.evidence)
+        self.sound_checks = [
+            check
+            for check in self.sound_checks
+            if all(link.id in readable and readable[link.id].kind in link.kinds for link in check.item.links())
+        ]
+
+    def _documents(self, path: Path) -> list[Origin]:
+        try:
+            file = DataFile.at(path, path.relative_to(self.project.root).as_posix())
+            self.project.declaration_files.append(file)
+            return read_documents(file, self.problems)
+        except InputError as error:
+            self.problems += error.problems
+            self.graph.complete = False
+            return []
+
+    def _settings(self) -> None:
+        paths = [path for name in SETTINGS_FILES if (path := self.project.root / name).exists()]
+        for index, document in enumerate(document for path in paths for document in self._documents(path)):
+            if index:
+                self._report(document.place(), "the settings are given twice", "Keep them in one document.")
+            self.project.settings = validated(Settings, document, self.problems) or Settings()
+
+    def _folder(self, folder: str, readers: dict[str, Callable[[Origin], None]]) -> None:
+        for path in self._yaml_files(self.project.root / folder):
+            for document in self._documents(path):
+                if not isinstance(document.data, dict):
+                    self._report(document.place(), "this must be a mapping", f"Start the file with '{folder}:'.")
+                    continue
+                for key in document.data:
+                    self._section(document.inside(key), key, folder, readers)
+
+    def _section(self, section: Origin, key: str, folder: str, readers: dict[str, Callable[[Origin], None]]) -> None:
+        if key not in readers:
+            elsewhere = f"Move this list to the {key}/ folder." if key in ("requirements", "evidence") else ""
+            self._report(section.place(), f"unknown key '{key}' in {folder}/", elsewhere or suggest(key, readers))
+        elif isinstance(section.data, list):
+            for index in range(len(section.data)):
+                readers[key](section.inside(index))
+        elif section.data != "":
+            self._report(section.place(), f"'{key}' must be a list", "Start each item with '- '.")
+
+    def _yaml_files(self, folder: Path) -> Iterator[Path]:
+        def unreadable(error: OSError) -> None:
+            if not isinstance(error, FileNotFoundError):
+                place = Place(os.path.relpath(error.filename, self.project.root))
+                self._report(place, f"cannot be read: {error.strerror}", "Check its permissions.")
+
+        found, seen = [], set()
+        for parent, folders, files in os.walk(folder, onerror=unreadable, followlinks=True):
+            if (real := Path(parent).resolve()) in seen:
+                folders.clear()
+                continue
+            seen.add(real)
+            folders[:] = sorted(name for name in folders if not name.startswith("."))
+            found += [Path(parent, name) for name in files if re.fullmatch(r"[^.].*\.ya?ml", name, re.IGNORECASE)]
+        yield from sorted(found, key=Path.as_posix)
+
+    def _requirement(self, origin: Origin) -> None:
+        data, checks = origin.data, []
+        if isinstance(data, dict):
+            verify = origin.inside("verify") if data.get("verify", "") not in ("", "null", "~") else None
+            if verify:
+                several = isinstance(verify.data, list)
+                checks = [verify.inside(index) for index in range(len(verify.data))] if several else [verify]
+            data = data | {"verify": [check for place in checks if (check := self._check(place))]}
+        requirement = validated(Requirement, origin, self.problems, data)
+        if self.graph.add_requirement(origin) and requirement:
+            self.project.requirements[requirement.id] = Declared(requirement, origin)
+
+    def _check(self, origin: Origin) -> Check | None:
+        if not (model := kind_of(CHECK_KINDS, origin, self.problems)):
+            return None
+        check = validated(model, origin, self.problems)
+        self.graph.add_check(model, check, origin)
+        if check:
+            self.sound_checks.append(Declared(check, origin))
+        return check
+
+    def _evidence(self, origin: Origin) -> None:
+        is_first = self.graph.add_evidence(origin)
+        model = kind_of(EVIDENCE_KINDS, origin, self.problems)
+        if not (model and (item := validated(model, origin, self.problems)) and is_first):
+            return
+        declared = self.project.evidence[item.id] = Declared(item, origin)
+        problems_before = len(self.problems)
+        self.project.data_files[item.id] = dict(self._files(declared))
+        if len(self.problems) == problems_before:
+            self.sound_evidence.append(item.id)
+
+    def _files(self, declared: Declared[Evidence]) -> Iterator[tuple[str, list[DataFile]]]:
+        folder = (self.project.root / declared.origin.file).parent
+        for key, name in declared.item.file_names():
+            path = Path(os.path.normpath(folder / name))
+            try:
+                if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+                    beside = sorted(os.listdir(path.parent)) if os.path.isdir(path.parent) else []  # noqa: PTH112, PTH208
+                    remedy = suggest(path.name, beside, "A file's path is relative to the YAML file that names it.")
+                    raise Invalid(f"there is no file '{name}'", remedy, *key)
+                if path not in self._data_files:
+                    shown = Path(os.path.relpath(path, self.project.root)).as_posix()
+                    self._data_files[path] = DataFile.at(path, shown)
+                yield name, [self._data_files[path]]
+            except Invalid as fault:
+                self.problems.append(declared.problem(fault))
+            except InputError as error:
+                self.problems += error.problems
+
+    def _report(self, place: Place, cause: str, remedy: str) -> None:
+        self.problems.append(Problem(place, cause, remedy))

@@ -1,0 +1,63 @@
+"""JSON Schemas, for completion and checking in editors."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import BaseModel
+from pydantic.json_schema import models_json_schema
+
+from closeout.checks import CHECK_KINDS
+from closeout.evidence import EVIDENCE_KINDS
+from closeout.model.declaration import Settings
+from closeout.project.declared import Requirement
+
+Schema = dict[str, Any]
+
+_DIALECT = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+
+
+def schemas() -> dict[str, Schema]:
+    """Each schema by its file name."""
+    requirements = _definitions(Requirement, *CHECK_KINDS.values())
+    requirements["Check"] = _by_kind(CHECK_KINDS)
+    one_or_several = {"if": {"type": "array"}, "then": {"items": _ref("Check")}, "else": _ref("Check")}
+    requirements["Requirement"]["properties"]["verify"] = one_or_several
+    evidence = _definitions(*EVIDENCE_KINDS.values())
+    return {
+        "closeout.schema.json": _DIALECT | Settings.model_json_schema(),
+        "requirements.schema.json": _file({"requirements": _ref("Requirement")}, requirements),
+        "evidence.schema.json": _file({"evidence": _by_kind(EVIDENCE_KINDS)}, evidence),
+    }
+
+
+def _definitions(*models: type[BaseModel]) -> Schema:
+    definitions: Schema = models_json_schema([(model, "validation") for model in models])[1]["$defs"]
+    return definitions
+
+
+def _ref(name: str) -> Schema:
+    return {"$ref": f"#/$defs/{name}"}
+
+
+def _by_kind(kinds: Mapping[str, type[BaseModel]]) -> Schema:
+    return {
+        "type": "object",
+        "required": ["kind"],
+        "properties": {"kind": {"enum": list(kinds)}},
+        "allOf": [
+            {
+                "if": {"required": ["kind"], "properties": {"kind": {"const": kind}}},
+                "then": _ref(model.__name__),
+            }
+            for kind, model in kinds.items()
+        ],
+    }
+
+
+def _file(lists: dict[str, Schema], definitions: Schema) -> Schema:
+    return _DIALECT | {
+        "type": "object",
+        "additionalProperties": False,
+        "properties": {key: {"type": ["array", "null"], "items": item} for key, item in lists.items()},
+        "$defs": definitions,
+    }

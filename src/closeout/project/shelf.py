@@ -1,0 +1,96 @@
+"""A project's evidence, each file parsed once and each item summarised once."""
+
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+from closeout import display
+from closeout.checks.base import Check
+from closeout.errors import InputError, Invalid, Problem
+from closeout.evidence.base import S, Summary
+from closeout.project.declared import Declared, Project
+from closeout.reading.files import DataFile
+from closeout.reading.tables import Table, read_table
+
+
+class EvidenceShelf:
+    def __init__(self, project: Project) -> None:
+        self.project = project
+        self._summaries: dict[str, Summary] = {}
+        self._tables: dict[str, Table] = {}
+        # The workflow's jobs are threads that share one shelf.
+        self._lock = threading.RLock()
+
+    def summary(self, evidence_id: str, kind: type[S]) -> S:
+        with self._lock:
+            if evidence_id not in self._summaries:
+                declared = self.project.evidence[evidence_id]
+                with located(declared):
+                    self._summaries[evidence_id] = declared.item.read(_Source(self, evidence_id))
+        summary = self._summaries[evidence_id]
+        assert isinstance(summary, kind)
+        return summary
+
+    def table(self, file: DataFile) -> Table:
+        with self._lock:
+            if file.name not in self._tables:
+                self._tables[file.name] = read_table(file)
+            return self._tables[file.name]
+
+    def problems(self, evidence_ids: Iterable[str], checks: Iterable[Declared[Check]]) -> list[Problem]:
+        """Every fault that shows only once the data is read."""
+        problems: list[Problem] = []
+        unreadable = set()
+        for name in evidence_ids:
+            try:
+                self.summary(name, Summary)
+            except InputError as error:
+                problems += error.problems
+                unreadable.add(name)
+        for check in checks:
+            if not unreadable.isdisjoint(link.id for link in check.item.links()):
+                continue
+            try:
+                problems += self._rows_counted_twice(check)
+                with located(check):
+                    check.item.check_against(self)
+            except InputError as error:
+                problems += error.problems
+        return problems
+
+    def _rows_counted_twice(self, check: Declared[Check]) -> Iterator[Problem]:
+        for roles in check.item.counted_together:
+            links = [link for link in check.item.links() if link.role in roles]
+            from_files = [(link, summary) for link in links if (summary := self.summary(link.id, Summary)).counted]
+            for (_, first), (link, second) in combinations(from_files, 2):
+                if first.id != second.id and (shared := first.shared_rows(second)):
+                    yield Problem(
+                        check.origin.place(*link.path),
+                        f"'{first.id}' and '{second.id}' count the same {display.count(shared, 'row')} twice",
+                        "Narrow one with 'where', or drop it. If two tests gave identical files, add a column "
+                        "that tells them apart.",
+                    )
+
+
+@dataclass(frozen=True)
+class _Source:
+    shelf: EvidenceShelf
+    evidence_id: str
+
+    def files(self, name: str) -> list[DataFile]:
+        return self.shelf.project.data_files[self.evidence_id][name]
+
+    def table(self, name: str) -> Table:
+        return self.shelf.table(self.files(name)[0])
+
+
+@contextmanager
+def located(declared: Declared[Any]) -> Iterator[None]:
+    """Gives a fault in this declaration its file and line."""
+    try:
+        yield
+    except Invalid as fault:
+        raise InputError(declared.problem(fault)) from None
