@@ -1,0 +1,125 @@
+"""Closeout's workflow. Run it with `closeout run`, or with `snakemake --cores 2`.
+
+Options: --config pdf=false as_of=2026-01-31
+
+A job handles a batch. Each {key} is a hash of everything that can change the batch's result,
+so content triggers the rules, and time stamps never decide.
+"""
+
+from closeout.workflow.publishing import PDFS, RESULTS
+from closeout.workflow.session import job, join
+
+build = join(workflow, config)
+record = build.store.name
+
+
+# This is light work, and stays on this machine when a cluster is in use.
+localrules:
+    all,
+    evidence,
+    check,
+    validation,
+    plans,
+    verdicts,
+    risk,
+    results,
+    render_pages,
+    render_report,
+
+
+rule all:
+    default_target: True
+    input:
+        [publication.receipt for publication in build.wanted],
+
+
+rule evidence:
+    """Read the data files, and summarise each item of evidence."""
+    output:
+        record("evidence", "{key}"),
+    run:
+        job(build.summarise_evidence, wildcards.key)
+
+
+rule check:
+    """Refuse what is wrong only beside its data, such as rows counted twice."""
+    output:
+        record("checked", "{key}"),
+    run:
+        job(build.check, wildcards.key)
+
+
+rule validation:
+    """Ask of the surrogates whether each requirement is achievable."""
+    input:
+        record("checked", "{key}"),
+    output:
+        record("validation", "{key}"),
+    run:
+        job(build.assess, "validation", wildcards.key)
+
+
+rule plans:
+    """Size the tests that would verify each requirement."""
+    input:
+        record("checked", "{key}"),
+    output:
+        record("plans", "{key}"),
+    run:
+        job(build.assess, "plans", wildcards.key)
+
+
+rule verdicts:
+    """Judge the evidence."""
+    input:
+        record("checked", "{key}"),
+    output:
+        record("verdicts", "{key}"),
+    run:
+        job(build.assess, "verdicts", wildcards.key)
+
+
+rule risk:
+    """Find the consumer and producer risk of the plan in force."""
+    input:
+        record("checked", "{key}"),
+    output:
+        record("risk", "{key}"),
+    run:
+        job(build.assess, "risk", wildcards.key)
+
+
+rule results:
+    """Roll the verdicts up, and publish them."""
+    input:
+        build.assessment,
+    output:
+        "reports/results.json",
+        RESULTS.receipt,
+    params:
+        content=build.key(RESULTS),
+    run:
+        job(build.publish_results)
+
+
+rule render_pages:
+    """Draw one core's share of the pages that are not yet in the cache."""
+    input:
+        RESULTS.receipt,
+        build.assessment,
+    output:
+        temp(record("drawn", "{key}")),
+    run:
+        job(build.draw_shard, wildcards.key)
+
+
+rule render_report:
+    """Publish the notices, and bind all the pages into the report."""
+    input:
+        lambda wildcards: build.shards(workflow.cores),
+        build.assessment,
+    output:
+        "reports/verification-report.pdf",
+        PDFS.receipt,
+    run:
+        job(build.publish_pdfs)

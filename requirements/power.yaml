@@ -1,0 +1,27 @@
+# 0.9 over ten years and the Voyager paradigm are from NASA's paper on life paradigms.
+requirements:
+  - id: PWR-010
+    title: Power source life, like Voyager's
+    text: >-
+      The power source shall operate for 10 years with a reliability of at least 0.9, shown with
+      the confidence that Voyager's generators give.
+    verify:
+      kind: life
+      reliability: 0.9
+      mission: 10 yr
+      approach: bayesian
+      paradigm: [VOYAGER]
+      evidence: [CONVERTER-LIFE-TEST]
+
+  - id: PWR-020
+    title: Controller life (illustrative)
+    text: The power controller shall operate for 10 years with a reliability of at least 0.9.
+    verify:
+      kind: life
+      reliability: 0.9
+      mission: 10 yr
+      risk: 10%
+      approach: bayesian
+      design_reliability: 0.98
+      producer_risk: 20%
+      evidence: [CONTROLLER-LIFE-TEST]

@@ -1,0 +1,44 @@
+"""The `closeout` command. Each command imports what it needs when it runs, to keep start-up short."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from closeout.cli import check, explain, init, plan, run
+from closeout.cli.terminal import choose_encoding, default_folder
+from closeout.errors import CloseoutError, as_failure
+from closeout.version import __version__
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.info.context_settings = {"help_option_names": ["-h", "--help"]}
+for command in (init.init, check.check, run.run, plan.plan, explain.explain):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"closeout {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _closeout(
+    folder: Annotated[Path, typer.Option("-C", metavar="DIR", help="The project's folder.")] = Path(),
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Verify requirements from evidence, with stated risks and traceable reports."""
+    default_folder.set(folder)
+
+
+def main() -> None:
+    choose_encoding()
+    try:
+        with as_failure():
+            app(prog_name="closeout")
+    except CloseoutError as error:
+        print(error, file=sys.stderr)
+        if len(error.problems) > 1:
+            print(f"{len(error.problems):,} errors.", file=sys.stderr)
+        sys.exit(error.exit_status)

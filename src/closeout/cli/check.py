@@ -1,0 +1,11 @@
+from closeout import display
+from closeout.cli.terminal import Folder, project_folder, show
+
+
+def check(folder: Folder = None) -> None:
+    """Validate every declaration, link and data file. Writes nothing and runs nothing."""
+    from closeout.project.loading import load_project
+
+    project = load_project(project_folder(folder), read_evidence=True)
+    requirements = display.count(len(project.requirements), "requirement")
+    show(f"No errors in {requirements} and {display.count(len(project.evidence), 'item')} of evidence.")

@@ -1,0 +1,59 @@
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from closeout.cli.terminal import Folder, plain, project_folder, show, show_table, verdict_text
+from closeout.errors import NOWHERE, InputError, Problem, suggest
+
+if TYPE_CHECKING:
+    from closeout.model.results import CheckResult, EvidenceResult
+
+
+def explain(requirement_id: Annotated[str, typer.Argument(metavar="ID")], folder: Folder = None) -> None:
+    """Say why a requirement has its verdict, from which evidence, and what would close it."""
+    from closeout.assessment.assembling import assess_project
+    from closeout.project.loading import load_project
+
+    project = load_project(project_folder(folder), read_evidence=True)
+    if requirement_id not in project.requirements:
+        cause = f"there is no requirement '{requirement_id}'"
+        raise InputError(Problem(NOWHERE, cause, suggest(requirement_id, project.requirements)))
+    # Computed afresh: stored results may be older than the files.
+    results = assess_project(project)
+    by_id = {requirement.id: requirement for requirement in results.requirements}
+    requirement, evidence = by_id[requirement_id], {item.id: item for item in results.evidence}
+
+    show(plain(f"{requirement.id}  {requirement.title}".strip(), "bold"))
+    show(requirement.text.strip())
+    show(f"Declared at {project.requirements[requirement_id].origin.place()}\n")
+    show(verdict_text(requirement.verdict) + plain(f": {requirement.summary}"))
+    if requirement.to_close:
+        show(f"To close: {requirement.to_close}")
+    _section("Warnings", [f"{warning.code}: {warning.message}" for warning in requirement.warnings])
+    _section("Children", [f"{child}: {by_id[child].verdict}" for child in requirement.children])
+    for number, check in enumerate(requirement.checks, 1):
+        several = len(requirement.checks) > 1
+        show(plain(f"\nCheck{f' {number}' if several else ''}: {check.criterion}", "bold"))
+        if several:
+            show(verdict_text(check.verdict) + plain(f": {check.summary}"), 2)
+        _show_check(check, evidence)
+
+
+def _show_check(check: "CheckResult", evidence: dict[str, "EvidenceResult"]) -> None:
+    if check.facts:
+        show_table(["", ""], ([fact.label, fact.value] for fact in check.facts), indent=2)
+    _section("Warnings", [f"{warning.code}: {warning.message}" for warning in check.warnings])
+    lines = []
+    for role, names in check.evidence.items():
+        for item in (evidence[name] for name in names):
+            lines.append(f"{item.id} ({'own' if role == 'evidence' else role}): {item.summary}")
+            lines += [f"  {file.path}  sha256 {file.sha256}" for file in item.files]
+    _section("Evidence", lines)
+    _section("Assumptions", check.assumptions)
+
+
+def _section(heading: str, lines: list[str]) -> None:
+    if lines:
+        show(plain(f"\n{heading}", "bold"))
+        for line in lines:
+            show(line, 2)

@@ -1,0 +1,43 @@
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from closeout.cli.terminal import Folder, project_folder, show
+from closeout.resources import PACKAGE, PROFILE
+from closeout.writing import write_whole
+
+_STARTER = PACKAGE / "starter"
+_EXAMPLES = ("requirements", "evidence")
+
+
+def init(
+    new_folder: Annotated[Path | None, typer.Argument(metavar="[DIR]", help="The same as -C.")] = None,
+    folder: Folder = None,
+) -> None:
+    """Write a small working project, with editor schemas and a CI job. Your own files are kept."""
+    from closeout.project.schemas import schemas
+
+    root = project_folder(folder) / (new_folder or "")
+    has_declarations = any(any((root / name).rglob("*.y*ml")) for name in _EXAMPLES)
+    # Packaging tools skip or obey files whose names start with a dot, so the starter spells it out.
+    files = {
+        path.relative_to(_STARTER).as_posix().replace("dot-", "."): path
+        for path in sorted(_STARTER.rglob("*"))
+        if path.is_file()
+    }
+    files["profiles/default/config.yaml"] = PROFILE / "config.yaml"
+    for name, source in files.items():
+        if has_declarations and name.startswith(_EXAMPLES):
+            continue
+        if (root / name).exists() or (name == "closeout.yaml" and (root / "closeout.yml").exists()):
+            show(f"kept   {name}")
+        else:
+            write_whole(root / name, source.read_bytes())
+            show(f"wrote  {name}")
+    for name, schema in schemas().items():
+        write_whole(root / "schemas" / name, json.dumps(schema, indent=1, ensure_ascii=False) + "\n")
+        show(f"wrote  schemas/{name}")
+    (root / "requirements").mkdir(exist_ok=True)
+    show("\nNext: closeout run" + ("" if root == Path() else f" -C {root}"))

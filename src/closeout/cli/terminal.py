@@ -1,0 +1,67 @@
+"""What the commands share: the -C option, and printing in which users' text stays text."""
+
+import io
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+Folder = Annotated[Path | None, typer.Option("-C", metavar="DIR", help="The project's folder.  [default: .]")]
+
+# -C may also come before the command's name.
+default_folder: ContextVar[Path] = ContextVar("default_folder")
+
+_COLOURS = {"verified": "green", "open": "yellow", "failed": "bold red"}
+_CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def project_folder(given: Path | None) -> Path:
+    return given or default_folder.get()
+
+
+def choose_encoding() -> None:
+    """UTF-8 whatever the locale, so that no requirement's text is lost or stops a command."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
+def console() -> Console:
+    # A log or a pipe has no width, and wrapping would cut the phrases that people search for.
+    return Console(width=None if sys.stdout.isatty() else 10_000, markup=False, emoji=False, highlight=False)
+
+
+def plain(text: str, style: str = "") -> Text:
+    return Text(_CONTROLS.sub("\ufffd", text), style)
+
+
+def verdict_text(verdict: str) -> Text:
+    return Text(verdict, _COLOURS.get(verdict, ""))
+
+
+def show(text: str | Text, indent: int = 0) -> None:
+    text = plain(text) if isinstance(text, str) else text
+    console().print(Padding(text, (0, 0, 0, indent), expand=False) if indent else text, soft_wrap=not indent)
+
+
+def show_table(
+    headings: Sequence[str], rows: Iterable[Sequence[str | Text]], indent: int = 0, numeric: int = 99
+) -> None:
+    """Columns from `numeric` on are set to the right."""
+    table = Table(box=None, pad_edge=False, show_header=any(headings), header_style="bold")
+    for index, heading in enumerate(headings):
+        table.add_column(heading, justify="right" if index >= numeric else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(plain(cell) if isinstance(cell, str) else cell for cell in row))
+    out = console()
+    with out.capture() as captured:
+        out.print(Padding(table, (0, 0, 0, indent), expand=False))
+    print("\n".join(line.rstrip() for line in captured.get().splitlines()))

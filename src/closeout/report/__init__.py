@@ -1,0 +1,1 @@
+"""Documents. This package formats results and computes none."""

@@ -1,0 +1,105 @@
+"""The report as a list of parts. Each is drawn alone, from its context alone, so each can be cached."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from closeout.model.results import WORST_FIRST, Results
+
+# Long tables are cut into parts, so that one changed row redraws only its own pages.
+_ROWS_IN_A_PART = 60
+_MOST_IN_CONTENTS = 120
+_SUMMARY_LINES = 45
+_CHARACTERS_IN_A_LINE = 88
+_MATRIX_CHECK_KEYS = ("method", "criterion", "verdict", "risk", "allowed_risk", "evidence")
+
+
+@dataclass(frozen=True)
+class Part:
+    template: str
+    context: dict[str, Any]
+    # Where the part is also published alone, under reports/.
+    alone: str | None = None
+    # The anchor and the bookmark of a section that starts here, where the part has no heading for it.
+    opens: tuple[str, str] | None = None
+
+
+def report_parts(results: Results, cover: dict[str, Any]) -> list[Part]:
+    """`cover` holds what changes with every commit. It stays off the other parts."""
+    data = results.model_dump()
+    requirements, evidence = data["requirements"], data["evidence"]
+    counts = Counter(requirement["verdict"] for requirement in requirements)
+    totals = {"counts": {verdict: counts[verdict] for verdict in WORST_FIRST}, "total": len(requirements)}
+    listed = requirements if len(requirements) <= _MOST_IN_CONTENTS else []
+    checks = [check for requirement in requirements for check in requirement["checks"]]
+    parts = [
+        Part("cover.html", cover | totals | {"tool_version": results.tool_version}),
+        Part("summary.html", totals | _summary(requirements)),
+        Part("contents.html", {"requirements": [_only(r, "id", "title", "verdict") for r in listed]} | totals),
+        *_in_parts("matrix.html", "requirements", [_matrix_row(requirement) for requirement in requirements]),
+        *_notices(requirements, evidence),
+        *_in_parts("evidence.html", "evidence", evidence),
+        Part("methods.html", {"kinds": list(dict.fromkeys(check["kind"] for check in checks))}),
+    ]
+    return [replace(part, context=part.context | {"project": results.project}) for part in parts]
+
+
+def _only(record: dict[str, Any], *keys: str) -> dict[str, Any]:
+    return {key: record[key] for key in keys}
+
+
+def _in_parts(template: str, key: str, rows: Sequence[Any]) -> Iterator[Part]:
+    for start in range(0, max(len(rows), 1), _ROWS_IN_A_PART):
+        yield Part(template, {key: rows[start : start + _ROWS_IN_A_PART], "first": start == 0})
+
+
+def _matrix_row(requirement: dict[str, Any]) -> dict[str, Any]:
+    checks = [_only(check, *_MATRIX_CHECK_KEYS) for check in requirement["checks"]]
+    return _only(requirement, "id", "title", "text", "parents", "children", "verdict") | {"checks": checks}
+
+
+def _notices(requirements: list[dict[str, Any]], evidence: list[dict[str, Any]]) -> Iterator[Part]:
+    # Who else uses an item is no business of this notice, and would redraw it.
+    items = {item["id"]: {key: value for key, value in item.items() if key != "used_by"} for item in evidence}
+    by_id = {requirement["id"]: requirement for requirement in requirements}
+    for requirement in requirements:
+        used = {name for check in requirement["checks"] for names in check["evidence"].values() for name in names}
+        context = {
+            "requirement": requirement,
+            "evidence": {name: items[name] for name in sorted(used)},
+            "children": [_only(by_id[child], "id", "title", "verdict") for child in requirement["children"]],
+        }
+        opens = ("notices", "Verification notices") if requirement is requirements[0] else None
+        yield Part("notice.html", context, requirement["notice"], opens)
+
+
+def _summary(requirements: list[dict[str, Any]]) -> dict[str, Any]:
+    """As many of the requirements that are not verified as fit on one page, the failed ones first."""
+    behind = sorted(
+        (requirement for requirement in requirements if requirement["verdict"] != "verified"),
+        key=lambda requirement: WORST_FIRST.index(requirement["verdict"]),
+    )
+    shown, lines = [], 0.0
+    for requirement in behind:
+        row = _only(requirement, "id", "verdict")
+        row |= {
+            key: _clipped(requirement[key], most) for key, most in (("title", 80), ("summary", 330), ("to_close", 250))
+        }
+        text_lines = sum(-(-(len(row[key]) + 10) // _CHARACTERS_IN_A_LINE) for key in ("title", "summary", "to_close"))
+        lines += 0.7 + max(text_lines, 1 + len(row["id"]) // 12)
+        if lines > _SUMMARY_LINES:
+            break
+        shown.append(row)
+    cautioned = [
+        requirement["id"]
+        for requirement in requirements
+        if requirement["verdict"] == "verified"
+        and (requirement["warnings"] or any(check["warnings"] for check in requirement["checks"]))
+    ]
+    return {"behind": shown, "not_shown": len(behind) - len(shown), "cautioned": cautioned}
+
+
+def _clipped(text: str, most: int) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= most else text[: most - 1] + "…"

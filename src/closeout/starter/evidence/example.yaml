@@ -1,0 +1,18 @@
+# yaml-language-server: $schema=../schemas/evidence.schema.json
+# This evidence is illustrative. Replace it with your own.
+evidence:
+  - id: RELEASE-TESTS
+    kind: trials
+    title: Release tests (illustrative)
+    source: ground_test
+    file: release-tests.csv
+    outcome: {column: result, pass: [released], fail: [stuck]}
+
+  - id: DRIVE-LIFE-TEST
+    kind: exposure
+    title: Drive life test (illustrative)
+    source: ground_test
+    units: 3
+    duration: 6 months
+    acceleration: 5
+    failures: 0

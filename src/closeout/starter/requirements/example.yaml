@@ -1,0 +1,30 @@
+# yaml-language-server: $schema=../schemas/requirements.schema.json
+# These requirements are illustrative. Replace them with your own.
+requirements:
+  - id: SYS-001
+    title: Antenna deployment
+    text: The antenna shall deploy, and then track for the whole mission.
+
+  - id: ANT-010
+    title: Release reliability
+    text: The release mechanism shall open on command with a probability of at least 0.9.
+    parents: [SYS-001]
+    verify:
+      kind: pass_fail
+      reliability: 0.9
+      risk: 10%
+      approach: classical
+      plan: {trials: 22, allowed_failures: 0}
+      evidence: [RELEASE-TESTS]
+
+  - id: ANT-020
+    title: Drive life
+    text: The pointing drive shall survive 2 years with a probability of at least 0.8.
+    parents: [SYS-001]
+    verify:
+      kind: life
+      reliability: 0.8
+      mission: 2 yr
+      risk: 10%
+      approach: bayesian
+      evidence: [DRIVE-LIFE-TEST]

@@ -1,0 +1,51 @@
+"""Batches of work, each named by a hash of all that can change its result.
+
+Snakemake goes by time stamps, which copying and unzipping falsify. With the hash in the file's
+name, changed content asks for a file that does not exist yet.
+"""
+
+import zlib
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+
+from closeout.hashing import digest
+from closeout.project.declared import Project
+from closeout.resources import tool_digest
+
+# Ids by the key of their batch.
+Batches = dict[str, list[str]]
+
+# A job costs about as much as 50 requirements, so there are few.
+_BATCH_SIZE, _MOST_BATCHES = 400, 16
+
+
+def batch(project: Project) -> tuple[Batches, Batches]:
+    """The batches of evidence, and those of requirements."""
+    evidence = {
+        name: digest(declared.item.meaning(), [(file.name, file.sha256) for file in project.files_of(name)])
+        for name, declared in project.evidence.items()
+    }
+    requirements = {
+        name: digest(meaning.get("verify"), [evidence[used] for used in project.evidence_of(name)])
+        for name, meaning in project.meanings.items()
+    }
+
+    def evidence_group(name: str) -> int:
+        # Items that have files stay apart from the rest, so that editing a count reads no table again.
+        files = project.files_of(name)
+        return 1 + _spread(files[0].name, 4) if files else 0
+
+    how_many = min(_MOST_BATCHES, 2 ** (len(requirements) // _BATCH_SIZE).bit_length())
+    return _group(evidence, evidence_group), _group(requirements, lambda name: _spread(name, how_many))
+
+
+def _spread(name: str, how_many: int) -> int:
+    """By name, not position, so that adding an item moves no other."""
+    return zlib.crc32(name.encode(errors="replace")) % how_many
+
+
+def _group(digests: Mapping[str, str], group_of: Callable[[str], int]) -> Batches:
+    groups = defaultdict(list)
+    for name in digests:
+        groups[group_of(name)].append(name)
+    return {digest(tool_digest(), {name: digests[name] for name in ids})[:32]: ids for ids in groups.values()}

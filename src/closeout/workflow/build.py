@@ -1,0 +1,183 @@
+"""One run of the workflow over one project: what it must make, and the work of each rule."""
+
+import datetime
+import os
+import shutil
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from closeout.assessment import stages
+from closeout.assessment.assembling import assemble
+from closeout.errors import NOWHERE, EnvironmentFailure, Problem
+from closeout.hashing import digest
+from closeout.model.results import Results
+from closeout.project.declared import Project
+from closeout.project.shelf import EvidenceShelf
+from closeout.reading.git import revision
+from closeout.report.pages import PageCache
+from closeout.report.parts import Part, report_parts
+from closeout.report.worker import draw_parts
+from closeout.resources import TEMPLATES, folder_digest, tool_digest
+from closeout.workflow.batches import batch
+from closeout.workflow.publishing import PDFS, REPORTS, RESULTS, Publication
+from closeout.workflow.store import FOLDER, Store
+from closeout.writing import replacing, write_whole
+
+# A drawing process takes seconds to start, so each should have a few parts to draw.
+_NOTICES_PER_PROCESS = 3
+
+
+def today() -> datetime.date:
+    if (epoch := os.environ.get("SOURCE_DATE_EPOCH", "")).isdigit():
+        return datetime.datetime.fromtimestamp(int(epoch), datetime.UTC).date()
+    return datetime.date.today()
+
+
+@dataclass(frozen=True)
+class Options:
+    pdf: bool = True
+    as_of: datetime.date = field(default_factory=today)
+
+
+class Build:
+    def __init__(self, project: Project, options: Options) -> None:
+        self.project, self.options = project, options
+        self.store, self.shelf = Store(project.root), EvidenceShelf(project)
+        self.evidence_batches, self.batches = batch(project)
+        self.pages = PageCache(project.root / FOLDER / "pages")
+        self.own_templates = project.root / "templates"
+        # Told of each step done: its description, and how many such steps there are in all.
+        self.progress: Callable[[str, int], None] = lambda description, total: None
+        self._once = threading.Lock()
+
+    # What the run must make
+
+    def records(self, *stage_names: str) -> list[str]:
+        return [Store.name(stage, key) for stage in stage_names for key in self._keys(stage)]
+
+    @property
+    def assessment(self) -> list[str]:
+        return self.records("evidence", *stages.STAGES)
+
+    def shards(self, cores: int) -> list[str]:
+        how_many = max(1, min(cores, 1 + len(self.project.requirements) // _NOTICES_PER_PROCESS))
+        return [Store.name("drawn", f"{self.key(PDFS)[:32]}-{index}-of-{how_many}") for index in range(how_many)]
+
+    @property
+    def wanted(self) -> list[Publication]:
+        return [RESULTS, PDFS] if self.options.pdf else [RESULTS]
+
+    def key(self, publication: Publication) -> str:
+        return self._results_key if publication is RESULTS else digest(self._results_key, self._look, self._cover)
+
+    def is_current(self, publication: Publication) -> bool:
+        return self.store.read(publication.receipt) is not None and publication.is_current(
+            self.store, self.key(publication)
+        )
+
+    def drop_damaged_records(self) -> None:
+        for name in self.assessment:
+            self.store.drop_if_damaged(name)
+
+    # The work of the rules
+
+    def summarise_evidence(self, key: str) -> None:
+        stages.refuse_faults(self.shelf, self.evidence_batches[key], ())
+        self.store.write(Store.name("evidence", key), stages.summarise(self.shelf, self.evidence_batches[key]))
+        self.progress("Reading evidence", len(self.evidence_batches))
+
+    def check(self, key: str) -> None:
+        used = {name for requirement in self.batches[key] for name in self.project.evidence_of(requirement)}
+        stages.refuse_faults(self.shelf, used, self.batches[key])
+        self.store.write(Store.name("checked", key), {})
+
+    def assess(self, stage: str, key: str) -> None:
+        self.store.write(Store.name(stage, key), stages.run_stage(self.shelf, stage, self.batches[key]))
+        self.progress("Assessing requirements", len(self.batches) * len(stages.STAGES))
+
+    def publish_results(self) -> None:
+        write_whole(self.project.root / REPORTS / "results.json", self.results.to_json())
+        RESULTS.record(self.store, self.key(RESULTS))
+        for stage in ("evidence", "checked", *stages.STAGES):
+            self.store.keep_only(stage, self._keys(stage))
+
+    def draw_shard(self, key: str) -> None:
+        index, how_many = map(int, key.split("-")[1::2])
+        with self._once:
+            parts, missing = self._parts, self._missing
+        self._draw({name: parts[name] for name in list(parts)[index::how_many] if name in missing}, len(missing))
+        self.store.write(Store.name("drawn", key), {})
+
+    def publish_pdfs(self) -> None:
+        from closeout.report.binding import bind
+
+        drawn = {key: self.pages.get(key) for key in self._parts}
+        if lost := {key: part for key, part in self._parts.items() if not drawn[key]}:
+            self._draw(lost, len(lost))
+            drawn |= {key: self.pages.get(key) for key in lost}
+        whole = {key: part for key, part in drawn.items() if part}
+        if len(whole) < len(drawn):
+            raise _cache_changed()
+        reports = self.project.root / REPORTS
+        for key, part in self._parts.items():
+            if part.alone:
+                with replacing(reports / part.alone) as scratch:
+                    shutil.copy2(whole[key].path, scratch)
+        with replacing(reports / "verification-report.pdf") as scratch:
+            bind(
+                [(part, whole[key]) for key, part in self._parts.items()],
+                self.project.settings.title,
+                scratch,
+            )
+        PDFS.record(self.store, self.key(PDFS))
+        self.pages.keep_only(self._parts)
+        self.progress("Binding the report", 1)
+
+    @cached_property
+    def results(self) -> Results:
+        by_stage = {stage: self._joined(stage) for stage in stages.STAGES}
+        return assemble(self.project, self._joined("evidence"), by_stage)
+
+    def _keys(self, stage: str) -> list[str]:
+        return list(self.evidence_batches if stage == "evidence" else self.batches)
+
+    def _joined(self, stage: str) -> stages.Records:
+        records = [self.store.read(name) for name in self.records(stage)]
+        if None in records:
+            raise _cache_changed()
+        return {name: record for batch_records in records for name, record in batch_records.items()}
+
+    def _draw(self, parts: dict[str, Part], total: int) -> None:
+        if parts:
+            draw_parts(parts, self.pages, self.own_templates, lambda: self.progress("Drawing pages", total))
+
+    @cached_property
+    def _results_key(self) -> str:
+        return digest(tool_digest(), [(file.name, file.sha256) for file in self.project.input_files()])
+
+    @cached_property
+    def _look(self) -> str:
+        return digest(tool_digest(), folder_digest(TEMPLATES), folder_digest(self.own_templates))
+
+    @cached_property
+    def _cover(self) -> dict[str, Any]:
+        state = revision(self.project.root, (file.name for file in self.project.input_files()))
+        return state._asdict() | {"date": self.options.as_of.isoformat()}
+
+    @cached_property
+    def _parts(self) -> dict[str, Part]:
+        parts = report_parts(self.results, self._cover)
+        return {digest(self._look, part.template, part.context)[:32]: part for part in parts}
+
+    @cached_property
+    def _missing(self) -> set[str]:
+        return {key for key in self._parts if not self.pages.get(key)}
+
+
+def _cache_changed() -> EnvironmentFailure:
+    return EnvironmentFailure(
+        Problem(NOWHERE, f"a file under {FOLDER}/ is missing or was changed mid-run", "Run again.")
+    )

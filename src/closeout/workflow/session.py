@@ -1,0 +1,118 @@
+"""Starting a build, and joining it to Snakemake, whether `closeout run` or `snakemake` was typed."""
+
+import contextlib
+import datetime
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from closeout.errors import NOWHERE, CloseoutError, EnvironmentFailure, InputError, Problem, as_failure
+from closeout.project.loading import load_project, require_project
+from closeout.resources import PROFILE, SNAKEFILE
+from closeout.workflow.build import Build, Options
+from closeout.workflow.publishing import PUBLICATIONS
+from closeout.workflow.store import FOLDER, Store
+from closeout.writing import write_whole
+
+# Snakemake hands a Snakefile nothing but text, so the build and its failures wait here.
+_started: list[Build] = []
+_failures: list[CloseoutError] = []
+_held = contextlib.ExitStack()
+
+
+@contextlib.contextmanager
+def started(root: Path, options: Options, waiting: Callable[[str], None]) -> Iterator[Build]:
+    """Locks the project, loads it, and withdraws every report that is not current."""
+    require_project(root)
+    store = Store(root.resolve())
+    # The system drops this lock when its holder dies, so a killed run leaves nothing to unlock.
+    lock = FileLock(store.root / FOLDER / "lock")
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        waiting("Waiting for another run in this project to finish")
+        lock.acquire()
+    try:
+        build = None
+        try:
+            build = Build(load_project(root), options)
+        finally:
+            for publication in PUBLICATIONS:
+                if not (build and build.is_current(publication)):
+                    publication.withdraw(store)
+        if not (ignore := store.root / FOLDER / ".gitignore").exists():
+            write_whole(ignore, "*\n")
+        build.drop_damaged_records()
+        yield build
+    finally:
+        lock.release()
+
+
+def run_workflow(build: Build, cores: int, extra_arguments: Sequence[str]) -> None:
+    """Runs Snakemake in this process. Its output goes to a log, unless it was given arguments of its own."""
+    log = build.project.root / FOLDER / "snakemake.log"
+    arguments = ["--snakefile", str(SNAKEFILE), "--directory", str(build.project.root), "--cores", str(cores)]
+    arguments += ["--workflow-profile", str(PROFILE), *extra_arguments]
+    _started[:], _failures[:] = [build], []
+    with contextlib.ExitStack() as stack:
+        stack.callback(_started.clear)
+        if not extra_arguments:
+            stream = stack.enter_context(log.open("w", encoding="utf-8"))
+            stack.enter_context(contextlib.redirect_stderr(stream))
+            stack.enter_context(contextlib.redirect_stdout(stream))
+        from snakemake.cli import args_to_api, parse_args
+        from snakemake_interface_common.exceptions import WorkflowError
+
+        try:
+            parser, parsed = parse_args(arguments)
+            succeeded = args_to_api(parsed, parser)
+        except (WorkflowError, ValueError) as error:
+            raise InputError(Problem(NOWHERE, f"Snakemake refused: {error}", "Check the arguments after --.")) from None
+    if _failures:
+        raise type(_failures[0])(*(problem for failure in _failures for problem in failure.problems))
+    if not succeeded:
+        remedy = "Its messages are above." if extra_arguments else f"Its messages are in {log}."
+        raise EnvironmentFailure(Problem(NOWHERE, "the Snakemake workflow did not finish", remedy))
+
+
+def join(workflow: Any, config: Mapping[str, Any]) -> Build:
+    """The Snakefile's build: the one that `closeout run` started, or else a new one."""
+    if _started:
+        return _started[0]
+    try:
+        with as_failure():
+            options = _options(config)
+            # A job in a process of its own runs under its parent's lock; a dry run changes nothing.
+            if not workflow.is_main_process or workflow.output_settings.dryrun:
+                return Build(load_project(Path.cwd()), options)
+            return _held.enter_context(started(Path.cwd(), options, lambda text: print(text, file=sys.stderr)))
+    except CloseoutError as error:
+        print(error, file=sys.stderr)
+        sys.exit(error.exit_status)
+
+
+def job(work: Callable[..., None], *arguments: str) -> None:
+    """Does a rule's work, and keeps any failure for `closeout run` to report in full."""
+    from snakemake_interface_common.exceptions import WorkflowError
+
+    try:
+        with as_failure():
+            work(*arguments)
+    except CloseoutError as error:
+        _failures.append(error)
+        raise WorkflowError(str(error)) from None
+
+
+def _options(config: Mapping[str, Any]) -> Options:
+    pdf = str(config.get("pdf", True)).lower() not in ("false", "no", "0")
+    return Options(pdf, parse_date(str(config["as_of"]))) if "as_of" in config else Options(pdf)
+
+
+def parse_date(text: str) -> datetime.date:
+    try:
+        return datetime.date.fromisoformat(text)
+    except ValueError:
+        raise InputError(Problem(NOWHERE, f"'{text}' is not a date", "Write it as YYYY-MM-DD.")) from None
