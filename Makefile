@@ -13,7 +13,7 @@ test: setup
 lint: setup
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/snakefmt --check Snakefile
+	$(BIN)/snakefmt --check --line-length 120 Snakefile
 	$(BIN)/mypy
 
 setup: .venv/installed

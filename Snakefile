@@ -1,10 +1,8 @@
-"""Closeout's workflow. Run it with `closeout run`, or with `snakemake --cores 2`.
-
-Options: --config pdf=false as_of=2026-01-31
-
-A job handles a batch. Each {key} is a hash of everything that can change the batch's result,
-so content triggers the rules, and time stamps never decide.
-"""
+# Closeout's workflow. Run it with `closeout run`, or with `snakemake --cores 2`.
+# Options: --config pdf=false as_of=2026-01-31
+#
+# A job handles a batch. Each {key} is a hash of everything that can change the batch's result,
+# so content triggers the rules, and time stamps never decide.
 
 from closeout.workflow.publishing import PDFS, RESULTS
 from closeout.workflow.session import job, join

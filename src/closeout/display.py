@@ -87,7 +87,7 @@ def risk_beside(achieved: float | None, allowed: float | None) -> tuple[str, str
     digits = max(3, declared_digits) if declared_digits <= 6 else 3
     if achieved is None or abs(achieved - allowed) > 0.02 * allowed:
         return risk(achieved), _as_percent(_rounded(allowed, digits, "up"))
-    while achieved > allowed and _rounded(achieved, digits, "up") == _rounded(allowed, digits, "up"):
+    while digits < 15 and achieved > allowed and _rounded(achieved, digits, "up") == _rounded(allowed, digits, "up"):
         digits += 1
     return _as_percent(_rounded(achieved, digits, "up")), _as_percent(_rounded(allowed, digits, "up"))
 

@@ -1,0 +1,58 @@
+import os
+
+import pytest
+from support import command, pass_fail, requirement, trials
+
+ROWS = {"id": "T", "kind": "trials", "file": "t.csv", "outcome": {"column": "result", "pass": ["P"], "fail": ["F"]}}
+
+
+def test_gates_and_the_verdict_table(project):
+    project.declare([requirement("A", pass_fail("T")), requirement("[red]B")], [trials("T", 30, 0)])
+    shown = project.run().stdout
+    assert "2 requirements: 1 verified, 1 open, 0 failed" in shown
+    assert "[red]B" in shown
+    project.run("--fail-on", "failed")
+    assert "[red]B" in project.run("--fail-on", "failed,open", status=1).stderr
+    assert "Did you mean 'failed'?" in project.run("--fail-on", "fail", status=2).stderr
+    assert project.results() == project.assess()
+
+
+@pytest.mark.parametrize("plain", [False, True], ids=["closeout", "snakemake"])
+def test_changed_content_with_an_old_time_stamp_is_seen(project, plain):
+    def run():
+        if plain:
+            command("--cores", "2", "--config", "pdf=false", program="snakemake", cwd=project.root)
+        else:
+            project.run()
+        assert project.results() == project.assess()
+        return project.verdicts()["A"]
+
+    project.declare([requirement("A", pass_fail("T"))], [ROWS])
+    project.command("init")
+    os.utime(project.table("t.csv", result="P" * 30), (1e9, 1e9))
+    assert run() == "verified"
+    os.utime(project.table("t.csv", result="F" * 30), (1e9, 1e9))
+    assert run() == "failed"
+
+
+def test_the_rules_have_their_names(project):
+    project.declare([requirement("A", pass_fail())])
+    planned = project.command("run", "--", "--dry-run")
+    for rule in ("validation", "plans", "verdicts", "risk", "render_report"):
+        assert f"rule {rule}:" in planned.stdout + planned.stderr
+
+
+def test_a_deleted_requirement_leaves_no_notice(project):
+    project.declare([requirement("A"), requirement("B")]).command("run")
+    project.declare([requirement("A")]).command("run")
+    assert [path.name for path in (project.reports / "notices").iterdir()] == ["A.pdf"]
+    project.declare([requirement("C")]).run()
+    assert not list(project.reports.rglob("*.pdf"))
+
+
+def test_a_missing_pango_gets_the_install_command(project, tmp_path):
+    # The loader finds these empty files first, and can load none of them.
+    for name in ("libpango-1.0-0", "libpango-1.0.so.0", "libpango-1.0.so"):
+        (tmp_path / name).touch()
+    project.declare([requirement("A")])
+    assert "apt-get install libpango" in project.command("run", status=3, env={"LD_LIBRARY_PATH": str(tmp_path)}).stderr

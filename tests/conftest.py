@@ -1,0 +1,13 @@
+import pytest
+from hypothesis import HealthCheck, settings
+from support import Workspace
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=60, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def project(tmp_path):
+    return Workspace(tmp_path / "project")

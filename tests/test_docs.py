@@ -1,0 +1,51 @@
+"""The examples in the docs run, and say what the docs say that they say."""
+
+import re
+import shlex
+
+import pytest
+from support import REPOSITORY, command
+
+BLOCK = re.compile(r"(?:Save this as `([^`]+)`:\n\n)?```(\w+)\n(.*?)```", re.DOTALL)
+PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
+
+
+def squeezed(text):
+    return " ".join(text.split())
+
+
+def test_the_tutorial(project):
+    for name, language, text in BLOCK.findall((REPOSITORY / "docs/tutorial.md").read_text("utf-8")):
+        if name:
+            project.write(name, text)
+            continue
+        assert language == "console"
+        for line in text.splitlines():
+            if line.startswith("$ "):
+                output = squeezed(command(*shlex.split(line)[2:], cwd=project.root).stdout)
+            else:
+                assert squeezed(line) in output
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if page.stem != "tutorial"], ids=lambda page: page.stem)
+def test_each_pages_yaml_is_a_valid_project(project, page):
+    blocks = [text for _, language, text in BLOCK.findall(page.read_text("utf-8")) if language == "yaml"]
+    for index, text in enumerate(blocks):
+        folder = "requirements" if text.startswith("requirements:") else "evidence"
+        project.write(f"{folder}/{index}.yaml", text)
+    declared = sum(len(re.findall(r"^  - \{?id:", text, re.MULTILINE)) for text in blocks)
+    results = project.assess()
+    assert len(results["requirements"]) + len(results["evidence"]) == declared
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\(([^)#:]+)[^):]*\)", page.read_text("utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_warning_code_is_documented():
+    source = "".join(path.read_text("utf-8") for path in (REPOSITORY / "src").rglob("*.py"))
+    raised = set(re.findall(r'(?:warn\(\s*|code=)"(\w+)"', source))
+    listed = (REPOSITORY / "docs/results.md").read_text("utf-8").partition("## Warning codes")[2]
+    assert raised == set(re.findall(r"^\| `(\w+)`", listed, re.MULTILINE))
