@@ -25,3 +25,7 @@ evidence:
     duration: 18 months
     acceleration: 4
     failures: 0
+
+  - {id: HERITAGE-COUPLE, kind: margin, title: Flown couple (illustrative), margin: 9%, confidence: 95%}
+  - {id: NEW-COUPLE, kind: margin, title: New couple (illustrative), predicted: 302, required: 270, sd: 16}
+  - {id: RELAY-LIFE, kind: lifetimes, title: Relay test (illustrative), survived: [2.5, 2.5, 2.5, 2.5], unit: yr}

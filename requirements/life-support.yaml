@@ -13,3 +13,15 @@ requirements:
       approach: classical
       plan: {trials: 360, allowed_failures: 0}
       evidence: [OXYGEN-TESTS]
+
+  - id: EMU-020
+    title: No ignition, with credit for overstress (illustrative)
+    text: At its working pressure, the loop shall withstand compression with a probability of at least 0.9995.
+    parents: [SYS-001]
+    consequence: 5
+    verify:
+      kind: pass_fail
+      reliability: 0.9995
+      confidence: 95%
+      approach: bayesian
+      evidence: [OXYGEN-OVERSTRESS]

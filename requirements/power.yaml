@@ -25,3 +25,23 @@ requirements:
       design_reliability: 0.98
       producer_risk: 20%
       evidence: [CONTROLLER-LIFE-TEST]
+
+  - id: PWR-030
+    title: Power at end of life (illustrative)
+    text: The evolved generator shall keep the end-of-life margin of its predecessor, with no less confidence.
+    verify:
+      kind: margin
+      evidence: [NEW-COUPLE]
+      paradigm: [HERITAGE-COUPLE]
+
+  - id: PWR-040
+    title: Relay wear (illustrative)
+    text: The transfer relay shall operate for 1 year with a reliability of at least 0.95.
+    verify:
+      kind: life_data
+      reliability: 0.95
+      mission: 1 yr
+      risk: 10%
+      distribution: weibull
+      shape: 3
+      evidence: [RELAY-LIFE]

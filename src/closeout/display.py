@@ -104,8 +104,29 @@ def duration(hours: float | None, direction: Direction = "nearest", prefix: str 
     return f"{amount} {prefix}{unit}{'' if amount == '1' else 's'}"
 
 
+def hours(value: float | None, direction: Direction = "nearest") -> str:
+    """Hours, as life data are kept, and then in years if that is long."""
+    if value is None:
+        return "beyond what the data can show"
+    years = f" ({duration(value, direction, digits=3)})" if value >= HOURS_PER_YEAR else ""
+    return f"{number(value, direction)} h{years}"
+
+
+def clipped(text: str, most: int) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
 def count(how_many: int, noun: str, plural: str = "") -> str:
     return f"{how_many:,} {noun if how_many == 1 else plural or noun + 's'}"
+
+
+def failures(how_many: int) -> str:
+    return count(how_many, "failure") if how_many else "no failure"
+
+
+def p_value(value: float) -> str:
+    return f"p = {number(value, 'down', digits=2)}" if value > 1e-300 else "p < 1e-300"
 
 
 def series(items: Iterable[object], most: int = 8) -> str:

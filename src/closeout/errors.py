@@ -59,6 +59,15 @@ class Invalid(ValueError):
         self.cause, self.remedy, self.path = cause, remedy, path
 
 
+@contextmanager
+def at_key(*path: str | int) -> Iterator[None]:
+    """Puts a fault at this key of the declaration."""
+    try:
+        yield
+    except Invalid as fault:
+        raise Invalid(fault.cause, fault.remedy, *path, *fault.path) from None
+
+
 NOWHERE = Place("")
 
 

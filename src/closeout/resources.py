@@ -13,7 +13,19 @@ SNAKEFILE = _HOME / "Snakefile"
 PROFILE = _HOME / "profiles" / "default"
 TEMPLATES = _HOME / "templates"
 
-_LIBRARIES = ("jinja2", "matplotlib", "numpy", "pikepdf", "pydantic", "pyyaml", "scipy", "weasyprint")
+_LIBRARIES = (
+    "jinja2",
+    "matplotlib",
+    "numpy",
+    "pandas",
+    "pikepdf",
+    "pint",
+    "pydantic",
+    "pyyaml",
+    "scipy",
+    "surpyval",
+    "weasyprint",
+)
 
 
 def folder_digest(folder: Path, pattern: str = "*") -> str:

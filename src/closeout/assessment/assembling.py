@@ -7,6 +7,7 @@ from typing import Any
 from closeout.assessment.notice_names import notice_names
 from closeout.assessment.stages import STAGES, Records, run_stage, summarise
 from closeout.checks.base import Check
+from closeout.closure import risk_matrix
 from closeout.closure.fingerprints import evidence_fingerprint, requirement_fingerprint
 from closeout.closure.rollup import standing
 from closeout.hashing import digest
@@ -36,8 +37,14 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
             for index, check in enumerate(declared.item.verify)
         ]
         children = {child: requirements[child].verdict for child in project.children[name]}
+        item, failing = declared.item, risk_matrix.failure_bound(checks, [requirements[child] for child in children])
+        bands = project.settings.risk_matrix
         requirements[name] = RequirementResult(
-            **declared.item.model_dump(exclude={"verify"}),
+            **item.model_dump(exclude={"verify"}),
+            failure_bound=failing,
+            risk_matrix=risk_matrix.place(bands, item.consequence, failing, item.likelihood)
+            if item.consequence
+            else None,
             **standing(checks, children)._asdict(),
             fingerprint=requirement_fingerprint(project, name, fingerprints),
             children=list(children),
@@ -62,7 +69,7 @@ def _check_result(check: Check, records: list[dict[str, Any]]) -> CheckResult:
     values = {key: value for record in records for key, value in record["values"].items()}
     lists = {
         key: [entry for record in records for entry in record[key]]
-        for key in ("facts", "assumptions", "warnings", "charts")
+        for key in ("facts", "assumptions", "warnings", "charts", "tables")
     }
     return CheckResult(
         kind=check.kind,

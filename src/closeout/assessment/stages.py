@@ -6,14 +6,24 @@ from typing import Any
 from closeout.checks.base import Check, Findings
 from closeout.errors import InputError
 from closeout.evidence.base import Shelf, Summary
+from closeout.model.charts import Chart
 from closeout.project.shelf import EvidenceShelf, located
 
 # By id: for a requirement, a record for each check; for evidence, one record.
 Records = dict[str, Any]
 
+
+def _verdict(check: Check, shelf: Shelf) -> Findings:
+    """The check's verdict, with whatever its evidence assumes."""
+    found = check.assess_verdict(shelf)
+    for name in dict.fromkeys(link.id for link in check.links()):
+        found.assumptions += shelf.summary(name, Summary).assumptions
+    return found
+
+
 # In the order in which a notice shows their findings.
 STAGES: dict[str, Callable[[Check, Shelf], Findings]] = {
-    "verdicts": lambda check, shelf: check.assess_verdict(shelf),
+    "verdicts": _verdict,
     "risk": lambda check, shelf: check.assess_risk(shelf),
     "plans": lambda check, shelf: check.assess_plans(shelf),
     "validation": lambda check, shelf: check.assess_validation(shelf),
@@ -30,7 +40,14 @@ def refuse_faults(shelf: EvidenceShelf, evidence_ids: Iterable[str], requirement
 
 def summarise(shelf: EvidenceShelf, evidence_ids: Iterable[str]) -> Records:
     summaries = (shelf.summary(name, Summary) for name in evidence_ids)
-    return {item.id: {"summary": item.text, "reading": item.reading, **item.values} for item in summaries}
+    return {
+        item.id: {"summary": item.text, "reading": item.reading, "charts": _plain(item.charts), **item.values}
+        for item in summaries
+    }
+
+
+def _plain(charts: list[Chart]) -> list[dict[str, Any]]:
+    return [chart.model_dump(exclude_defaults=True) for chart in charts]
 
 
 def run_stage(shelf: EvidenceShelf, stage: str, requirement_ids: Iterable[str]) -> Records:
@@ -40,6 +57,5 @@ def run_stage(shelf: EvidenceShelf, stage: str, requirement_ids: Iterable[str]) 
         for check in shelf.project.checks(name):
             with located(check):
                 found = STAGES[stage](check.item, shelf)
-            charts = [chart.model_dump(exclude_defaults=True) for chart in found.charts]
-            records[name].append(vars(found) | {"charts": charts})
+            records[name].append(vars(found) | {"charts": _plain(found.charts)})
     return records

@@ -1,6 +1,6 @@
 """What every kind of check provides."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 
@@ -17,6 +17,16 @@ from closeout.stats.numbers import complement
 
 Method = Literal["test", "analysis", "inspection", "demonstration", "review_of_design"]
 
+# For a link that takes evidence of every kind.
+ANY_KIND: tuple[str, ...] = ()
+
+_GAPS = {
+    "aleatory": "variation from one use to the next",
+    "parameter": "error in the declared values",
+    "model": "whether the assumptions hold",
+    "completeness": "ways of failing that nobody tested or modelled",
+}
+
 
 @dataclass
 class Findings:
@@ -27,9 +37,25 @@ class Findings:
     assumptions: list[str] = field(default_factory=list)
     warnings: list[dict[str, str]] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
+    tables: list[dict[str, Any]] = field(default_factory=list)
 
     def decide(self, verdict: Verdict, summary: str, to_close: str = "") -> None:
         self.values |= {"verdict": verdict, "summary": summary, "to_close": to_close}
+
+    def hold_open(self, reason: str, to_close: str) -> None:
+        """Takes back a `verified`."""
+        if self.values["verdict"] == "verified":
+            self.decide("open", f"{self.values['summary'].removesuffix('.')}, but {reason}.", to_close)
+
+    def cover(self, aleatory: str = "", parameter: str = "") -> None:
+        """Says how each kind of uncertainty is covered. No statistic covers the last two."""
+        notes = {"aleatory": aleatory, "parameter": parameter}
+        self.values["uncertainty"] = {
+            name: {"covered": bool(notes.get(name)), "note": notes.get(name) or gap} for name, gap in _GAPS.items()
+        }
+
+    def table(self, title: str, headings: list[str], rows: Iterable[list[str]], note: str = "", words: int = 1) -> None:
+        self.tables.append({"title": title, "headings": headings, "rows": list(rows), "note": note, "words": words})
 
     def fact(self, label: str, value: str) -> None:
         self.facts.append({"label": label, "value": value})
@@ -45,6 +71,9 @@ class Link(NamedTuple):
     id: str
     role: str
     kinds: tuple[str, ...]
+
+    def takes(self, kind: str) -> bool:
+        return self.kinds == ANY_KIND or kind in self.kinds
 
 
 class Check(Declaration):

@@ -1,15 +1,21 @@
 """The decision rule for evidence that counts failures, and its wording."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from closeout import display
 from closeout.checks.base import Findings
 from closeout.errors import Invalid
+from closeout.evidence.base import Shelf
+from closeout.evidence.events import EventRecord
 from closeout.model.results import Verdict
-from closeout.stats.numbers import at_most
+from closeout.stats.numbers import at_most, complement
 
 # Below this prior predictive probability, the system is not like its surrogates.
 CONFLICT = 0.05
+
+# Below this p-value, a model does not fit its data.
+REJECTED = 0.05
 
 AFTER_FAILURE = "Correct the cause and test the changed design, or change the requirement."
 
@@ -55,6 +61,42 @@ def shortfall_sentence(shown: str, level: str, chance: float) -> str:
 
 def exceeded_sentence(shown: str, allowed_failures: int) -> str:
     return f"The agreed plan has failed: {shown}, where it allows {allowed_failures or 'none'}."
+
+
+def judge_fit(found: Findings, risk: float, allowed: float, level: str, if_open: str, if_failed: str) -> None:
+    """A fitted model fails when the opposite bound misses the requirement."""
+    if at_most(1 - risk, allowed):
+        confidence = display.exact_percent(complement(allowed))
+        summary = f"The requirement is not met: even the upper {confidence} bound of the fit is below {level}."
+        found.decide("failed", summary, if_failed)
+    else:
+        summary = f"By the fit, the risk that reliability is below {level} is {against_allowed(risk, allowed)}."
+        met = at_most(risk, allowed)
+        found.decide("verified" if met else "open", summary, "" if met else if_open)
+
+
+def guard_fit(found: Findings, p_value: float, subject: str, rationale: str) -> None:
+    """A rejected model can neither verify nor fail a requirement, unless a rationale accepts it."""
+    if p_value >= REJECTED:
+        return
+    rejected = f"The data reject {subject} ({display.p_value(p_value)})"
+    if rationale.strip():
+        found.warn("lack_of_fit", f"{rejected}. It is used on this rationale: {rationale.strip()}")
+    else:
+        found.warn("lack_of_fit", f"{rejected}.")
+        remedy = "Choose a model that fits, or declare a 'rationale' for this one."
+        found.decide("open", f"{rejected}, so no verdict can rest on it.", remedy)
+
+
+def warn_of_trends(found: Findings, shelf: Shelf, names: Iterable[str]) -> None:
+    for history in (shelf.summary(name, EventRecord) for name in names):
+        found.fact(f"Trend in {history.id}", history.text)
+        found.charts += history.charts
+        if history.worsening:
+            where = display.series(history.worsening)
+            found.warn(
+                "worsening_trend", f"Events come significantly faster in {where}, so a constant rate is in doubt."
+            )
 
 
 def refuse_prior_unless_bayesian(approach: str, prior: list[str]) -> None:

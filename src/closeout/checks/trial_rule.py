@@ -1,7 +1,7 @@
 """One way of judging successes and failures: an approach, its levels and its prior."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Literal, Self
+from typing import ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -26,12 +26,7 @@ class AgreedPlan(Declaration):
     trials: PositiveCount
     allowed_failures: Count
 
-    @model_validator(mode="before")
-    @classmethod
-    def _runs_are_trials(cls, data: Any) -> Any:
-        if isinstance(data, dict) and "trials" not in data:
-            return {"trials" if key == "runs" else key: value for key, value in data.items()}
-        return data
+    spellings: ClassVar = {"runs": "trials"}
 
     @model_validator(mode="after")
     def _some_must_succeed(self) -> Self:

@@ -43,6 +43,9 @@ def _show_check(check: "CheckResult", evidence: dict[str, "EvidenceResult"]) -> 
     if check.facts:
         show_table(["", ""], ([fact.label, fact.value] for fact in check.facts), indent=2)
     _section("Warnings", [f"{warning.code}: {warning.message}" for warning in check.warnings])
+    for table in check.tables:
+        show(plain(f"\n{table.title}", "bold"))
+        show_table(table.headings, table.rows, indent=2, numeric=table.words)
     lines = []
     for role, names in check.evidence.items():
         for item in (evidence[name] for name in names):
@@ -50,6 +53,10 @@ def _show_check(check: "CheckResult", evidence: dict[str, "EvidenceResult"]) -> 
             lines += [f"  {file.path}  sha256 {file.sha256}" for file in item.files]
     _section("Evidence", lines)
     _section("Assumptions", check.assumptions)
+    _section(
+        "Uncertainty",
+        [f"{name}: {'' if kind.covered else 'not '}covered ({kind.note})" for name, kind in check.uncertainty.items()],
+    )
 
 
 def _section(heading: str, lines: list[str]) -> None:

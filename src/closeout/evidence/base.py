@@ -7,6 +7,7 @@ from typing import Annotated, Any, Protocol, TypeVar
 from pydantic import Field
 
 from closeout.errors import Invalid, KeyPath
+from closeout.model.charts import Chart
 from closeout.model.declaration import Declaration
 from closeout.model.values import Attributes, Filled, Id, Name, Text, Texts
 from closeout.reading.files import DataFile
@@ -24,6 +25,7 @@ class Summary:
     values: dict[str, Any] = field(default_factory=dict)
     reading: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
     # The rows counted, by the content they were counted from, so that none is counted twice.
     counted: Mapping[str, frozenset[int]] = field(default_factory=dict)
 

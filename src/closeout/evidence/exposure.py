@@ -1,13 +1,16 @@
 """`exposure`: units that ran for a time, and how many failures they had."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import reduce
 from typing import Literal
 
 from pydantic import Field
 
 from closeout import display
-from closeout.evidence.base import Evidence, Source, Summary
-from closeout.model.values import Count, Hours, Positive, PositiveCount
+from closeout.evidence.acceleration import Acceleration
+from closeout.evidence.base import Evidence, Shelf, Source, Summary
+from closeout.model.values import Count, Hours, PositiveCount
 from closeout.stats.exposure import Record
 
 
@@ -25,31 +28,34 @@ class Exposure(Evidence):
     units: PositiveCount
     duration: Hours = Field(description="The time that each unit ran.")
     failures: Count
-    acceleration: Positive = Field(1.0, description="Hours of use that one hour of this test stands for.")
+    acceleration: Acceleration | None = Field(None, description="Hours of use that one hour of this test stands for.")
 
     def read(self, source: Source) -> TimeOnTest:
-        age = self.acceleration * self.duration
+        factor = self.acceleration.value if self.acceleration else 1.0
+        age = factor * self.duration
         record = Record(self.units * age, self.failures)
-        faster = f" × acceleration {display.number(self.acceleration)}" if self.acceleration != 1 else ""
-        assumed = (
-            f"In {self.id}, an hour on test stands for {display.number(self.acceleration)} hours of use, "
-            "and brings out the same ways of failing."
-        )
-        units = display.count(self.units, "unit")
+        terms, assumptions = [display.count(self.units, "unit"), display.duration(self.duration)], []
+        if self.acceleration and factor != 1:
+            terms.append(f"acceleration {display.number(factor)}")
+            assumptions.append(
+                f"In {self.id}, an hour on test stands for {display.number(factor)} hours of use"
+                f"{self.acceleration.basis()}, and brings out the same ways of failing."
+            )
         return TimeOnTest(
             id=self.id,
-            text=f"{describe(record)} ({units} × {display.duration(self.duration)}{faster})",
-            values={
-                "exposure_hours": record.exposure,
-                "failures": self.failures,
-                "acceleration": self.acceleration,
-            },
-            assumptions=[assumed] if self.acceleration != 1 else [],
+            text=f"{describe(record)} ({' × '.join(terms)})",
+            values={"exposure_hours": record.exposure, "failures": self.failures, "acceleration": factor},
+            assumptions=assumptions,
             record=record,
             age=age,
         )
 
 
 def describe(record: Record) -> str:
-    failures = display.count(record.failures, "failure") if record.failures else "no failure"
-    return f"{failures} in {display.duration(record.exposure, 'down', 'unit-')}" if record.exposure else "no exposure"
+    if not record.exposure:
+        return "no exposure"
+    return f"{display.failures(record.failures)} in {display.duration(record.exposure, 'down', 'unit-')}"
+
+
+def total_exposure(shelf: Shelf, names: Iterable[str]) -> Record:
+    return reduce(Record.plus, (shelf.summary(name, TimeOnTest).record for name in names), Record())

@@ -9,6 +9,7 @@ from pydantic import Field
 
 from closeout import display
 from closeout.evidence.base import Source, Summary, TableEvidence
+from closeout.model.units import convert
 from closeout.model.values import Count, Name
 
 Sampling = Literal["random", "latin_hypercube", "sobol"]
@@ -21,7 +22,9 @@ class Case:
     """Runs that are judged together. A run with no usable output is NaN, and is never dropped."""
 
     name: str
-    output: Callable[[str], np.ndarray]
+    columns: list[str]
+    # Takes a column and the unit to give it in.
+    output: Callable[[str, str], np.ndarray]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,13 +39,16 @@ class Samples(TableEvidence):
     kind: Literal["samples"]
     file: Name = Field(description="A table, relative to this YAML file.")
     sampling: Sampling = "random"
+    units: dict[str, Name] = Field({}, description="The unit of each column, where the file does not give it.")
     crashed_runs: Count = Field(0, le=MOST_CRASHED, description="Runs that left no row. Each is a failure.")
 
     def read(self, source: Source) -> Runs:
         table = self.table(source)
 
-        def output(column: str) -> np.ndarray:
-            return np.concatenate([table.numbers(column), np.full(self.crashed_runs, np.nan)])
+        def output(column: str, unit: str) -> np.ndarray:
+            return np.concatenate(
+                [convert(table.numbers(column), self.units.get(column, ""), unit), np.full(self.crashed_runs, np.nan)]
+            )
 
         runs = len(table) + self.crashed_runs
         crashed = f", of which {self.crashed_runs:,} crashed" if self.crashed_runs else ""
@@ -51,6 +57,6 @@ class Samples(TableEvidence):
             text=f"{display.count(runs, 'run')}{crashed}; {self.sampling.replace('_', ' ')} sampling",
             values={"runs": runs, "crashed_runs": self.crashed_runs, "sampling": self.sampling},
             reading=[table.describe()],
-            cases=[Case(self.id, output)],
+            cases=[Case(self.id, list(table.cells), output)],
             sampling=self.sampling,
         )

@@ -1,17 +1,21 @@
 """`trials`: successes and failures, as counts or as the rows of a table."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal, Self
+from decimal import Decimal
+from functools import reduce
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from closeout import display
-from closeout.errors import Invalid
-from closeout.evidence.base import Source, Summary, TableEvidence, counted_rows
+from closeout.errors import Invalid, at_key
+from closeout.evidence import columns
+from closeout.evidence.acceleration import Acceleration
+from closeout.evidence.base import Shelf, Source, Summary, TableEvidence, counted_rows
 from closeout.model.declaration import Declaration
 from closeout.model.values import Count, Name, Texts
-from closeout.reading.tables import Table, comparable
 from closeout.stats.binomial import Tally
 
 
@@ -27,22 +31,14 @@ class Outcome(Declaration):
     passing: Texts = Field(alias="pass", description="The values that mean success.")
     failing: Texts = Field(alias="fail", description="The values that mean failure.")
 
+    @property
+    def words(self) -> dict[str, list[str]]:
+        return {"pass": self.passing, "fail": self.failing}
+
     @model_validator(mode="after")
     def _distinct(self) -> Self:
-        if both := set(map(comparable, self.passing)) & set(map(comparable, self.failing)):
-            raise Invalid(f"'{min(both)}' means both pass and fail", "Keep it in one of the lists.", "fail")
+        columns.refuse_shared_words(self.words)
         return self
-
-    def passes(self, table: Table) -> list[bool]:
-        meaning = {comparable(word): False for word in self.failing}
-        meaning |= {comparable(word): True for word in self.passing}
-        outcomes = []
-        for index, text in enumerate(table.texts(self.column)):
-            if (passed := meaning.get(comparable(text))) is None:
-                cause = f"'{text}' in column '{self.column}' is neither a pass nor a failure"
-                raise table.error(index, cause, "Correct it, or list it under the outcome's 'pass' or 'fail'.")
-            outcomes.append(passed)
-        return outcomes
 
 
 class Trials(TableEvidence):
@@ -53,6 +49,7 @@ class Trials(TableEvidence):
     failures: Count | None = None
     outcome: Outcome | None = None
     system: Name | None = Field(None, description="A column of system names: one surrogate for each.")
+    acceleration: Acceleration | None = Field(None, description="Trials in use that one of these stands for.")
 
     @model_validator(mode="after")
     def _counts_or_file(self) -> Self:
@@ -62,6 +59,8 @@ class Trials(TableEvidence):
                 raise Invalid("trials come from counts or from a file, not both", f"Remove '{key}' or 'file'.", key)
             if not self.file and getattr(self, key) is None:
                 raise Invalid(f"'{key}' is missing", "Give both counts, even a 0, or a 'file' and its 'outcome'.")
+        if self.acceleration and self.acceleration.value < 1:
+            raise Invalid("these trials were milder than use", "They cannot stand for it: remove them.", "acceleration")
         if self.file and not self.outcome:
             raise Invalid("'outcome' is missing", "Add outcome: {column: result, pass: [P], fail: [F]}.")
         return self
@@ -70,15 +69,30 @@ class Trials(TableEvidence):
         tally, systems, reading, counted = Tally(self.successes or 0, self.failures or 0), {}, [], {}
         if self.outcome:
             table = self.table(source)
-            passes = self.outcome.passes(table)
+            with at_key("outcome"):
+                passes = (columns.meanings(table, self.outcome.column, self.outcome.words) == "pass").tolist()
             tally = Tally(sum(passes), len(passes) - sum(passes))
-            systems = _by_system(table, self.system, passes) if self.system else {}
+            with at_key("system"):
+                systems = _by_system(columns.names(table, self.system), passes) if self.system else {}
             reading, counted = [table.describe()], counted_rows(table, self.outcome.column)
+        text = describe(tally) + (f" of {display.count(len(systems), 'system')}" if systems else "")
+        values: dict[str, Any] = tally._asdict()
+        assumptions = []
+        if self.acceleration:
+            values["acceleration"] = factor = self.acceleration.value
+            tally, systems = _in_use(tally, factor), {name: _in_use(own, factor) for name, own in systems.items()}
+            text += f", which stand for {display.count(tally.trials, 'trial')} in use"
+            assumptions.append(
+                f"In {self.id}, a success stands for {display.number(factor)} successes in use"
+                f"{self.acceleration.basis()}, and a failure counts in full. The test brings out the same ways of "
+                "failing. Plans and counts are in trials at the conditions of use."
+            )
         return TrialCounts(
             id=self.id,
-            text=describe(tally) + (f" of {display.count(len(systems), 'system')}" if systems else ""),
-            values=tally._asdict(),
+            text=text,
+            values=values,
             reading=reading,
+            assumptions=assumptions,
             counted=counted,
             tally=tally,
             source=self.source,
@@ -87,13 +101,19 @@ class Trials(TableEvidence):
 
 
 def describe(tally: Tally) -> str:
-    failures = display.count(tally.failures, "failure") if tally.failures else "no failure"
-    return f"{failures} in {display.count(tally.trials, 'trial')}" if tally.trials else "no trials"
+    return (
+        f"{display.failures(tally.failures)} in {display.count(tally.trials, 'trial')}" if tally.trials else "no trials"
+    )
 
 
-def _by_system(table: Table, column: str, passes: list[bool]) -> dict[str, Tally]:
-    names = table.texts(column)
-    if "" in names:
-        raise table.error(names.index(""), f"this row has no '{column}'", "Name the system that it belongs to.")
+def total_trials(shelf: Shelf, names: Iterable[str]) -> Tally:
+    return reduce(Tally.plus, (shelf.summary(name, TrialCounts).tally for name in names), Tally())
+
+
+def _in_use(tally: Tally, factor: float) -> Tally:
+    return Tally(int(tally.successes * Decimal(repr(factor))), tally.failures)
+
+
+def _by_system(names: list[str], passes: list[bool]) -> dict[str, Tally]:
     counts = Counter(zip(names, passes, strict=True))
     return {name: Tally(counts[name, True], counts[name, False]) for name in sorted(set(names))}

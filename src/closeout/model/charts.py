@@ -9,6 +9,7 @@ class Axis(BaseModel):
     label: str
     scale: Literal["linear", "log", "logit"] = "linear"
     percent: bool = False
+    whole: bool = False
     limits: tuple[float, float] | None = None
     # Named positions, for categories and probability paper.
     ticks: list[tuple[float, str]] = []
@@ -17,7 +18,7 @@ class Axis(BaseModel):
 class Series(BaseModel):
     """For a histogram, `x` holds the bin edges: one more than `y`."""
 
-    style: Literal["line", "steps", "points", "histogram", "bars"] = "line"
+    style: Literal["line", "steps", "points", "histogram", "bars", "area"] = "line"
     label: str = ""
     x: list[float]
     y: list[float]

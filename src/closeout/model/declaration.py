@@ -1,11 +1,11 @@
-"""The base of everything that users declare, and the project's settings."""
+"""The base of everything that users declare."""
 
-from typing import Any, Literal
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, model_validator
 
-from closeout.errors import Invalid
-from closeout.model.values import Count, Null, Text
+from closeout.model.values import Null
 
 FORMAT = 1
 
@@ -13,45 +13,48 @@ FORMAT = 1
 class Declaration(BaseModel):
     model_config = ConfigDict(extra="forbid", defer_build=True)
 
+    # Other accepted names for keys.
+    spellings: ClassVar[dict[str, str]] = {}
+
     @model_validator(mode="before")
     @classmethod
-    def _null_means_absent(cls, data: Any) -> Any:
-        if isinstance(data, dict) and any(type(value) is Null for value in data.values()):
-            return {key: value for key, value in data.items() if type(value) is not Null or key == "id"}
-        return data
+    def _as_typed(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        if Null in map(type, data.values()):
+            data = {key: value for key, value in data.items() if type(value) is not Null or key == "id"}
+        return _respelt(data, cls.spellings) if cls.spellings else data
 
     def meaning(self) -> dict[str, Any]:
         """What was declared, whatever its layout. Defaults are left out, so a new key changes no hash."""
         return self.model_dump(mode="json", exclude_defaults=True, by_alias=True)
 
 
-class Settings(Declaration):
-    """closeout.yaml."""
+def _scalars_too(schema: dict[str, Any]) -> None:
+    schema["type"] = ["object", "string", "number", "boolean"]
 
-    format: Count = Field(FORMAT, description="The version of the declaration format.")
-    title: Text = "Verification report"
-    programme: Text = ""
-    document_number: Text = ""
-    marking: Text = Field("", description="Printed at the head and foot of every page.")
-    paper: Literal["A4", "letter"] = "A4"
+
+class Shorthand(Declaration):
+    """A mapping that may be written as the value of one of its keys."""
+
+    model_config = ConfigDict(json_schema_extra=_scalars_too)
+
+    short_key: ClassVar[str]
+
+    @classmethod
+    def key_for(cls, text: str) -> str:
+        return cls.short_key
 
     @model_validator(mode="before")
     @classmethod
-    def _other_spellings(cls, data: Any) -> Any:
-        if not isinstance(data, dict):
-            return data
-        spellings = {"program": "programme", "page_marking": "marking", "paper_size": "paper"}
-        spellings |= {"document": "document_number"}
-        return {spellings[k] if k in spellings and spellings[k] not in data else k: v for k, v in data.items()}
+    def _spell_out(cls, data: Any) -> Any:
+        return {cls.key_for(data): data} if isinstance(data, str) else data
 
-    @field_validator("paper", mode="before")
-    @classmethod
-    def _any_case(cls, paper: Any) -> Any:
-        return {"a4": "A4", "letter": "letter"}.get(str(paper).lower(), paper)
 
-    @field_validator("format")
-    @classmethod
-    def _known_format(cls, version: int) -> int:
-        if version != FORMAT:
-            raise Invalid(f"this Closeout reads format {FORMAT}, not {version}", "Upgrade Closeout.")
-        return version
+def _respelt(data: dict[str, Any], spellings: Mapping[str, str]) -> dict[str, Any]:
+    respelt: dict[str, Any] = {}
+    for key, value in data.items():
+        usual = spellings.get(key, key)
+        # A key that is given under two names keeps the second, and is then refused as unknown.
+        respelt[key if usual in data or usual in respelt else usual] = value
+    return respelt

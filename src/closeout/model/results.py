@@ -30,6 +30,28 @@ class Fact(BaseModel):
     value: str
 
 
+class Table(BaseModel):
+    """Cells as they are shown. The first `words` columns are text, and the rest are numbers."""
+
+    title: str
+    headings: list[str]
+    rows: list[list[str]]
+    note: str
+    words: int
+
+
+class Coverage(BaseModel):
+    covered: bool
+    note: str
+
+
+class RiskCell(BaseModel):
+    likelihood: int
+    consequence: int
+    band: str
+    basis: str
+
+
 class CheckResult(BaseModel):
     model_config = ConfigDict(extra="allow")
 
@@ -42,6 +64,7 @@ class CheckResult(BaseModel):
     allowed_risk: float | None = None
     bound: float | list[float | None] | None = None
     remaining: int | float | None = None
+    failure_bound: float | None = None
     to_close: str = ""
     evidence: dict[str, list[str]] = {}
     plans: list[dict[str, Any]] = []
@@ -49,7 +72,9 @@ class CheckResult(BaseModel):
     facts: list[Fact] = []
     assumptions: list[str] = []
     warnings: list[Caution] = []
+    uncertainty: dict[str, Coverage] = {}
     charts: list[Chart] = []
+    tables: list[Table] = []
 
 
 class RequirementResult(BaseModel):
@@ -66,6 +91,8 @@ class RequirementResult(BaseModel):
     attributes: dict[str, Any]
     declared_in: str
     notice: str
+    failure_bound: float | None
+    risk_matrix: RiskCell | None
     warnings: list[Caution]
     checks: list[CheckResult]
 
@@ -94,6 +121,7 @@ class EvidenceResult(BaseModel):
     files: list[FileRecord]
     reading: list[str]
     used_by: dict[str, list[str]]
+    charts: list[Chart]
 
 
 class Results(BaseModel):
@@ -106,6 +134,7 @@ class Results(BaseModel):
     evidence: list[EvidenceResult]
 
     def to_json(self) -> str:
-        """The text of results.json. Charts are for the report, and are no part of that format."""
-        data = self.model_dump(exclude={"requirements": {"__all__": {"checks": {"__all__": {"charts"}}}}})
+        """The text of results.json. Charts and tables are for the report, and are no part of that format."""
+        shown = {"__all__": {"charts", "tables"}}
+        data = self.model_dump(exclude={"requirements": {"__all__": {"checks": shown}}, "evidence": shown})
         return json.dumps(data, indent=1, ensure_ascii=False, allow_nan=False) + "\n"

@@ -100,6 +100,11 @@ def hours_in(unit: str) -> float:
     return hours
 
 
+def _as_time_unit(unit: str) -> str:
+    hours_in(unit)
+    return unit
+
+
 def parse_hours(value: Any) -> float:
     match = re.fullmatch(r"(.*[\d.])\s*([^\W\d]+)", str(value).strip()) if isinstance(value, str) else None
     if not match:
@@ -107,7 +112,7 @@ def parse_hours(value: Any) -> float:
     return parse_positive(match[1]) * hours_in(match[2])
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> Any:
     if value == "":
         return []
     return [value] if isinstance(value, str) else value
@@ -117,6 +122,12 @@ def _as_id(value: str) -> str:
     if not value.strip() or re.search(r"[\x00-\x1f\x7f]", value):
         raise Invalid("an id must be one line of text, and not blank", "Write one such as SYS-010.")
     return str(value)
+
+
+def _at_most_five(level: int) -> int:
+    if level > 5:
+        raise Invalid(f"{level} is not a level", "Give a level from 1, the least, to 5.")
+    return level
 
 
 def _filled(value: T) -> T:
@@ -138,8 +149,8 @@ Filled = AfterValidator(_filled)
 Text = Annotated[str, AfterValidator(str), accepts(*_SCALAR, "null")]
 Name = Annotated[str, AfterValidator(str), Filled, accepts(*_SCALAR)]
 Id = Annotated[str, AfterValidator(_as_id), accepts(*_SCALAR)]
-Ids = Annotated[list[Id], BeforeValidator(_as_list), _LIST_OF_SCALARS]
-Texts = Annotated[list[Text], BeforeValidator(_as_list), _LIST_OF_SCALARS]
+Ids = Annotated[list[Id], BeforeValidator(as_list), _LIST_OF_SCALARS]
+Texts = Annotated[list[Text], BeforeValidator(as_list), _LIST_OF_SCALARS]
 Number = Annotated[float, BeforeValidator(parse_number), accepts("number", "string", pattern=_NUMERAL + "$")]
 Positive = Annotated[
     float,
@@ -158,6 +169,9 @@ Probability = Annotated[
     accepts("number", "string", exclusiveMinimum=0, exclusiveMaximum=1, pattern=_NUMERAL + "%?$"),
 ]
 Hours = Annotated[float, BeforeValidator(parse_hours), accepts("string", examples=["10 yr", "150 days"])]
+TimeUnit = Annotated[str, AfterValidator(_as_time_unit), accepts("string", examples=["h", "days"])]
+Fraction = Annotated[float, BeforeValidator(lambda value: float(parse_fraction(value))), accepts("number", "string")]
+Level = Annotated[PositiveCount, AfterValidator(_at_most_five)]
 Attributes = Annotated[
     dict[str, Any], BeforeValidator(lambda value: {} if value == "" else value), accepts("object", "null")
 ]

@@ -10,8 +10,9 @@ from pydantic import Field, SerializeAsAny
 from closeout.checks.base import Check
 from closeout.errors import Invalid, Problem
 from closeout.evidence.base import Evidence
-from closeout.model.declaration import Declaration, Settings
-from closeout.model.values import Attributes, Id, Ids, Text
+from closeout.model.declaration import Declaration
+from closeout.model.settings import Settings
+from closeout.model.values import Attributes, Id, Ids, Level, Text
 from closeout.reading.files import DataFile
 from closeout.reading.yaml_files import Origin
 
@@ -24,6 +25,8 @@ class Requirement(Declaration):
     text: Text = Field(description="The requirement, as agreed.")
     parents: Ids = []
     verify: list[SerializeAsAny[Check]] = []
+    consequence: Level | None = Field(None, description="From 1 to 5. It puts the requirement on the risk matrix.")
+    likelihood: Level | None = Field(None, description="From 1 to 5, where no check gives a probability.")
     attributes: Attributes = Field({}, description="Your own fields.")
 
 

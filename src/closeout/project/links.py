@@ -96,7 +96,7 @@ class Graph:
                 if self.complete:
                     remedy = suggest(link.id, self._evidence, "Declare it under evidence/, or remove the link.")
                     yield Problem(origin.place(*link.path), f"the evidence '{link.id}' does not exist", remedy)
-            elif (kind := str(self._evidence[link.id].data.get("kind"))) in EVIDENCE_KINDS and kind not in link.kinds:
+            elif (kind := str(self._evidence[link.id].data.get("kind"))) in EVIDENCE_KINDS and not link.takes(kind):
                 cause = f"'{link.id}' is evidence of the wrong kind: {kind}"
                 remedy = f"Here a {origin.data['kind']} check takes: {', '.join(link.kinds)}."
                 yield Problem(origin.place(*link.path), cause, remedy)

@@ -10,7 +10,7 @@ from closeout.checks.base import Check
 from closeout.errors import InputError, Invalid, Place, Problem, suggest
 from closeout.evidence import EVIDENCE_KINDS
 from closeout.evidence.base import Evidence
-from closeout.model.declaration import Settings
+from closeout.model.settings import Settings
 from closeout.project import links
 from closeout.project.declared import Declared, Project, Requirement
 from closeout.project.shelf import EvidenceShelf
@@ -58,7 +58,7 @@ class _Loader:
         self.sound_checks = [
             check
             for check in self.sound_checks
-            if all(link.id in readable and readable[link.id].kind in link.kinds for link in check.item.links())
+            if all(link.id in readable and link.takes(readable[link.id].kind) for link in check.item.links())
         ]
 
     def _documents(self, path: Path) -> list[Origin]:

@@ -8,7 +8,7 @@ from pydantic.json_schema import models_json_schema
 
 from closeout.checks import CHECK_KINDS
 from closeout.evidence import EVIDENCE_KINDS
-from closeout.model.declaration import Settings
+from closeout.model.settings import Settings
 from closeout.project.declared import Requirement
 
 Schema = dict[str, Any]

@@ -1,6 +1,7 @@
 """Evidence tables: CSV and JSON Lines, told apart by their content."""
 
 import csv
+import datetime
 import io
 import json
 import math
@@ -11,6 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from closeout.errors import InputError, Invalid, suggest
+from closeout.model.dates import order_shown, parse_moment
 from closeout.reading.files import DataFile
 
 _NO_VALUE = frozenset({"", "na", "n/a", "nan", "-nan", "null", "none", "#n/a"})
@@ -52,6 +54,17 @@ class Table:
                 remedy = "Correct it, or leave the cell empty where there is no value."
                 raise self.error(index, f"'{text}' in column '{name}' is not a number", remedy) from None
         return values
+
+    def moments(self, name: str) -> list[datetime.datetime]:
+        texts = self.texts(name)
+        orders = {order for text in texts if (order := order_shown(text))}
+        moments = []
+        for index, text in enumerate(texts):
+            try:
+                moments.append(parse_moment(text, "For times, add their 'unit'.", min(orders, default=None)))
+            except Invalid as fault:
+                raise self.error(index, fault.cause, fault.remedy) from None
+        return moments
 
     def where(self, wanted: Mapping[str, Sequence[str]]) -> "Table":
         table = self

@@ -10,6 +10,7 @@ from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import FatalURLFetchingError, URLFetcher
 
 from closeout.errors import InputError, Place, Problem
+from closeout.report.diagram import diagram_url
 from closeout.report.figures import figure_url
 from closeout.report.html import Templates
 
@@ -37,7 +38,7 @@ class _TemplateFilesOnly(URLFetcher):  # type: ignore[misc]
 
 class Press:
     def __init__(self, own_templates: Path | None) -> None:
-        self.templates = Templates(own_templates, figure_url=figure_url)
+        self.templates = Templates(own_templates, figure_url=figure_url, diagram_url=diagram_url)
         self._fetcher = _TemplateFilesOnly(self.templates.folders)
         self._fonts = FontConfiguration()
         self._sheets: dict[str, list[Any]] = {}

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from closeout import display
 from closeout.model.charts import Axis, Chart, Mark, Series
 
-_COLOURS = ("#1b3a5c", "#b8571b", "#3d7a5a", "#7d5ba6", "#6b6b6b")
+_COLOURS = ("#1b3a5c", "#b8571b", "#3d7a5a", "#7d5ba6", "#6b6b6b", "#a3324f", "#111111")
 _DASHES = ("-", "--", "-.", ":")
 _SHAPES = ("o", "^", "s", "D", "v", "P")
 _MARK_DASHES = ("-", (0, (4, 2)), (0, (1, 1.5)))
@@ -61,8 +61,6 @@ def draw(chart: Chart) -> bytes:
             _rule(axes, mark, labels.index(mark.label))
         _scale(axes, axes.xaxis, chart.x, "x")
         _scale(axes, axes.yaxis, chart.y, "y")
-        if chart.series and chart.series[0].style == "bars":
-            axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
         handles, names = axes.get_legend_handles_labels()
         if legend := dict(zip(names, handles, strict=True)):
             columns = _legend_columns(chart)
@@ -73,8 +71,7 @@ def draw(chart: Chart) -> bytes:
 
 
 def _short(name: str) -> str:
-    name = "".join(letter if letter.isprintable() else " " for letter in name)
-    return name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…"
+    return display.clipped("".join(letter if letter.isprintable() else " " for letter in name), _LONGEST_NAME)
 
 
 def _legend_names(chart: Chart) -> set[str]:
@@ -101,6 +98,8 @@ def _plot(axes: Axes, series: Series, look: int) -> None:
     colour, label = _COLOURS[look % len(_COLOURS)], series.label or None
     if series.style == "histogram":
         axes.stairs(series.y, series.x, fill=True, facecolor="#b9c7d6", edgecolor=colour, linewidth=0.6, label=label)
+    elif series.style == "area":
+        axes.fill_between(series.x, series.y, color="#8795a5", linewidth=0, label=label)
     elif series.style == "bars":
         axes.bar(series.x, series.y, color="#b9c7d6", edgecolor=colour, linewidth=0.6, label=label)
     elif series.style == "points":
@@ -134,7 +133,9 @@ def _scale(axes: Axes, axis: PlotAxis, spec: Axis, name: str) -> None:
         return
     low, high = sorted(axis.get_view_interval())
     if spec.scale == "linear":
-        axis.set_major_locator(ticker.MaxNLocator(5 if name == "y" else 4, steps=[1, 2, 2.5, 5, 10]))
+        axis.set_major_locator(
+            ticker.MaxNLocator(5 if name == "y" else 4, steps=[1, 2, 2.5, 5, 10], integer=spec.whole)
+        )
     elif spec.scale == "logit":
         axis.set_major_locator(ticker.FixedLocator(_logit_ticks(low, high)))
     elif high / low < 30:
@@ -150,7 +151,7 @@ def _logit_ticks(low: float, high: float) -> list[float]:
         ticks = sorted(tick for tick in {0.5, *tails, *(1 - tail for tail in tails)} if low <= tick <= high)
         if len(ticks) >= 2:
             return ticks[:: 1 + len(ticks) // 9]
-    return np.linspace(low, high, 3).round(8).tolist()  # type: ignore[no-any-return]
+    return np.linspace(low, high, 3).round(8).tolist()
 
 
 def _tick(value: float, spec: Axis) -> str:

@@ -5,7 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from closeout import display
+from closeout.closure.risk_matrix import band
 from closeout.model.results import WORST_FIRST, Results
+from closeout.model.settings import RiskBands
 
 # Long tables are cut into parts, so that one changed row redraws only its own pages.
 _ROWS_IN_A_PART = 60
@@ -33,12 +36,19 @@ def report_parts(results: Results, cover: dict[str, Any]) -> list[Part]:
     totals = {"counts": {verdict: counts[verdict] for verdict in WORST_FIRST}, "total": len(requirements)}
     listed = requirements if len(requirements) <= _MOST_IN_CONTENTS else []
     checks = [check for requirement in requirements for check in requirement["checks"]]
+    extras = {"risks": _risk_matrix(requirements, results.project), "trends": _trends(evidence)}
+    extras = {name: parts for name, parts in extras.items() if parts}
     parts = [
         Part("cover.html", cover | totals | {"tool_version": results.tool_version}),
         Part("summary.html", totals | _summary(requirements)),
-        Part("contents.html", {"requirements": [_only(r, "id", "title", "verdict") for r in listed]} | totals),
+        Part(
+            "contents.html",
+            {"requirements": [_only(r, "id", "title", "verdict") for r in listed], "sections": list(extras)} | totals,
+        ),
+        *extras.get("risks", []),
         *_in_parts("matrix.html", "requirements", [_matrix_row(requirement) for requirement in requirements]),
         *_notices(requirements, evidence),
+        *extras.get("trends", []),
         *_in_parts("evidence.html", "evidence", evidence),
         Part("methods.html", {"kinds": list(dict.fromkeys(check["kind"] for check in checks))}),
     ]
@@ -57,6 +67,19 @@ def _in_parts(template: str, key: str, rows: Sequence[Any]) -> Iterator[Part]:
 def _matrix_row(requirement: dict[str, Any]) -> dict[str, Any]:
     checks = [_only(check, *_MATRIX_CHECK_KEYS) for check in requirement["checks"]]
     return _only(requirement, "id", "title", "text", "parents", "children", "verdict") | {"checks": checks}
+
+
+def _risk_matrix(requirements: list[dict[str, Any]], project: dict[str, Any]) -> list[Part]:
+    keys, bands = ("id", "title", "verdict", "failure_bound", "risk_matrix"), RiskBands(**project["risk_matrix"])
+    placed = [_only(requirement, *keys) for requirement in requirements if requirement["risk_matrix"]]
+    placed.sort(key=lambda entry: -entry["risk_matrix"]["likelihood"] * entry["risk_matrix"]["consequence"])
+    grid = [[band(bands, likelihood, consequence) for consequence in range(1, 6)] for likelihood in range(1, 6)]
+    return [Part("risk_matrix.html", {"requirements": placed, "bands": grid})] if placed else []
+
+
+def _trends(evidence: list[dict[str, Any]]) -> list[Part]:
+    histories = [item for item in evidence if "laplace_u" in item]
+    return [Part("trends.html", {"evidence": histories})] if histories else []
 
 
 def _notices(requirements: list[dict[str, Any]], evidence: list[dict[str, Any]]) -> Iterator[Part]:
@@ -84,7 +107,8 @@ def _summary(requirements: list[dict[str, Any]]) -> dict[str, Any]:
     for requirement in behind:
         row = _only(requirement, "id", "verdict")
         row |= {
-            key: _clipped(requirement[key], most) for key, most in (("title", 80), ("summary", 330), ("to_close", 250))
+            key: display.clipped(requirement[key], most)
+            for key, most in (("title", 80), ("summary", 330), ("to_close", 250))
         }
         text_lines = sum(-(-(len(row[key]) + 10) // _CHARACTERS_IN_A_LINE) for key in ("title", "summary", "to_close"))
         lines += 0.7 + max(text_lines, 1 + len(row["id"]) // 12)
@@ -98,8 +122,3 @@ def _summary(requirements: list[dict[str, Any]]) -> dict[str, Any]:
         and (requirement["warnings"] or any(check["warnings"] for check in requirement["checks"]))
     ]
     return {"behind": shown, "not_shown": len(behind) - len(shown), "cautioned": cautioned}
-
-
-def _clipped(text: str, most: int) -> str:
-    text = " ".join(text.split())
-    return text if len(text) <= most else text[: most - 1] + "…"

@@ -1,5 +1,6 @@
 """Comparisons and searches whose answer rounding cannot flip."""
 
+import math
 from collections.abc import Callable
 from decimal import Decimal
 from functools import lru_cache
@@ -26,6 +27,11 @@ def settle(value: float, limit: float) -> float:
 def complement(probability: float) -> float:
     """1 − p for p as it was typed: in binary, 1 − 0.999999999 is wrong from the eighth digit."""
     return float(1 - Decimal(repr(float(probability))))
+
+
+def upper_tail(z: float) -> float:
+    """1 − Φ(z)."""
+    return math.erfc(z / math.sqrt(2)) / 2
 
 
 def smallest(holds: Callable[[int], bool], start: int = 0) -> int:

@@ -1,7 +1,6 @@
 """`life`: a reliability over a mission, shown by time on test at a constant failure rate."""
 
 from dataclasses import replace
-from functools import reduce
 from typing import ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
@@ -13,7 +12,8 @@ from closeout.checks.life import plans, verdict
 from closeout.checks.life.rule import AgreedExposure, Approach, LifeRule
 from closeout.errors import Invalid
 from closeout.evidence.base import Shelf
-from closeout.evidence.exposure import TimeOnTest, describe
+from closeout.evidence.events import EventRecord
+from closeout.evidence.exposure import TimeOnTest, describe, total_exposure
 from closeout.model.values import Hours, Ids, Probability, Text
 from closeout.stats.exposure import Record
 
@@ -27,6 +27,7 @@ class Life(RiskedCheck):
     approach: Approach = Field(description="It has no default: the parties must agree on it.")
     paradigm: Ids = Field([], description="A record to match, in place of 'risk'.")
     prior: Ids = Field([], description="Heritage exposure, counted with the system's own.")
+    events: Ids = Field([], description="Failure histories, to warn if a constant rate is in doubt.")
     wearout: Text = Field("", description="Why ageing is ruled out, where no unit has run a whole mission.")
     design_reliability: Probability | None = Field(None, description="Where producer risk is judged.")
     producer_risk: Probability | None = Field(None, description="Asks for the plan that holds both risks.")
@@ -34,7 +35,12 @@ class Life(RiskedCheck):
     trade: plans.Trade | None = None
 
     risk_required: ClassVar = False
-    takes: ClassVar = {"evidence": ("exposure",), "prior": ("exposure",), "paradigm": ("exposure",)}
+    takes: ClassVar = {
+        "evidence": ("exposure", "events"),
+        "prior": ("exposure",),
+        "paradigm": ("exposure",),
+        "events": ("events",),
+    }
     counted_together: ClassVar = (("evidence", "prior"), ("evidence", "paradigm"))
 
     @model_validator(mode="after")
@@ -56,6 +62,11 @@ class Life(RiskedCheck):
         return f"Reliability at least {level}, at {risk} ({self.approach.replace('bayes', 'Bayes')})"
 
     def check_against(self, shelf: Shelf) -> None:
+        if 0 < len(histories := self._own_histories(shelf)) < len(self.evidence):
+            cause = f"'{histories[0]}' may count the same hours as the exposure beside it"
+            raise Invalid(
+                cause, "List it under 'events'. If its hours are others, declare them as exposure.", "evidence"
+            )
         if self.paradigm and not 1e-200 < (allowed := self._rule(shelf).allowed) < 1 - 1e-9:
             cause = f"this paradigm sets a risk of {display.risk(allowed)}, which no test can be held to"
             raise Invalid(cause, "Choose a paradigm nearer to this mission, or declare 'risk'.", "paradigm")
@@ -65,7 +76,7 @@ class Life(RiskedCheck):
             decision.refuse_weak_plan(rule.risk(Record(self.plan.exposure, allowed_failures)), rule.allowed, needs)
 
     def assess_plans(self, shelf: Shelf) -> Findings:
-        rule, own = self._rule(shelf), _total(shelf, self.evidence)
+        rule, own = self._rule(shelf), total_exposure(shelf, self.evidence)
         found = plans.plan_table(rule, self.producer_risk)
         hours, allowed = self._plan_in_force(rule, own)
         if hours and rule.guarded(own).verdict(own, self.plan) != "failed":
@@ -74,15 +85,14 @@ class Life(RiskedCheck):
         return found
 
     def assess_verdict(self, shelf: Shelf) -> Findings:
-        rule, own = self._rule(shelf), _total(shelf, self.evidence)
+        rule, own = self._rule(shelf), total_exposure(shelf, self.evidence)
         tests = [shelf.summary(name, TimeOnTest) for name in self.evidence]
         ageing = verdict.Ageing(max((test.age for test in tests), default=0.0), self.mission, self.wearout.strip())
         found = verdict.judge(rule, own, self.plan, ageing)
-        for name in dict.fromkeys(self.evidence + self.prior + self.paradigm):
-            found.assumptions += shelf.summary(name, TimeOnTest).assumptions
+        decision.warn_of_trends(found, shelf, dict.fromkeys(self._own_histories(shelf) + self.events))
         beliefs = {"This system": rule.guarded(own).belief(own)} if own.exposure else {}
         if self.paradigm:
-            record = _total(shelf, self.paradigm)
+            record = total_exposure(shelf, self.paradigm)
             beliefs["Paradigm"] = rule.without_prior().belief(record)
             found.values["paradigm"] = {"exposure_hours": record.exposure, "failures": record.failures}
             found.fact("Paradigm", f"{describe(record)}, which sets the allowed risk")
@@ -95,10 +105,15 @@ class Life(RiskedCheck):
 
     def assess_risk(self, shelf: Shelf) -> Findings:
         rule = self._rule(shelf)
-        found = plans.plan_risks(rule, *self._plan_in_force(rule, _total(shelf, self.evidence)), bool(self.plan))
+        found = plans.plan_risks(
+            rule, *self._plan_in_force(rule, total_exposure(shelf, self.evidence)), bool(self.plan)
+        )
         if self.plan:
             decision.warn_producer_risk(found, found.values["producer_risk"], self.producer_risk)
         return found
+
+    def _own_histories(self, shelf: Shelf) -> list[str]:
+        return [name for name in self.evidence if isinstance(shelf.summary(name, TimeOnTest), EventRecord)]
 
     def _plan_in_force(self, rule: LifeRule, own: Record) -> tuple[float, int]:
         if self.plan:
@@ -107,9 +122,5 @@ class Life(RiskedCheck):
 
     def _rule(self, shelf: Shelf) -> LifeRule:
         rule = LifeRule(self.approach, self.reliability, self.mission, self.risk or 0.0, self.design_reliability)
-        allowed = self.risk or rule.belief(_total(shelf, self.paradigm)).risk(rule.rate)
-        return replace(rule, allowed=allowed, prior=_total(shelf, self.prior))
-
-
-def _total(shelf: Shelf, names: list[str]) -> Record:
-    return reduce(Record.plus, (shelf.summary(name, TimeOnTest).record for name in names), Record())
+        allowed = self.risk or rule.belief(total_exposure(shelf, self.paradigm)).risk(rule.rate)
+        return replace(rule, allowed=allowed, prior=total_exposure(shelf, self.prior))

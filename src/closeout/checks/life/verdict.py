@@ -48,6 +48,8 @@ def judge(declared: LifeRule, own: Record, plan: AgreedExposure | None, ageing: 
         _summary(rule, own, plan, on_rate, ageing),
         _to_close(on_rate, remaining, ageing),
     )
+    found.values["failure_bound"] = 1 - bound if own.exposure else None
+    found.cover(aleatory="when each unit fails", parameter="how little a short record says of the failure rate")
     found.fact("Own evidence", describe(own))
     report_risk(found, rule.risk(own), rule.allowed)
     if own.exposure or rule.prior.exposure:

@@ -49,7 +49,7 @@ class MonteCarlo(RiskedCheck, Limits):
         for name in self.evidence:
             for case in shelf.summary(name, Runs).cases:
                 try:
-                    case.output(self.output)
+                    case.output(self.output, self.unit)
                 except Invalid as fault:
                     raise Invalid(fault.cause, fault.remedy, "output") from None
         self.rule.check_plan(self.plan, "run")
@@ -79,7 +79,7 @@ class MonteCarlo(RiskedCheck, Limits):
 
     def _cases(self, shelf: Shelf) -> list[JudgedCase]:
         return [
-            judge_case(self.rule, self.plan, self, case.name, case.output(self.output))
+            judge_case(self.rule, self.plan, self, case.name, case.output(self.output, self.unit))
             for name in self.evidence
             for case in shelf.summary(name, Runs).cases
         ]

@@ -30,6 +30,7 @@ def judge(rule: TrialRule, plan: AgreedPlan | None, limits: Limits, output: str,
         "Runs are independent draws, and their number was fixed before the results were seen.",
         "The simulation and its input uncertainties stand for the real system. The risk covers sampling alone.",
     ]
+    found.cover(aleatory="whatever the runs vary", parameter="the error of a finite number of runs")
     if not cases:
         needed = found.values["remaining"] = rule.remaining(Tally(), plan) or 0
         found.decide("open", "There are no runs yet.", f"{display.count(needed, 'run')} with no failure.")
@@ -40,6 +41,7 @@ def judge(rule: TrialRule, plan: AgreedPlan | None, limits: Limits, output: str,
     record = next(record for record in records if record["id"] == worst.name)
     remainders = [case.remaining for case in cases if case.remaining is not None]
     found.values |= {key: record[key] for key in ("runs", "failures", "lost_runs", "allowed_failures")}
+    found.values["failure_bound"] = 1 - min(entry["coverage_shown"] for entry in records)
     found.values["governing_case"] = worst.name
     found.values["remaining"] = max(remainders) if len(remainders) == len(cases) else None
     found.decide(worst.verdict, _summary(rule, plan, worst, len(cases)), _to_close(cases, worst))
@@ -55,8 +57,7 @@ def judge(rule: TrialRule, plan: AgreedPlan | None, limits: Limits, output: str,
 
 
 def _shown(case: JudgedCase) -> str:
-    failures = display.count(case.tally.failures, "failure") if case.tally.failures else "no failure"
-    return f"{failures} in {display.count(case.tally.trials, 'run')}"
+    return f"{display.failures(case.tally.failures)} in {display.count(case.tally.trials, 'run')}"
 
 
 def _summary(rule: TrialRule, plan: AgreedPlan | None, case: JudgedCase, case_count: int) -> str:

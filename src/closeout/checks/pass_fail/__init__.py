@@ -1,6 +1,5 @@
 """`pass_fail`: a reliability, shown by successes and failures."""
 
-from functools import reduce
 from typing import ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
@@ -12,9 +11,8 @@ from closeout.checks.pass_fail import prediction, validation, verdict
 from closeout.checks.trial_rule import AgreedPlan, Approach, TrialRule
 from closeout.errors import Invalid
 from closeout.evidence.base import Shelf
-from closeout.evidence.trials import TrialCounts
+from closeout.evidence.trials import TrialCounts, total_trials
 from closeout.model.values import Ids, PositiveCount, Probability
-from closeout.stats.binomial import Tally
 
 
 class PassFail(RiskedCheck):
@@ -61,7 +59,7 @@ class PassFail(RiskedCheck):
         return trial_plans.plan_table(self._rule(shelf), approaches, self.producer_risk)
 
     def assess_verdict(self, shelf: Shelf) -> Findings:
-        found = verdict.judge(self._rule(shelf), _total(shelf, self.evidence), self.plan)
+        found = verdict.judge(self._rule(shelf), total_trials(shelf, self.evidence), self.plan)
         for name in self.evidence:
             if len(systems := shelf.summary(name, TrialCounts).systems) > 1:
                 message = f"{name} holds {len(systems):,} systems, and all are counted as this one."
@@ -69,7 +67,7 @@ class PassFail(RiskedCheck):
         return found
 
     def assess_risk(self, shelf: Shelf) -> Findings:
-        own, rule = _total(shelf, self.evidence), self._rule(shelf)
+        own, rule = total_trials(shelf, self.evidence), self._rule(shelf)
         if self.plan:
             trials, allowed = self.plan.trials, self.plan.allowed_failures
         else:
@@ -82,9 +80,5 @@ class PassFail(RiskedCheck):
         return found
 
     def _rule(self, shelf: Shelf) -> TrialRule:
-        prior = _total(shelf, self.prior)
+        prior = total_trials(shelf, self.prior)
         return TrialRule(self.approach, self.reliability, self.allowed_risk, self.design_reliability, prior)
-
-
-def _total(shelf: Shelf, names: list[str]) -> Tally:
-    return reduce(Tally.plus, (shelf.summary(name, TrialCounts).tally for name in names), Tally())

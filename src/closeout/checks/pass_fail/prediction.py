@@ -33,7 +33,7 @@ def predict(found: Findings, seen: Tally, missions: int) -> None:
     found.charts.append(
         Chart(
             caption=f"Predicted failures in {display.count(missions, 'mission')}.",
-            x=Axis(label="Failures"),
+            x=Axis(label="Failures", whole=True),
             y=Axis(label="Probability", percent=True),
             series=[Series(style="bars" if len(listed) <= 40 else "line", x=counts, y=[listed[k] for k in counts])],
         )

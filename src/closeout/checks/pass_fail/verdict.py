@@ -23,6 +23,8 @@ def judge(declared: TrialRule, own: Tally, plan: AgreedPlan | None) -> Findings:
     found = Findings({"approach": rule.approach, "reliability": rule.reliability, **own._asdict()})
     found.values |= {"design_reliability": rule.design, "bound": bound, "remaining": remaining}
     found.decide(verdict, _summary(rule, own, plan, verdict), _to_close(verdict, remaining))
+    found.values["failure_bound"] = 1 - bound if own.trials else None
+    found.cover(aleatory="whether each trial fails", parameter="how little a few trials say of the reliability")
     found.fact("Own evidence", describe(own))
     report_risk(found, rule.risk(own), rule.allowed)
     found.assumptions += [

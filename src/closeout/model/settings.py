@@ -1,0 +1,55 @@
+"""closeout.yaml."""
+
+from itertools import pairwise
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from closeout.errors import Invalid
+from closeout.model.declaration import FORMAT, Declaration
+from closeout.model.values import Count, PositiveCount, Probability, Text
+
+
+class RiskBands(Declaration):
+    likelihood: Annotated[list[Probability], Field(min_length=4, max_length=4)] = Field(
+        [1e-4, 1e-3, 1e-2, 1e-1], description="The highest failure probability of each of levels 1 to 4."
+    )
+    medium: PositiveCount = Field(6, description="The least likelihood × consequence that is a medium risk.")
+    high: PositiveCount = Field(15, description="The least that is a high risk.")
+
+    @model_validator(mode="after")
+    def _rising(self) -> Self:
+        if any(low >= high for low, high in pairwise(self.likelihood)):
+            raise Invalid("the likelihood bands do not rise", "List them from the least likely.", "likelihood")
+        if self.medium > self.high:
+            raise Invalid("'medium' is above 'high'", "Swap or correct them.", "medium")
+        return self
+
+
+class Settings(Declaration):
+    format: Count = Field(FORMAT, description="The version of the declaration format.")
+    title: Text = "Verification report"
+    programme: Text = ""
+    document_number: Text = ""
+    marking: Text = Field("", description="Printed at the head and foot of every page.")
+    paper: Literal["A4", "letter"] = "A4"
+    risk_matrix: RiskBands = Field(default_factory=RiskBands)
+
+    spellings: ClassVar = {
+        "program": "programme",
+        "page_marking": "marking",
+        "paper_size": "paper",
+        "document": "document_number",
+    }
+
+    @field_validator("paper", mode="before")
+    @classmethod
+    def _any_case(cls, paper: Any) -> Any:
+        return {"a4": "A4", "letter": "letter"}.get(str(paper).lower(), paper)
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, version: int) -> int:
+        if version != FORMAT:
+            raise Invalid(f"this Closeout reads format {FORMAT}, not {version}", "Upgrade Closeout.")
+        return version
