@@ -43,7 +43,7 @@ requirements:
       reliability: 0.999
       risk: 5%
       unit: MPa
-      stress: {distribution: normal, mean: 300, sd: 18}
+      stress: {distribution: normal, mean: 325, sd: 18}
       strength: {evidence: STRUT-TESTS, output: strength}
 
   - id: ECL-010

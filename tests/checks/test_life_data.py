@@ -94,9 +94,10 @@ def test_the_nist_arrhenius_cells(project):
     result = project.judge(check, tabled("a.csv", count="n", stress={"column": "t", "unit": "K"}))
     assert result["parameters"]["activation_energy"] == pytest.approx(0.862902875 * 8.617333262 / 8.617)
     assert result["parameters"]["sigma"] == pytest.approx(0.771986262)
-    # The handbook's one ratio test is the sum of our two.
-    both = stats.chi2.isf(result["lack_of_fit_p"], 1) + stats.chi2.isf(result["common_shape_p"], 2)
+    # The handbook's one ratio test is the sum of our two, and is our lack of fit.
+    both = stats.chi2.isf(result["life_stress_p"], 1) + stats.chi2.isf(result["common_shape_p"], 2)
     assert both == pytest.approx(3.19401534, rel=1e-5)
+    assert stats.chi2.isf(result["lack_of_fit_p"], 3) == pytest.approx(both)
 
 
 @needs_samples

@@ -74,7 +74,7 @@ def _test_the_model(found: Findings, question: LifeQuestion, fit: LifeFit) -> No
     if question.accelerated:
         tests["life_stress"] = "Life-stress law", life_fit_tests.straight_line(fit), "the life-stress law"
         tests["common_shape"] = "Common shape", life_fit_tests.common_shape(fit), "one shape for every stress"
-    for key, (label, test, subject) in tests.items():
+    for key, (label, test, _) in tests.items():
         found.values[f"{key}_p"] = test and test.p
         found.fact(label, display.p_value(test.p) if test else "not tested: the data are too few")
     if made := [(test.p, subject) for _, test, subject in tests.values() if test]:
