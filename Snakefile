@@ -31,8 +31,20 @@ rule all:
         [publication.receipt for publication in build.wanted],
 
 
+rule simulate:
+    """Run one batch of a campaign. This is the rule that goes to a cluster."""
+    input:
+        lambda wildcards: build.simulation_jobs(before=wildcards.key),
+    output:
+        temp(record("simulate", "{key}")),
+    run:
+        job(build.simulate, wildcards.key)
+
+
 rule evidence:
     """Read the data files, and summarise each item of evidence."""
+    input:
+        lambda wildcards: build.simulation_jobs(),
     output:
         record("evidence", "{key}"),
     run:
@@ -41,6 +53,8 @@ rule evidence:
 
 rule check:
     """Refuse what is wrong only beside its data, such as rows counted twice."""
+    input:
+        lambda wildcards: build.simulation_jobs(),
     output:
         record("checked", "{key}"),
     run:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from graphlib import TopologicalSorter
 from typing import Any
 
-from closeout.assessment.notice_names import notice_names
+from closeout.assessment.file_names import safe_names
 from closeout.assessment.stages import STAGES, Records, run_stage, summarise
 from closeout.checks.base import Check
 from closeout.closure import risk_matrix
@@ -28,7 +28,7 @@ def assess_project(project: Project) -> Results:
 
 def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]) -> Results:
     fingerprints = {name: evidence_fingerprint(project, name) for name in project.evidence}
-    notices = notice_names(project.requirements)
+    notices = safe_names(project.requirements)
     requirements: dict[str, RequirementResult] = {}
     for name in TopologicalSorter(project.children).static_order():
         declared = project.requirements[name]

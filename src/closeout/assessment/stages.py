@@ -14,10 +14,12 @@ Records = dict[str, Any]
 
 
 def _verdict(check: Check, shelf: Shelf) -> Findings:
-    """The check's verdict, with whatever its evidence assumes."""
+    """The check's verdict, with whatever its evidence assumes or warns of."""
     found = check.assess_verdict(shelf)
     for name in dict.fromkeys(link.id for link in check.links()):
-        found.assumptions += shelf.summary(name, Summary).assumptions
+        summary = shelf.summary(name, Summary)
+        found.assumptions += summary.assumptions
+        found.warnings += [caution.model_dump() for caution in summary.cautions]
     return found
 
 
@@ -41,7 +43,14 @@ def refuse_faults(shelf: EvidenceShelf, evidence_ids: Iterable[str], requirement
 def summarise(shelf: EvidenceShelf, evidence_ids: Iterable[str]) -> Records:
     summaries = (shelf.summary(name, Summary) for name in evidence_ids)
     return {
-        item.id: {"summary": item.text, "reading": item.reading, "charts": _plain(item.charts), **item.values}
+        item.id: {
+            "summary": item.text,
+            "reading": item.reading,
+            "charts": _plain(item.charts),
+            "tables": [table.model_dump() for table in item.tables],
+            "warnings": [caution.model_dump() for caution in item.cautions],
+            **item.values,
+        }
         for item in summaries
     }
 

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Literal, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from closeout import display
+from closeout.campaign.study import Demand
 from closeout.errors import Invalid, KeyPath
 from closeout.evidence.base import Shelf
 from closeout.model.charts import Chart
@@ -96,6 +97,10 @@ class Check(Declaration):
     def criterion(self) -> str:
         """What must be shown, in a phrase."""
         raise NotImplementedError
+
+    def demand(self) -> Demand | None:
+        """The runs that this check needs of a campaign."""
+        return None
 
     def check_against(self, shelf: Shelf) -> None:
         """Raises `Invalid` for a fault that shows only beside the evidence."""

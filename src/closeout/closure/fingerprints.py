@@ -3,7 +3,7 @@
 from typing import Any
 
 from closeout.hashing import digest
-from closeout.project.declared import Project
+from closeout.project.declared import MENTIONED, Project
 
 
 def evidence_fingerprint(project: Project, evidence_id: str) -> str:
@@ -15,6 +15,8 @@ def evidence_fingerprint(project: Project, evidence_id: str) -> str:
         for step in path[:-1]:
             holder = holder[step]
         holder[path[-1]] = sorted(file.content_sha256 for file in project.data_files[evidence_id][name])
+    if mentioned := project.data_files[evidence_id].get(MENTIONED):
+        meaning["simulator_files"] = sorted(file.content_sha256 for file in mentioned)
     return digest(_reflowed(meaning))
 
 

@@ -1,6 +1,7 @@
 """A module for each kind of evidence: its declaration, and the summary that checks work from."""
 
 from closeout.evidence.base import Evidence
+from closeout.evidence.campaign import Campaign
 from closeout.evidence.events import Events
 from closeout.evidence.exposure import Exposure
 from closeout.evidence.lifetimes import Lifetimes
@@ -15,4 +16,5 @@ EVIDENCE_KINDS: dict[str, type[Evidence]] = {
     "lifetimes": Lifetimes,
     "events": Events,
     "margin": Margin,
+    "campaign": Campaign,
 }

@@ -6,7 +6,9 @@ from typing import Annotated, Any, Protocol, TypeVar
 
 from pydantic import Field
 
+from closeout.campaign.study import Demand, Study
 from closeout.errors import Invalid, KeyPath
+from closeout.model import results
 from closeout.model.charts import Chart
 from closeout.model.declaration import Declaration
 from closeout.model.values import Attributes, Filled, Id, Name, Text, Texts
@@ -26,6 +28,10 @@ class Summary:
     reading: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
+    # For the item's own section of the report.
+    tables: list[results.Table] = field(default_factory=list)
+    # Every check that uses the item repeats these.
+    cautions: list[results.Caution] = field(default_factory=list)
     # The rows counted, by the content they were counted from, so that none is counted twice.
     counted: Mapping[str, frozenset[int]] = field(default_factory=dict)
 
@@ -39,6 +45,14 @@ class Source(Protocol):
     def files(self, name: str) -> list[DataFile]: ...
 
     def table(self, name: str) -> Table: ...
+
+    def all_files(self) -> list[DataFile]: ...
+
+    def demands(self) -> list[Demand]:
+        """The runs that the checks ask of this item."""
+
+    def simulated(self, key: str) -> Any:
+        """A finished batch of runs, or None."""
 
 
 class Evidence(Declaration):
@@ -55,6 +69,14 @@ class Evidence(Declaration):
     def file_names(self) -> Iterator[tuple[KeyPath, str]]:
         """Each file that this item rests on, with the key that names it."""
         yield from ()
+
+    def possible_file_names(self) -> list[str]:
+        """Words that count as files where the project has a file of that name."""
+        return []
+
+    def study(self, source: Source) -> Study | None:
+        """What must be simulated before this item can be read."""
+        return None
 
     def read(self, source: Source) -> Summary:
         raise NotImplementedError

@@ -1,16 +1,17 @@
 """`samples`: the outputs of simulation runs, a row each."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 from pydantic import Field
 
 from closeout import display
+from closeout.errors import at_key
 from closeout.evidence.base import Source, Summary, TableEvidence
 from closeout.model.units import convert
-from closeout.model.values import Count, Name
+from closeout.model.values import Count, Name, Texts
 
 Sampling = Literal["random", "latin_hypercube", "sobol"]
 
@@ -25,12 +26,18 @@ class Case:
     columns: list[str]
     # Takes a column and the unit to give it in.
     output: Callable[[str, str], np.ndarray]
+    # What varied from run to run, where that is known.
+    inputs: Callable[[], dict[str, np.ndarray]]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Runs(Summary):
     cases: list[Case]
     sampling: Sampling
+    # Cases for comparison only, in which every uncertainty varies at once.
+    lumped: list[Case] = field(default_factory=list)
+    # What must be done before there are any runs.
+    awaiting: str = ""
 
 
 class Samples(TableEvidence):
@@ -40,6 +47,7 @@ class Samples(TableEvidence):
     file: Name = Field(description="A table, relative to this YAML file.")
     sampling: Sampling = "random"
     units: dict[str, Name] = Field({}, description="The unit of each column, where the file does not give it.")
+    inputs: Texts = Field([], description="The columns that hold each run's inputs.")
     crashed_runs: Count = Field(0, le=MOST_CRASHED, description="Runs that left no row. Each is a failure.")
 
     def read(self, source: Source) -> Runs:
@@ -50,6 +58,8 @@ class Samples(TableEvidence):
                 [convert(table.numbers(column), self.units.get(column, ""), unit), np.full(self.crashed_runs, np.nan)]
             )
 
+        with at_key("inputs"):
+            inputs = {name: output(name, "") for name in self.inputs}
         runs = len(table) + self.crashed_runs
         crashed = f", of which {self.crashed_runs:,} crashed" if self.crashed_runs else ""
         return Runs(
@@ -57,6 +67,6 @@ class Samples(TableEvidence):
             text=f"{display.count(runs, 'run')}{crashed}; {self.sampling.replace('_', ' ')} sampling",
             values={"runs": runs, "crashed_runs": self.crashed_runs, "sampling": self.sampling},
             reading=[table.describe()],
-            cases=[Case(self.id, list(table.cells), output)],
+            cases=[Case(self.id, table.columns, output, lambda: inputs)],
             sampling=self.sampling,
         )

@@ -122,6 +122,8 @@ class EvidenceResult(BaseModel):
     reading: list[str]
     used_by: dict[str, list[str]]
     charts: list[Chart]
+    tables: list[Table]
+    warnings: list[Caution]
 
 
 class Results(BaseModel):

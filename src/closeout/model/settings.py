@@ -33,6 +33,7 @@ class Settings(Declaration):
     document_number: Text = ""
     marking: Text = Field("", description="Printed at the head and foot of every page.")
     paper: Literal["A4", "letter"] = "A4"
+    allow_outside_files: bool = Field(False, description="Lets evidence name files outside the project's folder.")
     risk_matrix: RiskBands = Field(default_factory=RiskBands)
 
     spellings: ClassVar = {

@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from pydantic import Field, SerializeAsAny
 
+from closeout.campaign.study import Demand
 from closeout.checks.base import Check
 from closeout.errors import Invalid, Problem
 from closeout.evidence.base import Evidence
@@ -15,8 +16,12 @@ from closeout.model.settings import Settings
 from closeout.model.values import Attributes, Id, Ids, Level, Text
 from closeout.reading.files import DataFile
 from closeout.reading.yaml_files import Origin
+from closeout.store import Store
 
 T = TypeVar("T")
+# In `data_files`, the name under which the files in a simulator's command are kept.
+MENTIONED = ""
+SIMULATED = "simulated"
 
 
 class Requirement(Declaration):
@@ -43,10 +48,13 @@ class Declared(Generic[T]):
 class Project:
     root: Path
     settings: Settings
+    # Where finished simulator runs are looked for. New ones go to the first.
+    stores: list[Store]
     requirements: dict[str, Declared[Requirement]] = field(default_factory=dict)
     evidence: dict[str, Declared[Evidence]] = field(default_factory=dict)
     # For each item of evidence, the files behind each name that it gives.
     data_files: dict[str, dict[str, list[DataFile]]] = field(default_factory=dict)
+    working_folders: dict[str, Path] = field(default_factory=dict)
     declaration_files: list[DataFile] = field(default_factory=list)
 
     @cached_property
@@ -61,6 +69,13 @@ class Project:
     def meanings(self) -> dict[str, dict[str, Any]]:
         return {name: declared.item.meaning() for name, declared in self.requirements.items()}
 
+    def demands(self, evidence_id: str) -> list[Demand]:
+        checks = (check for declared in self.requirements.values() for check in declared.item.verify)
+        return [demand for check in checks if evidence_id in check.evidence and (demand := check.demand())]
+
+    def simulated(self, key: str) -> Any:
+        return next(filter(None, (store.read(Store.name(SIMULATED, key)) for store in self.stores)), None)
+
     def checks(self, requirement_id: str) -> list[Declared[Check]]:
         declared = self.requirements[requirement_id]
         return [
@@ -72,7 +87,9 @@ class Project:
         return list(dict.fromkeys(link.id for check in checks for link in check.links()))
 
     def files_of(self, evidence_id: str) -> list[DataFile]:
-        return [file for files in self.data_files.get(evidence_id, {}).values() for file in files]
+        return list(
+            {file.name: file for files in self.data_files.get(evidence_id, {}).values() for file in files}.values()
+        )
 
     def input_files(self) -> list[DataFile]:
         data = [file for name in self.evidence for file in self.files_of(name)]

@@ -3,20 +3,23 @@
 import os
 import re
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from pathlib import Path
 
 from closeout.checks import CHECK_KINDS
 from closeout.checks.base import Check
-from closeout.errors import InputError, Invalid, Place, Problem, suggest
+from closeout.errors import InputError, Invalid, Place, Problem, at_key, suggest
 from closeout.evidence import EVIDENCE_KINDS
 from closeout.evidence.base import Evidence
 from closeout.model.settings import Settings
 from closeout.project import links
-from closeout.project.declared import Declared, Project, Requirement
+from closeout.project.data_files import FileFinder
+from closeout.project.declared import MENTIONED, Declared, Project, Requirement
 from closeout.project.shelf import EvidenceShelf
 from closeout.project.validating import kind_of, validated
 from closeout.reading.files import DataFile
 from closeout.reading.yaml_files import Origin, read_documents
+from closeout.store import Store
 
 SETTINGS_FILES = ("closeout.yaml", "closeout.yml")
 
@@ -41,12 +44,15 @@ def load_project(root: Path, read_evidence: bool = False) -> Project:
 
 class _Loader:
     def __init__(self, root: Path) -> None:
-        self.project = Project(root, Settings())
+        self.project = Project(root, Settings(), [Store(root)])
         self.problems: list[Problem] = []
         self.graph = links.Graph()
         self.sound_evidence: list[str] = []
         self.sound_checks: list[Declared[Check]] = []
-        self._data_files: dict[Path, DataFile] = {}
+
+    @cached_property
+    def _finder(self) -> FileFinder:
+        return FileFinder(self.project.root, self.project.settings.allow_outside_files)
 
     def load(self) -> None:
         self._settings()
@@ -146,22 +152,19 @@ class _Loader:
             self.sound_evidence.append(item.id)
 
     def _files(self, declared: Declared[Evidence]) -> Iterator[tuple[str, list[DataFile]]]:
-        folder = (self.project.root / declared.origin.file).parent
-        for key, name in declared.item.file_names():
-            path = Path(os.path.normpath(folder / name))
+        item, folder = declared.item, (self.project.root / declared.origin.file).parent
+        for key, name in item.file_names():
             try:
-                if not os.path.isfile(path):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
-                    beside = sorted(os.listdir(path.parent)) if os.path.isdir(path.parent) else []  # noqa: PTH112, PTH208
-                    remedy = suggest(path.name, beside, "A file's path is relative to the YAML file that names it.")
-                    raise Invalid(f"there is no file '{name}'", remedy, *key)
-                if path not in self._data_files:
-                    shown = Path(os.path.relpath(path, self.project.root)).as_posix()
-                    self._data_files[path] = DataFile.at(path, shown)
-                yield name, [self._data_files[path]]
+                with at_key(*key):
+                    files = self._finder.named(folder, name)
+                yield name, files
             except Invalid as fault:
                 self.problems.append(declared.problem(fault))
             except InputError as error:
                 self.problems += error.problems
+        if words := item.possible_file_names():
+            self.project.working_folders[item.id], files = self._finder.mentioned(folder, words)
+            yield MENTIONED, files
 
     def _report(self, place: Place, cause: str, remedy: str) -> None:
         self.problems.append(Problem(place, cause, remedy))

@@ -4,10 +4,12 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations
 from typing import Any
 
 from closeout import display
+from closeout.campaign.study import Demand, Study
 from closeout.checks.base import Check
 from closeout.errors import InputError, Invalid, Problem
 from closeout.evidence.base import S, Summary
@@ -33,6 +35,15 @@ class EvidenceShelf:
         summary = self._summaries[evidence_id]
         assert isinstance(summary, kind)
         return summary
+
+    @cached_property
+    def studies(self) -> dict[str, Study]:
+        studies = {}
+        for name, declared in self.project.evidence.items():
+            with located(declared):
+                if study := declared.item.study(_Source(self, name)):
+                    studies[name] = study
+        return studies
 
     def table(self, file: DataFile) -> Table:
         with self._lock:
@@ -85,6 +96,15 @@ class _Source:
 
     def table(self, name: str) -> Table:
         return self.shelf.table(self.files(name)[0])
+
+    def all_files(self) -> list[DataFile]:
+        return self.shelf.project.files_of(self.evidence_id)
+
+    def demands(self) -> list[Demand]:
+        return self.shelf.project.demands(self.evidence_id)
+
+    def simulated(self, key: str) -> Any:
+        return self.shelf.project.simulated(key)
 
 
 @contextmanager

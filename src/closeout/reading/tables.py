@@ -31,6 +31,15 @@ class Table:
     def __len__(self) -> int:
         return len(self.rows)
 
+    @property
+    def columns(self) -> list[str]:
+        return list(self.cells)
+
+    def numbers_or_nan(self, name: str) -> np.ndarray:
+        import pandas as pd
+
+        return pd.to_numeric(pd.Series(self.texts(name)), errors="coerce").to_numpy(float)
+
     def column(self, name: str) -> str:
         """The column's name as the file spells it."""
         if name in self.cells:

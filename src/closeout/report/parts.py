@@ -15,6 +15,7 @@ _ROWS_IN_A_PART = 60
 _MOST_IN_CONTENTS = 120
 _SUMMARY_LINES = 45
 _CHARACTERS_IN_A_LINE = 88
+_NOT_IN_A_NOTICE = ("used_by", "tables", "design_values", "sensitivity")
 _MATRIX_CHECK_KEYS = ("method", "criterion", "verdict", "risk", "allowed_risk", "evidence")
 
 
@@ -38,16 +39,23 @@ def report_parts(results: Results, cover: dict[str, Any]) -> list[Part]:
     checks = [check for requirement in requirements for check in requirement["checks"]]
     extras = {"risks": _risk_matrix(requirements, results.project), "trends": _trends(evidence)}
     extras = {name: parts for name, parts in extras.items() if parts}
+    campaigns = [_only(item, "id", "title", "summary", "warnings", "tables") for item in evidence if item["tables"]]
     parts = [
         Part("cover.html", cover | totals | {"tool_version": results.tool_version}),
         Part("summary.html", totals | _summary(requirements)),
         Part(
             "contents.html",
-            {"requirements": [_only(r, "id", "title", "verdict") for r in listed], "sections": list(extras)} | totals,
+            {
+                "requirements": [_only(r, "id", "title", "verdict") for r in listed],
+                "sections": list(extras),
+                "campaigns": [item["id"] for item in campaigns],
+            }
+            | totals,
         ),
         *extras.get("risks", []),
         *_in_parts("matrix.html", "requirements", [_matrix_row(requirement) for requirement in requirements]),
         *_notices(requirements, evidence),
+        *(Part("campaign.html", {"item": item}) for item in campaigns),
         *extras.get("trends", []),
         *_in_parts("evidence.html", "evidence", evidence),
         Part("methods.html", {"kinds": list(dict.fromkeys(check["kind"] for check in checks))}),
@@ -84,7 +92,9 @@ def _trends(evidence: list[dict[str, Any]]) -> list[Part]:
 
 def _notices(requirements: list[dict[str, Any]], evidence: list[dict[str, Any]]) -> Iterator[Part]:
     # Who else uses an item is no business of this notice, and would redraw it.
-    items = {item["id"]: {key: value for key, value in item.items() if key != "used_by"} for item in evidence}
+    items = {
+        item["id"]: {key: value for key, value in item.items() if key not in _NOT_IN_A_NOTICE} for item in evidence
+    }
     by_id = {requirement["id"]: requirement for requirement in requirements}
     for requirement in requirements:
         used = {name for check in requirement["checks"] for names in check["evidence"].values() for name in names}

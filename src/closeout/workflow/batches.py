@@ -8,6 +8,7 @@ import zlib
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 
+from closeout.campaign.study import Study
 from closeout.hashing import digest
 from closeout.project.declared import Project
 from closeout.resources import tool_digest
@@ -19,10 +20,14 @@ Batches = dict[str, list[str]]
 _BATCH_SIZE, _MOST_BATCHES = 400, 16
 
 
-def batch(project: Project) -> tuple[Batches, Batches]:
+def batch(project: Project, studies: Mapping[str, Study]) -> tuple[Batches, Batches]:
     """The batches of evidence, and those of requirements."""
     evidence = {
-        name: digest(declared.item.meaning(), [(file.name, file.sha256) for file in project.files_of(name)])
+        name: digest(
+            declared.item.meaning(),
+            [(file.name, file.sha256) for file in project.files_of(name)],
+            [studies[name].runs, studies[name].level] if name in studies else None,
+        )
         for name, declared in project.evidence.items()
     }
     requirements = {

@@ -11,7 +11,7 @@ from typing import Any
 
 from closeout.assessment import stages
 from closeout.assessment.assembling import assemble
-from closeout.errors import NOWHERE, EnvironmentFailure, Problem
+from closeout.assessment.simulating import Simulations
 from closeout.hashing import digest
 from closeout.model.results import Results
 from closeout.project.declared import Project
@@ -21,13 +21,14 @@ from closeout.report.pages import PageCache
 from closeout.report.parts import Part, report_parts
 from closeout.report.worker import draw_parts
 from closeout.resources import TEMPLATES, folder_digest, tool_digest
+from closeout.store import FOLDER, Store, cache_changed
 from closeout.workflow.batches import batch
-from closeout.workflow.publishing import PDFS, REPORTS, RESULTS, Publication
-from closeout.workflow.store import FOLDER, Store
+from closeout.workflow.publishing import PDFS, PUBLICATIONS, REPORTS, RESULTS, Publication
 from closeout.writing import replacing, write_whole
 
 # A drawing process takes seconds to start, so each should have a few parts to draw.
 _NOTICES_PER_PROCESS = 3
+_CACHED = ("evidence", "checked", *stages.STAGES)
 
 
 def today() -> datetime.date:
@@ -46,7 +47,8 @@ class Build:
     def __init__(self, project: Project, options: Options) -> None:
         self.project, self.options = project, options
         self.store, self.shelf = Store(project.root), EvidenceShelf(project)
-        self.evidence_batches, self.batches = batch(project)
+        self.evidence_batches, self.batches = batch(project, self.shelf.studies)
+        self.simulations = Simulations(self.shelf)
         self.pages = PageCache(project.root / FOLDER / "pages")
         self.own_templates = project.root / "templates"
         # Told of each step done: its description, and how many such steps there are in all.
@@ -61,6 +63,11 @@ class Build:
     @property
     def assessment(self) -> list[str]:
         return self.records("evidence", *stages.STAGES)
+
+    def simulation_jobs(self, before: str = "") -> list[str]:
+        """The jobs that are still to run: all of them, or those that one job needs."""
+        jobs = self.simulations.before(before) if before else self.simulations.pending
+        return [Store.name("simulate", job) for job in jobs]
 
     def shards(self, cores: int) -> list[str]:
         how_many = max(1, min(cores, 1 + len(self.project.requirements) // _NOTICES_PER_PROCESS))
@@ -78,11 +85,23 @@ class Build:
             self.store, self.key(publication)
         )
 
-    def drop_damaged_records(self) -> None:
-        for name in self.assessment:
+    def drop_unsound_records(self) -> None:
+        """A simulator need not repeat itself, so nothing that was worked out from earlier runs outlives them."""
+        self.store.keep_only("simulate", ())
+        if self.simulations.pending:
+            for publication in PUBLICATIONS:
+                publication.withdraw(self.store)
+            for stage in _CACHED:
+                self.store.keep_only(stage, ())
+        for name in self.records(*_CACHED):
             self.store.drop_if_damaged(name)
 
     # The work of the rules
+
+    def simulate(self, job: str) -> None:
+        self.simulations.run(job)
+        self.store.write(Store.name("simulate", job), {})
+        self.progress("Simulating", len(self.simulations.pending))
 
     def summarise_evidence(self, key: str) -> None:
         stages.refuse_faults(self.shelf, self.evidence_batches[key], ())
@@ -100,8 +119,10 @@ class Build:
 
     def publish_results(self) -> None:
         write_whole(self.project.root / REPORTS / "results.json", self.results.to_json())
+        for name, table in self.simulations.tables_to_run_elsewhere():
+            write_whole(self.project.root / REPORTS / name, table)
         RESULTS.record(self.store, self.key(RESULTS))
-        for stage in ("evidence", "checked", *stages.STAGES):
+        for stage in _CACHED:
             self.store.keep_only(stage, self._keys(stage))
 
     def draw_shard(self, key: str) -> None:
@@ -120,7 +141,7 @@ class Build:
             drawn |= {key: self.pages.get(key) for key in lost}
         whole = {key: part for key, part in drawn.items() if part}
         if len(whole) < len(drawn):
-            raise _cache_changed()
+            raise cache_changed()
         reports = self.project.root / REPORTS
         for key, part in self._parts.items():
             if part.alone:
@@ -147,7 +168,7 @@ class Build:
     def _joined(self, stage: str) -> stages.Records:
         records = [self.store.read(name) for name in self.records(stage)]
         if None in records:
-            raise _cache_changed()
+            raise cache_changed()
         return {name: record for batch_records in records for name, record in batch_records.items()}
 
     def _draw(self, parts: dict[str, Part], total: int) -> None:
@@ -175,9 +196,3 @@ class Build:
     @cached_property
     def _missing(self) -> set[str]:
         return {key for key in self._parts if not self.pages.get(key)}
-
-
-def _cache_changed() -> EnvironmentFailure:
-    return EnvironmentFailure(
-        Problem(NOWHERE, f"a file under {FOLDER}/ is missing or was changed mid-run", "Run again.")
-    )

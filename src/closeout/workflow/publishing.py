@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from closeout.hashing import file_digest
-from closeout.workflow.store import Store
+from closeout.store import Store
 from closeout.writing import PARTIAL
 
 REPORTS = "reports"
@@ -43,6 +43,6 @@ class Publication:
         return {"key": key, "files": files}
 
 
-RESULTS = Publication("results", ("results.json",))
+RESULTS = Publication("results", ("results.json", "campaigns/*/*.csv"))
 PDFS = Publication("pdfs", ("verification-report.pdf", "notices/*.pdf"))
 PUBLICATIONS = (RESULTS, PDFS)

@@ -12,9 +12,9 @@ from filelock import FileLock, Timeout
 from closeout.errors import NOWHERE, CloseoutError, EnvironmentFailure, InputError, Problem, as_failure
 from closeout.project.loading import load_project, require_project
 from closeout.resources import PROFILE, SNAKEFILE
+from closeout.store import FOLDER, Store
 from closeout.workflow.build import Build, Options
 from closeout.workflow.publishing import PUBLICATIONS
-from closeout.workflow.store import FOLDER, Store
 from closeout.writing import write_whole
 
 # Snakemake hands a Snakefile nothing but text, so the build and its failures wait here.
@@ -45,7 +45,6 @@ def started(root: Path, options: Options, waiting: Callable[[str], None]) -> Ite
                     publication.withdraw(store)
         if not (ignore := store.root / FOLDER / ".gitignore").exists():
             write_whole(ignore, "*\n")
-        build.drop_damaged_records()
         yield build
     finally:
         lock.release()
@@ -53,6 +52,7 @@ def started(root: Path, options: Options, waiting: Callable[[str], None]) -> Ite
 
 def run_workflow(build: Build, cores: int, extra_arguments: Sequence[str]) -> None:
     """Runs Snakemake in this process. Its output goes to a log, unless it was given arguments of its own."""
+    build.drop_unsound_records()
     log = build.project.root / FOLDER / "snakemake.log"
     arguments = ["--snakefile", str(SNAKEFILE), "--directory", str(build.project.root), "--cores", str(cores)]
     arguments += ["--workflow-profile", str(PROFILE), *extra_arguments]
@@ -88,7 +88,9 @@ def join(workflow: Any, config: Mapping[str, Any]) -> Build:
             # A job in a process of its own runs under its parent's lock; a dry run changes nothing.
             if not workflow.is_main_process or workflow.output_settings.dryrun:
                 return Build(load_project(Path.cwd()), options)
-            return _held.enter_context(started(Path.cwd(), options, lambda text: print(text, file=sys.stderr)))
+            build = _held.enter_context(started(Path.cwd(), options, lambda text: print(text, file=sys.stderr)))
+            build.drop_unsound_records()
+            return build
     except CloseoutError as error:
         print(error, file=sys.stderr)
         sys.exit(error.exit_status)

@@ -5,17 +5,18 @@ from typing import ClassVar, Literal, Self
 from pydantic import Field, model_validator
 
 from closeout import display
+from closeout.campaign.study import Demand
 from closeout.checks import decision, trial_plans
 from closeout.checks.base import Findings, Method, RiskedCheck, require_above, require_with
 from closeout.checks.limits import Limits
-from closeout.checks.monte_carlo import verdict
+from closeout.checks.monte_carlo import fits, insight, verdict
 from closeout.checks.monte_carlo.cases import JudgedCase, governing, judge_case
 from closeout.checks.trial_rule import AgreedPlan, TrialRule
 from closeout.errors import Invalid
 from closeout.evidence.base import Shelf
-from closeout.evidence.samples import Runs
+from closeout.evidence.samples import Case, Runs
 from closeout.model.values import Name, Probability
-from closeout.stats.binomial import most_failures
+from closeout.stats.binomial import most_failures, two_risk_plan
 
 
 class MonteCarlo(RiskedCheck, Limits):
@@ -28,13 +29,16 @@ class MonteCarlo(RiskedCheck, Limits):
     design_coverage: Probability | None = Field(None, description="Where producer risk is judged.")
     producer_risk: Probability | None = Field(None, description="Asks for the plan that holds both risks.")
     plan: AgreedPlan | None = Field(None, description="The agreed plan, for each case.")
+    fit: fits.Fit | None = Field(None, description="Judge by a normal distribution or a Pareto tail, not by counting.")
 
-    takes: ClassVar = {"evidence": ("samples",)}
+    takes: ClassVar = {"evidence": ("samples", "campaign")}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         require_above(self.design_coverage, self.coverage, "design_coverage", "coverage")
         require_with(self, "producer_risk", "design_coverage")
+        if self.fit and self.fit.model == "pareto" and 1 - self.coverage > self.fit.tail / 2:
+            raise Invalid("this coverage does not lie in the fitted tail", "Remove 'fit': counting serves here.", "fit")
         return self
 
     @property
@@ -45,6 +49,17 @@ class MonteCarlo(RiskedCheck, Limits):
         coverage, risk = display.exact_percent(self.coverage), display.exact_percent(self.allowed_risk)
         return f"{self.output} {self.range_text()} in {coverage} of runs, at {risk} risk"
 
+    def demand(self) -> Demand:
+        runs = self.rule.trials_for(0)
+        if self.plan:
+            runs = self.plan.trials
+        elif self.fit:
+            runs = self.fit.usual_runs
+        elif self.design_coverage and self.producer_risk:
+            both = two_risk_plan(self.coverage, self.allowed_risk, self.design_coverage, self.producer_risk)
+            runs = both[0] if both else runs
+        return Demand(runs, self.coverage, self.allowed_risk)
+
     def check_against(self, shelf: Shelf) -> None:
         for name in self.evidence:
             for case in shelf.summary(name, Runs).cases:
@@ -52,21 +67,31 @@ class MonteCarlo(RiskedCheck, Limits):
                     case.output(self.output, self.unit)
                 except Invalid as fault:
                     raise Invalid(fault.cause, fault.remedy, "output") from None
-        self.rule.check_plan(self.plan, "run")
+        if not self.fit:
+            self.rule.check_plan(self.plan, "run")
 
     def assess_plans(self, shelf: Shelf) -> Findings:
         return trial_plans.plan_table(self.rule, ("classical", "bayesian"), self.producer_risk)
 
     def assess_verdict(self, shelf: Shelf) -> Findings:
-        found = verdict.judge(self.rule, self.plan, self, self.output, self._cases(shelf))
-        for name in self.evidence:
-            if (sampling := shelf.summary(name, Runs).sampling) != "random":
-                method = "Sobol" if sampling == "sobol" else "Latin hypercube"
-                message = f"{name} uses {method} sampling. Its runs are not independent, so the risk is approximate."
+        evidence, judged = [shelf.summary(name, Runs) for name in self.evidence], self._cases(shelf)
+        found = verdict.judge(self.rule, self.plan, self, self.output, judged)
+        if judged:
+            if self.fit:
+                fits.apply_fit(found, self.fit, self.rule, self.plan, self, judged)
+            self._explain(found, judged, evidence)
+        for runs in evidence:
+            if runs.awaiting and found.values["verdict"] == "open":
+                found.values["to_close"] = f"{runs.awaiting}."
+            if runs.sampling != "random":
+                method = "Sobol" if runs.sampling == "sobol" else "Latin hypercube"
+                message = f"{runs.id} uses {method} sampling. Its runs are not independent, so the risk is approximate."
                 found.warn("not_independent", message)
         return found
 
     def assess_risk(self, shelf: Shelf) -> Findings:
+        if self.fit:
+            return Findings()
         if self.plan:
             runs, allowed = self.plan.trials, self.plan.allowed_failures
         else:
@@ -77,9 +102,18 @@ class MonteCarlo(RiskedCheck, Limits):
         decision.warn_producer_risk(found, found.values["producer_risk"], self.producer_risk)
         return found
 
+    def _explain(self, found: Findings, judged: list[JudgedCase], evidence: list[Runs]) -> None:
+        at = [case.name for case in judged].index(found.values["governing_case"])
+        if judged[at].lost < len(judged[at].values):
+            found.charts.append(verdict.chart(self, self.output, judged[at], found.values["cases"][at]))
+        if judged[at].tally.trials and (lumped := [self._judged(case) for runs in evidence for case in runs.lumped]):
+            insight.report_lumped(found, judged, lumped)
+        insight.report_inputs(found, self, self.output, judged, [case for runs in evidence for case in runs.cases])
+        if not self.fit:
+            insight.report_caution(found, self.rule, self)
+
     def _cases(self, shelf: Shelf) -> list[JudgedCase]:
-        return [
-            judge_case(self.rule, self.plan, self, case.name, case.output(self.output, self.unit))
-            for name in self.evidence
-            for case in shelf.summary(name, Runs).cases
-        ]
+        return [self._judged(case) for name in self.evidence for case in shelf.summary(name, Runs).cases]
+
+    def _judged(self, case: Case) -> JudgedCase:
+        return judge_case(self.rule, self.plan, self, case.name, case.output(self.output, self.unit))

@@ -12,7 +12,8 @@ from closeout.model.results import WORST_FIRST, Verdict
 from closeout.stats import binomial, order_statistics
 from closeout.stats.binomial import Tally
 
-_SIGN = {"min": -1.0, "max": 1.0}
+SIGN = {"min": -1.0, "max": 1.0}
+SIDE_NAMES = {"min": "Lower", "max": "Upper"}
 _ESTIMATES: dict[str, Callable[[np.ndarray, float, float], float | None]] = {
     "design_value": order_statistics.design_value,
     "interpolated": order_statistics.interpolated_value,
@@ -57,9 +58,9 @@ def case_record(case: JudgedCase, rule: TrialRule, limits: Limits) -> dict[str, 
         "coverage_shown": rule.bound(case.tally),
     }
     for side in limits.sides():
-        outward = _SIGN[side] * case.values
+        outward = SIGN[side] * case.values
         estimates = {key: estimate(outward, rule.reliability, rule.allowed) for key, estimate in _ESTIMATES.items()}
-        record[side] = {key: None if value is None else _SIGN[side] * value for key, value in estimates.items()}
+        record[side] = {key: None if value is None else SIGN[side] * value for key, value in estimates.items()}
     if len(limits.sides()) == 2:
         record["tolerance_interval"] = order_statistics.tolerance_interval(case.values, rule.reliability, rule.allowed)
     return record
@@ -68,4 +69,8 @@ def case_record(case: JudgedCase, rule: TrialRule, limits: Limits) -> dict[str, 
 def worst_value(records: list[dict[str, Any]], side: str, key: str) -> float | None:
     """The most extreme of the cases' values; None unless every case has one."""
     values = [record[side][key] for record in records]
-    return None if not values or None in values else float(_SIGN[side] * max(_SIGN[side] * value for value in values))
+    return None if not values or None in values else float(SIGN[side] * max(SIGN[side] * value for value in values))
+
+
+def one_or_pair(values: list[float | None]) -> float | list[float | None] | None:
+    return None if all(value is None for value in values) else values if values[1:] else values[0]

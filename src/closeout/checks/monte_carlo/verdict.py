@@ -6,13 +6,11 @@ from closeout import display
 from closeout.checks import decision
 from closeout.checks.base import Findings, report_risk
 from closeout.checks.limits import Limits, histogram
-from closeout.checks.monte_carlo.cases import JudgedCase, case_record, governing, worst_value
+from closeout.checks.monte_carlo.cases import SIDE_NAMES, JudgedCase, case_record, governing, one_or_pair, worst_value
 from closeout.checks.trial_rule import AgreedPlan, TrialRule
 from closeout.model.charts import Axis, Chart, Mark
 from closeout.stats import binomial
 from closeout.stats.binomial import Tally
-
-_SIDE_NAMES = {"min": "Lower", "max": "Upper"}
 
 
 def judge(rule: TrialRule, plan: AgreedPlan | None, limits: Limits, output: str, cases: list[JudgedCase]) -> Findings:
@@ -25,7 +23,7 @@ def judge(rule: TrialRule, plan: AgreedPlan | None, limits: Limits, output: str,
         "percentile": "percentile",
     }.items():
         values = [worst_value(records, side, estimate) for side in limits.sides()]
-        found.values[key] = None if all(value is None for value in values) else values if values[1:] else values[0]
+        found.values[key] = one_or_pair(values)
     found.assumptions += [
         "Runs are independent draws, and their number was fixed before the results were seen.",
         "The simulation and its input uncertainties stand for the real system. The risk covers sampling alone.",
@@ -51,8 +49,6 @@ def judge(rule: TrialRule, plan: AgreedPlan | None, limits: Limits, output: str,
         if case.lost:
             lost = display.count(case.lost, "run")
             found.warn("lost_runs", f"{case.name}: {lost} crashed or gave no finite {output}, counted as failed.")
-    if worst.lost < len(worst.values):
-        found.charts.append(_chart(limits, output, worst, record))
     return found
 
 
@@ -111,7 +107,7 @@ def _report_design_values(found: Findings, limits: Limits, records: list[dict[st
         )
         if design == display.MISSING:
             design = f"none ({'too few runs' if too_few else 'too many lost runs'})"
-        found.fact(f"{_SIDE_NAMES[side]} design value", f"{design}, against {limits.with_unit(display.exact(limit))}")
+        found.fact(f"{SIDE_NAMES[side]} design value", f"{design}, against {limits.with_unit(display.exact(limit))}")
         looser = {"interpolated": interpolated, "plain percentile": percentile}
         if beside := [f"{name} {value}" for name, value in looser.items() if value != display.MISSING]:
             found.fact("Beside it, not judged", "; ".join(beside))
@@ -122,7 +118,7 @@ def _report_design_values(found: Findings, limits: Limits, records: list[dict[st
         )
 
 
-def _chart(limits: Limits, output: str, case: JudgedCase, record: dict[str, Any]) -> Chart:
+def chart(limits: Limits, output: str, case: JudgedCase, record: dict[str, Any]) -> Chart:
     values = [record[side]["design_value"] for side in limits.sides()]
     lost = f" Not drawn: {display.count(case.lost, 'lost run')}." if case.lost else ""
     return Chart(

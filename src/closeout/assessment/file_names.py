@@ -1,4 +1,4 @@
-"""A file name for each requirement that is its own on any file system, and never a path."""
+"""A file name for each id that is its own on any file system, and never a path."""
 
 import re
 from collections import Counter
@@ -10,7 +10,7 @@ _PLAIN = re.compile(r"[A-Za-z0-9_][A-Za-z0-9._-]{0,99}")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
-def notice_names(ids: Collection[str]) -> dict[str, str]:
+def safe_names(ids: Collection[str]) -> dict[str, str]:
     spellings = Counter(name.casefold() for name in ids)
     return {
         name: name

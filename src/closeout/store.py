@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from closeout.errors import NOWHERE, EnvironmentFailure, Problem
 from closeout.writing import write_whole
 
 FOLDER = ".closeout"
@@ -48,3 +49,9 @@ class Store:
 
 def _checksum(name: str, body: bytes) -> bytes:
     return hashlib.sha256(name.encode() + body).hexdigest().encode() + b"\n"
+
+
+def cache_changed() -> EnvironmentFailure:
+    return EnvironmentFailure(
+        Problem(NOWHERE, f"a file under {FOLDER}/ is missing or was changed mid-run", "Run again.")
+    )

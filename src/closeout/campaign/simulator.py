@@ -1,0 +1,164 @@
+"""Runs the user's simulator on one batch."""
+
+import contextlib
+import math
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from closeout import display
+from closeout.campaign.batches import Batch, Columns, as_csv
+from closeout.errors import EnvironmentFailure, InputError, Invalid, Place, Problem
+from closeout.reading.files import DataFile
+from closeout.reading.tables import Table, folded, read_table
+
+# After a crash the lost runs are tried in smaller groups, so that only those at fault count as failures.
+_MOST_RESTARTS = 100
+# These end a process from outside, and say nothing of the runs.
+_INTERRUPTIONS = {-signal.SIGINT, -signal.SIGTERM, -getattr(signal, "SIGKILL", 9), -getattr(signal, "SIGHUP", 1)}
+UNNUMBERED = "the simulator left out runs without numbering the rest, so run numbers may be wrong"
+
+
+@dataclass
+class _Call:
+    # None if it ran out of time.
+    status: int | None
+    # By position in the batch.
+    rows: dict[int, dict[str, float]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Simulator:
+    command: list[str]
+    folder: Path
+    hours: float
+    log: Path
+    declared_at: Place
+
+    def run(self, batch: Batch, nominal: Batch) -> dict[str, Any]:
+        """The batch's record. `nominal` tells a crash in some runs from a simulator that works for none."""
+        self.log.parent.mkdir(parents=True, exist_ok=True)
+        self.log.write_bytes(b"")
+        columns, groups = batch.columns(), [list(range(len(batch.runs)))]
+        calls: list[_Call] = []
+        while groups and len(calls) <= _MOST_RESTARTS:
+            calls.append(call := self._call(columns, group := groups.pop()))
+            if len(calls) == 1 and not call.rows and call.status is not None:
+                self._require_it_works(nominal)
+            if call.status and len(group) > 1:
+                lost = [run for run in group if run not in call.rows]
+                cut = 1 if call.rows else len(lost) // 2
+                groups += filter(None, [lost[cut:], lost[:cut]])
+        rows = {run: row for call in calls for run, row in call.rows.items()}
+        notes = [note for call in calls for note in call.notes]
+        if batch.is_study and UNNUMBERED in notes:
+            raise self._failure("left out runs, and did not number the rest", "Have it copy the 'run' column.")
+        timed_out = any(call.status is None for call in calls)
+        notes += ["the simulator ran out of time"] * timed_out
+        notes += ["the simulator crashed too often to try every run alone"] * bool(groups)
+        names = dict.fromkeys(name for row in rows.values() for name in row)
+        return {
+            "runs": len(batch.runs),
+            "outputs": {name: [rows.get(run, {}).get(name) for run in range(len(batch.runs))] for name in names},
+            "notes": notes,
+            "stopped_after": self.hours if timed_out else None,
+        }
+
+    def _require_it_works(self, nominal: Batch) -> None:
+        if not (call := self._call(nominal.columns(), [0])).rows:
+            last = self.log.read_text("utf-8", "replace").strip().splitlines()[-1]
+            ending = "ran out of time" if call.status is None else f"ended with status {call.status}"
+            raise self._failure(
+                f"gave no output even for a nominal run, and {ending}", f"Its log ends: {display.clipped(last, 300)}"
+            )
+
+    def _call(self, columns: Columns, group: list[int]) -> _Call:
+        # Beside the log, so that a cluster's nodes need no scratch space of their own.
+        with tempfile.TemporaryDirectory(dir=self.log.parent, ignore_cleanup_errors=True) as scratch:
+            inputs, outputs = Path(scratch, "inputs.csv"), Path(scratch, "outputs.csv")
+            inputs.write_text(as_csv({name: [cells[run] for run in group] for name, cells in columns.items()}), "utf-8")
+            call = _Call(self._execute(inputs, outputs, len(group)))
+            written = outputs.read_bytes() if outputs.is_file() else b""
+            if call.status != 0:
+                # The last line may have been cut off in the middle of a number.
+                outputs.write_bytes(written := written[: written.rfind(b"\n") + 1])
+            if written.strip():
+                try:
+                    table = read_table(DataFile.at(outputs, "outputs"))
+                    self._take_rows(call, table, {columns["run"][run]: run for run in group})
+                except (InputError, Invalid) as fault:
+                    if call.status == 0:
+                        cause = " ".join(str(fault).split())
+                        raise self._failure("wrote a table that cannot be read", cause) from None
+        return call
+
+    def _execute(self, inputs: Path, outputs: Path, runs: int) -> int | None:
+        places = {"{inputs}": str(inputs), "{outputs}": str(outputs), "{python}": sys.executable}
+        words = list(self.command)
+        for place, path in places.items():
+            words = [word.replace(place, path) for word in words]
+        search_path = os.pathsep.join([os.environ.get("PATH", os.defpath), str(Path(sys.executable).parent)])
+        with self.log.open("ab", buffering=0) as log:
+            log.write(f"# {display.count(runs, 'run')}\n".encode())
+            try:
+                process = subprocess.Popen(
+                    words,
+                    cwd=self.folder,
+                    env=os.environ | {"PATH": search_path},
+                    stdin=subprocess.DEVNULL,
+                    stdout=log,
+                    stderr=log,
+                )
+            except (OSError, ValueError) as error:
+                reason = getattr(error, "strerror", error)
+                raise self._failure(
+                    f"'{words[0]}' cannot start: {reason}", "Install it, or correct 'simulator'."
+                ) from None
+            try:
+                status = process.wait(min(self.hours * 3600, 1e8))
+            except subprocess.TimeoutExpired:
+                _kill_with_children(process)
+                log.write(b"# stopped at the time limit\n")
+                return None
+        if status in _INTERRUPTIONS:
+            raise self._failure(f"was stopped by signal {-status}", "Run again: finished batches are kept.")
+        return status
+
+    def _take_rows(self, call: _Call, table: Table, positions: dict[int, int]) -> None:
+        if "run" in map(folded, table.columns):
+            numbers = table.numbers("run").tolist()
+            if len(set(numbers)) < len(numbers) or not set(numbers) <= set(positions):
+                raise Invalid("Its 'run' column repeats a run, or holds one that was not asked for.", "")
+            runs = [positions[number] for number in numbers]
+        elif len(table) > len(positions):
+            raise Invalid(f"It has {len(table):,} rows for {display.count(len(positions), 'run')}.", "")
+        else:
+            runs = list(positions.values())[: len(table)]
+            call.notes += [UNNUMBERED] * (call.status == 0 and 0 < len(table) < len(positions))
+        outputs = {name: table.numbers_or_nan(name) for name in table.columns if folded(name) not in ("run", "seed")}
+        for at, run in enumerate(runs):
+            call.rows[run] = {name: float(cells[at]) for name, cells in outputs.items() if math.isfinite(cells[at])}
+
+    def _failure(self, cause: str, remedy: str) -> EnvironmentFailure:
+        return EnvironmentFailure(
+            Problem(self.declared_at, f"the simulator {cause}", f"{remedy}\n    The log is {self.log}")
+        )
+
+
+def _kill_with_children(process: subprocess.Popen[bytes]) -> None:
+    import psutil
+
+    family = []
+    with contextlib.suppress(psutil.Error):
+        family = psutil.Process(process.pid).children(recursive=True)
+    process.kill()
+    for child in family:
+        with contextlib.suppress(psutil.Error):
+            child.kill()
+    process.wait()

@@ -1,0 +1,240 @@
+"""A campaign's steps in order: partials, then each case's challenging day, then its runs. Nothing here simulates."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from closeout import display
+from closeout.campaign.batches import Batch, Value, tidy
+from closeout.campaign.declaration import MOST_RUNS, CampaignPlan, DesignValues
+from closeout.campaign.vehicles import Partials, Vehicle, vehicle
+from closeout.errors import NOWHERE, EnvironmentFailure, Invalid, Problem, suggest
+from closeout.hashing import digest
+from closeout.model.distributions import Distribution
+from closeout.stats.binomial import classical_trials
+
+# One standard deviation either side for a normal parameter, and inside the range of any other.
+_STEPS = (0.15865525393145707, 0.8413447460685429)
+
+
+class Demand(NamedTuple):
+    """The runs that a requirement needs in each case, and the level that it needs them for."""
+
+    runs: int
+    coverage: float
+    risk: float
+
+
+class Series(NamedTuple):
+    """Runs that belong together, whatever batches they are cut into."""
+
+    purpose: Literal["probe", "day", "case", "lumped"]
+    vehicle: str = ""
+    scenario: str = ""
+
+    @property
+    def name(self) -> str:
+        return "/".join(filter(None, [self.vehicle or self.purpose, self.scenario]))
+
+
+class Step(NamedTuple):
+    series: Series
+    start: int
+
+
+PROBE = Series("probe")
+
+
+@dataclass
+class Outputs:
+    """What the simulator gave for a series. A run that gave nothing is NaN."""
+
+    columns: dict[str, np.ndarray]
+    size: int
+    notes: list[str]
+
+    def of(self, output: str, *path: str | int) -> np.ndarray:
+        if self.columns and output not in self.columns:
+            raise Invalid(f"the simulator gives no output '{output}'", suggest(output, self.columns), *path)
+        return self.columns.get(output, np.full(self.size, np.nan))
+
+
+class Study:
+    def __init__(
+        self, plan: CampaignPlan, demands: list[Demand], file_hashes: list[str], stored: Callable[[str], Any]
+    ) -> None:
+        """`stored` finds a finished batch by its key."""
+        self.plan, self._stored = plan, stored
+        self._simulator = [plan.simulator, sorted(file_hashes)]
+        table = plan.design_values or DesignValues()
+        own = Demand(classical_trials(0, table.coverage, table.risk), table.coverage, table.risk)
+        self.runs = plan.runs or max(demands + [own] * bool(plan.design_values), default=own).runs
+        reached = [level for level in demands if classical_trials(0, level.coverage, level.risk) <= self.runs]
+        self.level = (
+            own if plan.design_values else max(reached, key=lambda level: (level.coverage, -level.risk), default=own)
+        )
+        if self.runs > MOST_RUNS:
+            remedy = "Give 'runs', and declare a 'fit' on the check that needs so many."
+            raise Invalid(f"each case would take {self.runs:,} runs, and the limit is {MOST_RUNS:,}", remedy, "runs")
+        scenarios = list(plan.scenarios) or [""]
+        self.cases = [Series("case", name, scenario) for name in plan.vehicle_names for scenario in scenarios]
+        self.lumped = [Series("lumped", "", scenario) for scenario in scenarios if plan.lumped]
+        self.days = [case._replace(purpose="day") for case in self.cases if plan.day_of(case.vehicle)]
+        self.probes = [PROBE] if plan.simulator and (plan.partials_to_find or plan.sensitivity) else []
+        self._batches: dict[Series, Batch] = {}
+        self._outputs: dict[Series, Outputs] = {}
+
+    # What there is to run
+
+    def steps(self, series: Series) -> list[Step]:
+        return [Step(series, start) for start in range(0, self._size(series), self._batch_size(series))]
+
+    def needs(self, series: Series) -> list[Series]:
+        day = series._replace(purpose="day")
+        probe = [PROBE] if series.vehicle and self.plan.partials_to_find else []
+        return probe + ([day] if series.purpose == "case" and day in self.days else [])
+
+    def all_steps(self) -> list[Step]:
+        everything = self.probes + self.days + self.cases + self.lumped if self.plan.simulator else []
+        return [step for series in everything for step in self.steps(series)]
+
+    def pending(self) -> list[Step]:
+        """The steps that have no stored result, each after those that it needs."""
+        waiting: list[Step] = []
+        unfinished: set[Series] = set()
+        for step in self.all_steps():
+            if unfinished.intersection(self.needs(step.series)) or self.record(step) is None:
+                waiting.append(step)
+                unfinished.add(step.series)
+        return waiting
+
+    def batch(self, step: Step) -> Batch:
+        whole = self.whole(step.series)
+        return replace(whole, runs=whole.runs[step.start : step.start + self._batch_size(step.series)])
+
+    def key(self, step: Step) -> str:
+        return digest(self._simulator, self.batch(step).recipe())[:32]
+
+    def record(self, step: Step) -> Any:
+        record = self._stored(self.key(step))
+        # Only a batch that ran out of time has anything to gain from a new limit.
+        return record if record and record["stopped_after"] in (None, self.plan.time_limit) else None
+
+    def whole(self, series: Series) -> Batch:
+        if series not in self._batches:
+            self._batches[series] = self._probe() if series == PROBE else self._dispersed(series)
+        return self._batches[series]
+
+    def nominal_run(self, series: Series) -> Batch:
+        """A run that any working simulator can finish."""
+        fixed, laws = self._conditions(series.scenario)
+        return Batch(range(1), 1, self.plan.seed, fixed | _means(laws), is_study=True)
+
+    # What came of it
+
+    def outputs(self, series: Series) -> Outputs | None:
+        """None until every batch of the series is finished."""
+        if series not in self._outputs:
+            if not self.plan.simulator or any(self.outputs(needed) is None for needed in self.needs(series)):
+                return None
+            records = [self.record(step) for step in self.steps(series)]
+            if None in records:
+                return None
+            columns = {
+                name: np.array([value for r in records for value in r["outputs"].get(name, [None] * r["runs"])], float)
+                for name in dict.fromkeys(name for record in records for name in record["outputs"])
+            }
+            notes = list(dict.fromkeys(note for record in records for note in record["notes"]))
+            self._outputs[series] = Outputs(columns, self._size(series), notes)
+        return self._outputs[series]
+
+    @property
+    def has_vehicles(self) -> bool:
+        return not self.plan.partials_to_find or self.outputs(PROBE) is not None
+
+    @cached_property
+    def partials(self) -> Partials:
+        found: dict[str, dict[str, float]] = {}
+        for output in self.plan.partials_to_find:
+            changes = self.changes(output)
+            found[output] = {
+                name: (changes[name][1] - changes[name][0]) / (high - low) if high > low else 0.0
+                for name, (low, high) in self.probe_values.items()
+                if name in self.plan.known("at_assembly")
+            }
+            if lost := [name for name, slope in found[output].items() if not math.isfinite(slope)]:
+                cause = f"the simulator gave no {output} near the nominal {display.series(lost)}"
+                raise EnvironmentFailure(
+                    Problem(NOWHERE, cause, "See its log in .closeout/logs/, or declare the partials.")
+                )
+        return self.plan.partials | found
+
+    @cached_property
+    def vehicles(self) -> dict[str, Vehicle]:
+        return {name: vehicle(self.plan, name, self.partials) for name in self.plan.vehicle_names}
+
+    @cached_property
+    def probe_values(self) -> dict[str, list[float]]:
+        return {name: list(map(tidy, law.law().ppf(_STEPS))) for name, law in sorted(self.plan.parameters.items())}
+
+    def changes(self, output: str) -> dict[str, tuple[float, float]]:
+        """The output's change from nominal when each parameter alone is low, and when it is high."""
+        probe = self.outputs(PROBE)
+        assert probe
+        nominal, *moved = probe.of(output, "vehicles").tolist()
+        return {
+            name: (moved[2 * at] - nominal, moved[2 * at + 1] - nominal) for at, name in enumerate(self.probe_values)
+        }
+
+    def challenging_day(self, case: Series) -> dict[str, float]:
+        """The launch-day parameters of the day that is worse than the declared share of days."""
+        series, day = case._replace(purpose="day"), self.plan.day_of(case.vehicle)
+        if not day or not (outputs := self.outputs(series)):
+            return {}
+        values = outputs.of(day.output, "challenging_day") * (1 if day.side == "high" else -1)
+        ranked = np.argsort(np.where(np.isfinite(values), values, np.inf), kind="stable")
+        picked = ranked[max(0, math.ceil(day.coverage * len(values) - 1e-9) - 1)]
+        return {name: tidy(draws[picked]) for name, draws in self.whole(series).draws().items()}
+
+    def _size(self, series: Series) -> int:
+        if series.purpose == "day" and (day := self.plan.day_of(series.vehicle)):
+            return day.days
+        return 1 + 2 * len(self.plan.parameters) if series == PROBE else self.runs
+
+    def _batch_size(self, series: Series) -> int:
+        return self._size(PROBE) if series == PROBE else self.plan.batch_size
+
+    def _conditions(self, scenario: str) -> tuple[dict[str, Value], dict[str, Distribution]]:
+        settings = self.plan.scenarios.get(scenario, {})
+        fixed: dict[str, Value] = {
+            **self.plan.constants,
+            **{n: s.value for n, s in settings.items() if s.value is not None},
+        }
+        return fixed, {name: settings.get(name, own) for name, own in self.plan.parameters.items() if name not in fixed}
+
+    def _probe(self) -> Batch:
+        size, means = self._size(PROBE), _means(self._conditions("")[1])
+        listed = {name: [float(mean)] * size for name, mean in means.items()}
+        for at, (name, values) in enumerate(self.probe_values.items()):
+            listed[name][2 * at + 1 : 2 * at + 3] = values
+        return Batch(range(size), size, self.plan.seed, self.plan.constants, listed=listed, is_study=True)
+
+    def _dispersed(self, series: Series) -> Batch:
+        fixed, varying = self._conditions(series.scenario)
+        size, is_day = self._size(series), series.purpose == "day"
+        if series.vehicle:
+            free = self.plan.known("on_launch_day" if is_day else "never")
+            fixed |= _means({name: law for name, law in varying.items() if name not in free})
+            fixed |= self.vehicles[series.vehicle].parameters
+            fixed |= {} if is_day else self.challenging_day(series)
+            varying = {name: law for name, law in varying.items() if name in free}
+        sampling = "latin_hypercube" if is_day else self.plan.sampling
+        return Batch(range(size), size, self.plan.seed, fixed, varying, sampling=sampling, is_study=is_day)
+
+
+def _means(laws: dict[str, Distribution]) -> dict[str, Value]:
+    return {name: tidy(law.law().mean()) for name, law in laws.items()}

@@ -1,0 +1,61 @@
+"""Finds and hashes the files that evidence names."""
+
+import glob
+import os
+from pathlib import Path
+
+from closeout.errors import Invalid, suggest
+from closeout.reading.files import DataFile
+
+
+class FileFinder:
+    def __init__(self, root: Path, allow_outside: bool) -> None:
+        self.root, self.allow_outside = root, allow_outside
+        self._hashed: dict[Path, DataFile] = {}
+
+    def named(self, folder: Path, name: str) -> list[DataFile]:
+        """The file of this name, or else every file that it matches as a pattern."""
+        path = Path(os.path.normpath(folder / name.replace("\\", "/").replace("\0", "")))
+        self._require_inside(path, name)
+        if os.path.isfile(path):
+            return [self._hash(path)]
+        matches = sorted(
+            Path(os.path.normpath(folder / match)) for match in glob.glob(name, root_dir=folder, recursive=True)
+        )
+        if matches := [match for match in matches if match.is_file() and "__pycache__" not in match.parts]:
+            for match in matches:
+                self._require_inside(match, name)
+            # A file that is reached by two names still counts once.
+            return [self._hash(match) for match in {match.resolve(): match for match in matches}.values()]
+        beside = sorted(os.listdir(path.parent)) if os.path.isdir(path.parent) else []
+        remedy = suggest(path.name, beside, "A file's path is relative to the YAML file that names it.")
+        raise Invalid(f"there is no file '{name}'", remedy)
+
+    def mentioned(self, folder: Path, words: list[str]) -> tuple[Path, list[DataFile]]:
+        """The folder that a command's words are relative to, and the project's files among them."""
+        relative = [word for word in words if not os.path.isabs(word)]
+        home = next(
+            (base for base in (folder, self.root) if any(os.path.isfile(base / word) for word in relative)), folder
+        )
+        paths = [Path(os.path.normpath(home / word)) for word in relative]
+        # An absolute path is matched by its end, so that a copy of the project hashes the same files.
+        for parts in (Path(word).parts for word in words if os.path.isabs(word)):
+            paths += [self.root.joinpath(*parts[start:]) for start in range(1, len(parts))]
+        return home, [
+            self._hash(path) for path in dict.fromkeys(paths) if os.path.isfile(path) and self._may_read(path)
+        ]
+
+    def _may_read(self, path: Path) -> bool:
+        return self.allow_outside or (
+            path.is_relative_to(self.root) and Path(os.path.realpath(path)).is_relative_to(self.root)
+        )
+
+    def _require_inside(self, path: Path, name: str) -> None:
+        if not self._may_read(path):
+            remedy = "Copy it into the project, or set allow_outside_files: true in closeout.yaml."
+            raise Invalid(f"'{name}' is outside the project's folder", remedy)
+
+    def _hash(self, path: Path) -> DataFile:
+        if path not in self._hashed:
+            self._hashed[path] = DataFile.at(path, Path(os.path.relpath(path, self.root)).as_posix())
+        return self._hashed[path]
