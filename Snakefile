@@ -1,10 +1,10 @@
 # Closeout's workflow. Run it with `closeout run`, or with `snakemake --cores 2`.
-# Options: --config pdf=false as_of=2026-01-31
+# Options: --config pdf=false as_of=2026-01-31 since=main
 #
 # A job handles a batch. Each {key} is a hash of everything that can change the batch's result,
 # so content triggers the rules, and time stamps never decide.
 
-from closeout.workflow.publishing import PDFS, RESULTS
+from closeout.workflow.publishing import PDFS, RESULTS, SUMMARIES
 from closeout.workflow.session import job, join
 
 build = join(workflow, config)
@@ -21,6 +21,7 @@ localrules:
     verdicts,
     risk,
     results,
+    summaries,
     render_pages,
     render_report,
 
@@ -112,6 +113,18 @@ rule results:
         content=build.key(RESULTS),
     run:
         job(build.publish_results)
+
+
+rule summaries:
+    """Write the dashboard, the matrix workbook and the summaries for CI."""
+    input:
+        RESULTS.receipt,
+        build.assessment,
+    output:
+        "reports/index.html",
+        SUMMARIES.receipt,
+    run:
+        job(build.publish_summaries)
 
 
 rule render_pages:

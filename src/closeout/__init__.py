@@ -3,6 +3,7 @@
 The names in `__all__` are the public API. Everything else may change.
 """
 
+import datetime
 import json
 import os
 from pathlib import Path
@@ -14,10 +15,10 @@ from closeout.version import __version__
 __all__ = ["CloseoutError", "EnvironmentFailure", "InputError", "__version__", "assess"]
 
 
-def assess(project: str | os.PathLike[str] = ".") -> dict[str, Any]:
-    """What `closeout run` would write to results.json, computed afresh. Nothing is written."""
+def assess(project: str | os.PathLike[str] = ".", *, as_of: datetime.date | str | None = None) -> dict[str, Any]:
+    """What `closeout run` would write to results.json, computed afresh. Nothing is written, and no simulator runs."""
     from closeout.assessment.assembling import assess_project
+    from closeout.model.dates import as_of_day
     from closeout.project.loading import load_project
 
-    results: dict[str, Any] = json.loads(assess_project(load_project(Path(project), read_evidence=True)).to_json())
-    return results
+    return json.loads(assess_project(load_project(Path(project), read_evidence=True), as_of_day(as_of)).to_json())

@@ -20,7 +20,7 @@ def test_the_example_shows_every_verdict_and_every_section(example):
     cover, summary, contents = (page.extract_text() for page in report.pages[:3])
     assert example.revision in cover
     assert "Uncommitted" not in cover
-    assert "What is not closed" in summary
+    assert "What is not verified" in summary
     assert "Contents" in contents
     titles = {entry.title for entry in report.outline if not isinstance(entry, list)}
     assert {"Summary", "Verification notices", "Evidence index", "Appendix: methods"} <= titles

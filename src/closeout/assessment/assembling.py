@@ -1,52 +1,61 @@
 """Joins the stages' records into the results."""
 
+import datetime
 from collections.abc import Mapping
-from graphlib import TopologicalSorter
 from typing import Any
 
 from closeout.assessment.file_names import safe_names
 from closeout.assessment.stages import STAGES, Records, run_stage, summarise
 from closeout.checks.base import Check
 from closeout.closure import risk_matrix
-from closeout.closure.fingerprints import evidence_fingerprint, requirement_fingerprint
+from closeout.closure.agreement import Agreements
+from closeout.closure.fingerprints import Fingerprints
 from closeout.closure.rollup import standing
 from closeout.hashing import digest
-from closeout.model.results import CheckResult, EvidenceResult, FileRecord, RequirementResult, Results
+from closeout.model.results import Caution, CheckResult, EvidenceResult, FileRecord, RequirementResult, Results
 from closeout.project.declared import Project
 from closeout.project.shelf import EvidenceShelf
 from closeout.version import __version__
 
-_DESCRIPTIVE = {"id", "kind", "title", "date", "source", "article", "reference", "rationale", "attributes"}
+_DESCRIPTIVE = {"id", "kind", "title", "date", "source", "article", "reference", "rationale", "excluded", "attributes"}
 
 
-def assess_project(project: Project) -> Results:
+def assess_project(project: Project, as_of: datetime.date) -> Results:
     """Every stage in turn, with no cache."""
     shelf = EvidenceShelf(project)
     stages = {stage: run_stage(shelf, stage, project.requirements) for stage in STAGES}
-    return assemble(project, summarise(shelf, project.evidence), stages)
+    return assemble(project, summarise(shelf, project.evidence), stages, as_of)
 
 
-def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]) -> Results:
-    fingerprints = {name: evidence_fingerprint(project, name) for name in project.evidence}
+def assemble(project: Project, summaries: Records, stages: Mapping[str, Records], as_of: datetime.date) -> Results:
+    fingerprints = Fingerprints(project)
+    agreements = Agreements(project, fingerprints, as_of)
     notices = safe_names(project.requirements)
     requirements: dict[str, RequirementResult] = {}
-    for name in TopologicalSorter(project.children).static_order():
+    for name in project.children_first:
         declared = project.requirements[name]
         checks = [
-            _check_result(check, [stages[stage][name][index] for stage in STAGES])
+            _check_result(
+                project,
+                check,
+                project.meanings[name]["verify"][index],
+                [stages[stage][name][index] for stage in STAGES],
+            )
             for index, check in enumerate(declared.item.verify)
         ]
         children = {child: requirements[child].verdict for child in project.children[name]}
         item, failing = declared.item, risk_matrix.failure_bound(checks, [requirements[child] for child in children])
         bands = project.settings.risk_matrix
+        own = standing(checks, children)
+        agreed = agreements.of(name, own.verdict, {child: requirements[child].closure for child in children})
         requirements[name] = RequirementResult(
             **item.model_dump(exclude={"verify"}),
             failure_bound=failing,
             risk_matrix=risk_matrix.place(bands, item.consequence, failing, item.likelihood)
             if item.consequence
             else None,
-            **standing(checks, children)._asdict(),
-            fingerprint=requirement_fingerprint(project, name, fingerprints),
+            **own._asdict() | agreed._asdict() | {"warnings": own.warnings + agreed.warnings},
+            fingerprint=fingerprints.requirements[name],
             children=list(children),
             declared_in=declared.origin.file,
             notice=f"notices/{notices[name]}.pdf",
@@ -57,21 +66,35 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
         tool_version=__version__,
         project=project.settings.model_dump(exclude={"format"}),
         requirements=[requirements[name] for name in project.requirements],
-        evidence=[_evidence_result(project, name, summaries[name], users[name]) for name in project.evidence],
+        evidence=[
+            _evidence_result(project, name, summaries[name] | {"fingerprint": fingerprints.evidence[name]}, users[name])
+            for name in project.evidence
+        ],
+        unused_evidence=project.unused,
+        unchecked_requirements=project.unchecked,
+        orphaned_signoffs=sorted({own.item.requirement for own in project.signoffs} - set(project.requirements)),
     )
 
 
-def _check_result(check: Check, records: list[dict[str, Any]]) -> CheckResult:
+def _check_result(
+    project: Project, check: Check, declared: dict[str, Any], records: list[dict[str, Any]]
+) -> CheckResult:
     evidence: dict[str, list[str]] = {}
     for link in check.links():
-        if link.id not in evidence.setdefault(link.role, []):
-            evidence[link.role].append(link.id)
+        role = "excluded" if link.id in project.excluded else link.role
+        if link.id not in evidence.setdefault(role, []):
+            evidence[role].append(link.id)
     values = {key: value for record in records for key, value in record["values"].items()}
     lists = {
         key: [entry for record in records for entry in record[key]]
         for key in ("facts", "assumptions", "warnings", "charts", "tables")
     }
+    for name in evidence.get("excluded", ()):
+        lists["warnings"].append(
+            Caution(code="evidence_excluded", message=f"{name} is not counted: {project.excluded[name]}")
+        )
     return CheckResult(
+        declared=declared,
         kind=check.kind,
         method=check.method,
         criterion=check.criterion(),

@@ -57,10 +57,10 @@ class Simulations:
         for job in self.pending:
             self.run(job)
 
-    def records(self) -> list[str]:
+    def batch_keys(self) -> list[str]:
         """The stored runs that the results rest on."""
         studies = self._shelf.studies.values()
-        return sorted({Store.name(SIMULATED, study.key(step)) for study in studies for step in study.all_steps()})
+        return sorted({study.key(step) for study in studies for step in study.all_steps()})
 
     def tables_to_run_elsewhere(self) -> Iterator[tuple[str, str]]:
         """For each campaign with no simulator, the path and text of each case's input table."""

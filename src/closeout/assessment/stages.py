@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from closeout.checks.base import Check, Findings
-from closeout.errors import InputError
 from closeout.evidence.base import Shelf, Summary
 from closeout.model.charts import Chart
 from closeout.project.shelf import EvidenceShelf, located
@@ -36,8 +35,7 @@ def refuse_faults(shelf: EvidenceShelf, evidence_ids: Iterable[str], requirement
     """Raises if any of these has a fault in its data, and then names all of the project's at once."""
     project = shelf.project
     if shelf.problems(evidence_ids, (check for name in requirement_ids for check in project.checks(name))):
-        checks = (check for name in project.requirements for check in project.checks(name))
-        raise InputError(*shelf.problems(project.evidence, checks))
+        shelf.refuse_faults()
 
 
 def summarise(shelf: EvidenceShelf, evidence_ids: Iterable[str]) -> Records:

@@ -122,7 +122,8 @@ class Study:
     def record(self, step: Step) -> Any:
         record = self._stored(self.key(step))
         # Only a batch that ran out of time has anything to gain from a new limit.
-        return record if record and record["stopped_after"] in (None, self.plan.time_limit) else None
+        usable = record and record["stopped_after"] in (None, self.plan.time_limit)
+        return record if usable and record["runs"] == len(self.batch(step).runs) else None
 
     def whole(self, series: Series) -> Batch:
         if series not in self._batches:

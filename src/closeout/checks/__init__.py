@@ -7,6 +7,7 @@ from closeout.checks.margin import MarginAgainstHeritage
 from closeout.checks.model import Model
 from closeout.checks.monte_carlo import MonteCarlo
 from closeout.checks.pass_fail import PassFail
+from closeout.checks.record import RecordCheck
 from closeout.checks.stress_strength import StressStrength
 from closeout.checks.system import System
 
@@ -19,4 +20,5 @@ CHECK_KINDS: dict[str, type[Check]] = {
     "stress_strength": StressStrength,
     "system": System,
     "model": Model,
+    "record": RecordCheck,
 }

@@ -1,6 +1,6 @@
 """What every kind of check provides."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 
@@ -13,7 +13,7 @@ from closeout.evidence.base import Shelf
 from closeout.model.charts import Chart
 from closeout.model.declaration import Declaration
 from closeout.model.results import Verdict
-from closeout.model.values import Ids, Probability, parse_probability
+from closeout.model.values import Ids, Probability, Text, parse_probability
 from closeout.stats.numbers import complement
 
 Method = Literal["test", "analysis", "inspection", "demonstration", "review_of_design"]
@@ -83,6 +83,10 @@ class Check(Declaration):
     kind: str
     method: Method = "test"
     evidence: Ids = Field([], description="The system's own evidence.")
+    level: Text = Field("", description="For the control matrix.", examples=["equipment", "subsystem", "system"])
+    stage: Text = Field("", description="For the control matrix.", examples=["qualification", "acceptance"])
+    facility: Text = Field("", description="Where it is done.")
+    plan_reference: Text = Field("", description="The plan or procedure that it follows.")
 
     # For each key that lists evidence, the kinds that it takes.
     takes: ClassVar[dict[str, tuple[str, ...]]] = {}
@@ -93,6 +97,22 @@ class Check(Declaration):
         for role, kinds in self.takes.items():
             for index, evidence_id in enumerate(getattr(self, role)):
                 yield Link((role, index), evidence_id, role, kinds)
+
+    def without(self, excluded: Collection[str]) -> Self:
+        """The check as it is judged, once the excluded evidence is taken out."""
+        kept = {role: [name for name in getattr(self, role) if name not in excluded] for role in self.takes}
+        check = self.model_copy(update=kept)
+        for link in self.links():
+            if link.id in excluded and (link.role == "paradigm" or link in check.links()):
+                raise Invalid(
+                    f"'{link.id}' is excluded, and this check cannot do without it",
+                    "Name other evidence here.",
+                    *link.path,
+                )
+        return check
+
+    def meaning(self) -> dict[str, Any]:
+        return {key: sorted(value) if key in self.takes else value for key, value in super().meaning().items()}
 
     def criterion(self) -> str:
         """What must be shown, in a phrase."""

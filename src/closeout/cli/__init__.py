@@ -6,14 +6,24 @@ from typing import Annotated
 
 import typer
 
-from closeout.cli import check, explain, init, plan, run
-from closeout.cli.terminal import choose_encoding, default_folder
+from closeout.cli import bundle, check, diff, explain, init, plan, run, sign
+from closeout.cli.terminal import choose_encoding, default_folder, note
 from closeout.errors import CloseoutError, as_failure
 from closeout.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.info.context_settings = {"help_option_names": ["-h", "--help"]}
-for command in (init.init, check.check, run.run, plan.plan, explain.explain):
+for command in (
+    init.init,
+    check.check,
+    run.run,
+    plan.plan,
+    explain.explain,
+    sign.sign,
+    diff.diff,
+    bundle.bundle,
+    bundle.audit,
+):
     app.command()(command)
 
 
@@ -38,7 +48,7 @@ def main() -> None:
         with as_failure():
             app(prog_name="closeout")
     except CloseoutError as error:
-        print(error, file=sys.stderr)
+        note(str(error))
         if len(error.problems) > 1:
             print(f"{len(error.problems):,} errors.", file=sys.stderr)
         sys.exit(error.exit_status)

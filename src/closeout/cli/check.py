@@ -9,3 +9,6 @@ def check(folder: Folder = None) -> None:
     project = load_project(project_folder(folder), read_evidence=True)
     requirements = display.count(len(project.requirements), "requirement")
     show(f"No errors in {requirements} and {display.count(len(project.evidence), 'item')} of evidence.")
+    for label, names in {"Requirements with no check": project.unchecked, "Unused evidence": project.unused}.items():
+        if names:
+            show(f"{label}: {display.series(names)}.")

@@ -2,24 +2,24 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from closeout.cli.terminal import Folder, plain, project_folder, show, show_table, verdict_text
-from closeout.errors import NOWHERE, InputError, Problem, suggest
+from closeout.cli.terminal import AsOf, Folder, plain, project_folder, show, show_table, verdict_text
 
 if TYPE_CHECKING:
     from closeout.model.results import CheckResult, EvidenceResult
 
 
-def explain(requirement_id: Annotated[str, typer.Argument(metavar="ID")], folder: Folder = None) -> None:
+def explain(
+    requirement_id: Annotated[str, typer.Argument(metavar="ID")], as_of: AsOf = None, folder: Folder = None
+) -> None:
     """Say why a requirement has its verdict, from which evidence, and what would close it."""
     from closeout.assessment.assembling import assess_project
+    from closeout.model.dates import as_of_day
     from closeout.project.loading import load_project
 
     project = load_project(project_folder(folder), read_evidence=True)
-    if requirement_id not in project.requirements:
-        cause = f"there is no requirement '{requirement_id}'"
-        raise InputError(Problem(NOWHERE, cause, suggest(requirement_id, project.requirements)))
+    project.require(requirement_id)
     # Computed afresh: stored results may be older than the files.
-    results = assess_project(project)
+    results = assess_project(project, as_of_day(as_of))
     by_id = {requirement.id: requirement for requirement in results.requirements}
     requirement, evidence = by_id[requirement_id], {item.id: item for item in results.evidence}
 
@@ -29,6 +29,15 @@ def explain(requirement_id: Annotated[str, typer.Argument(metavar="ID")], folder
     show(verdict_text(requirement.verdict) + plain(f": {requirement.summary}"))
     if requirement.to_close:
         show(f"To close: {requirement.to_close}")
+    show(verdict_text(requirement.closure) + plain(f": {requirement.closure_reason}"))
+    _section(
+        "Sign-offs", [f"{own['by']} ({own['role']}), {own['date']}: {own['status']}" for own in requirement.signoffs]
+    )
+    _section("Waivers", [f"{own['reference']}, to {own['expires']}: {own['reason']}" for own in requirement.waivers])
+    _section(
+        "Non-conformances",
+        [f"{own['id']} ({own['status']}): {own['description']}" for own in requirement.nonconformances],
+    )
     _section("Warnings", [f"{warning.code}: {warning.message}" for warning in requirement.warnings])
     _section("Children", [f"{child}: {by_id[child].verdict}" for child in requirement.children])
     for number, check in enumerate(requirement.checks, 1):

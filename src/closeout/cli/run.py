@@ -1,119 +1,91 @@
 import json
-import os
-import sys
-from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import Annotated, Any
 
 import typer
 
 from closeout import display
-from closeout.cli.terminal import Folder, project_folder, show, show_table, verdict_text
-from closeout.errors import NOWHERE, InputError, Problem, suggest
+from closeout.cli.progress import progress
+from closeout.cli.terminal import (
+    AsOf,
+    Cores,
+    Folder,
+    NoPdf,
+    Since,
+    gate_names,
+    note,
+    project_folder,
+    show,
+    show_table,
+    verdict_text,
+)
+from closeout.errors import NOWHERE, InputError, Problem
 
-_GATES = ("failed", "open")
+_GATES = ("failed", "open", "stale", "unsigned", "waived")
 _MOST_ROWS = 40
 
 
 def run(
     snakemake_arguments: Annotated[list[str] | None, typer.Argument(metavar="[-- SNAKEMAKE ARGS]")] = None,
-    no_pdf: Annotated[bool, typer.Option("--no-pdf", help="Compute the verdicts, but draw no PDF.")] = False,
-    cores: Annotated[int | None, typer.Option(min=1, help="How many cores to use.  [default: all]")] = None,
+    no_pdf: NoPdf = False,
+    cores: Cores = None,
     fail_on: Annotated[
-        list[str] | None,
-        typer.Option(metavar="failed,open", help="Exit with 1 if any verdict is one of these."),
+        list[str] | None, typer.Option(metavar=",".join(_GATES), help="Exit with 1 if any requirement is one of these.")
     ] = None,
-    as_of: Annotated[str | None, typer.Option(metavar="DATE", help="The report's date.  [default: today]")] = None,
+    as_of: AsOf = None,
+    since: Since = "",
     folder: Folder = None,
 ) -> None:
     """Run the workflow, write reports/, and print the verdicts."""
-    from closeout.workflow.build import Options, today
-    from closeout.workflow.session import parse_date, run_workflow, started
+    from closeout.model.dates import as_of_day
+    from closeout.workflow.build import Options
+    from closeout.workflow.publishing import PDFS, RESULTS, SUMMARIES
+    from closeout.workflow.session import bring_up_to_date, started
 
-    gates = gate_names(fail_on, _GATES)
-    root, options = project_folder(folder), Options(not no_pdf, parse_date(as_of) if as_of else today())
-    with started(root, options, lambda text: print(text, file=sys.stderr)) as build:
-
-        def is_made() -> list[bool]:
-            return [(build.project.root / publication.receipt).exists() for publication in build.wanted]
-
-        if snakemake_arguments or not all(is_made()):
-            with _progress(live=not snakemake_arguments) as build.progress:
-                run_workflow(build, cores or _available_cores(), snakemake_arguments or [])
-        if not (made := is_made())[0]:
+    gates, root = gate_names(fail_on, _GATES), project_folder(folder)
+    with started(root, Options(not no_pdf, as_of_day(as_of), since), note) as build:
+        with progress(live=not snakemake_arguments) as build.progress:
+            bring_up_to_date(build, cores, snakemake_arguments or [])
+        if not build.is_made(RESULTS):
             if gates:
                 raise InputError(
                     Problem(NOWHERE, "no verdicts were computed to gate on", "Remove the arguments after --.")
                 )
             return
-        requirements = json.loads((root / "reports" / "results.json").read_bytes())["requirements"]
-    _show_verdicts(requirements)
-    show(f"Results: {root / 'reports' / 'results.json'}")
-    if options.pdf and all(made):
-        show(f"Report: {root / 'reports' / 'verification-report.pdf'}")
-    if caught := [requirement["id"] for requirement in requirements if requirement["verdict"] in gates]:
-        print(f"--fail-on {','.join(gates)} stops at {display.series(caught)}.", file=sys.stderr)
+        results = json.loads((root / "reports" / "results.json").read_bytes())
+        _show_verdicts(results)
+        for label, name, publication in (
+            ("Results", "results.json", RESULTS),
+            ("Dashboard", "index.html", SUMMARIES),
+            ("Report", "verification-report.pdf", PDFS),
+        ):
+            if publication in build.wanted and build.is_made(publication):
+                show(f"{label}: {root / 'reports' / name}")
+    if caught := [own["id"] for own in results["requirements"] if _is_caught(own, gates)]:
+        note(f"--fail-on {','.join(gates)} stops at {display.series(caught)}.")
         raise typer.Exit(1)
 
 
-def gate_names(typed: list[str] | None, known: tuple[str, ...]) -> list[str]:
-    names = [name.strip() for text in typed or [] for name in text.split(",")]
-    for name in names:
-        if name not in known:
-            raise InputError(Problem(NOWHERE, f"--fail-on does not know '{name}'", suggest(name, known)))
-    return names
+def _is_caught(requirement: dict[str, Any], gates: list[str]) -> bool:
+    return requirement["closure"] in gates or (requirement["verdict"] in gates and requirement["closure"] != "waived")
 
 
-def _available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-@contextmanager
-def _progress(live: bool) -> Iterator[Callable[[str, int], None]]:
-    """Bars on a terminal; in a log, a line for each step and for every hundredth page."""
-    from rich.console import Console
-    from rich.progress import Progress, TaskID
-
-    stream = sys.stderr
-    live = live and stream.isatty()
-    bars = Progress(console=Console(file=stream), transient=True, redirect_stdout=False, redirect_stderr=False)
-    tasks: dict[str, TaskID] = {}
-    done: Counter[str] = Counter()
-
-    def advance(description: str, total: int) -> None:
-        done[description] += 1
-        if live:
-            if description not in tasks:
-                tasks[description] = bars.add_task(description, total=total)
-            bars.update(tasks[description], completed=done[description])
-        elif done[description] == 1:
-            print(f"{description}…", file=stream, flush=True)
-        elif done[description] % 100 == 0:
-            print(f"{description}: {done[description]:,} of {total:,}", file=stream, flush=True)
-
-    if live:
-        bars.start()
-    try:
-        yield advance
-    finally:
-        if live:
-            bars.stop()
-
-
-def _show_verdicts(requirements: list[dict[str, Any]]) -> None:
+def _show_verdicts(results: dict[str, Any]) -> None:
     """Every requirement of a small project; of a large one, the worst."""
-    order = ("failed", "open", "verified")
-    shown = requirements
+    from closeout.model.results import WORST_FIRST
+    from closeout.report import summaries
+
+    shown = requirements = results["requirements"]
     if len(shown) > _MOST_ROWS:
-        shown = sorted(shown, key=lambda requirement: order.index(requirement["verdict"]))[:_MOST_ROWS]
+        shown = sorted(shown, key=lambda own: (WORST_FIRST.index(own["verdict"]), own["closure"] != "stale"))[
+            :_MOST_ROWS
+        ]
     if shown:
-        show_table(["Requirement", "Verdict", "Risk", "Allowed", "To close"], map(_row, shown))
+        show_table(["Requirement", "Verdict", "Closure", "Risk", "Allowed", "To close"], map(_row, shown))
     if len(shown) < len(requirements):
         show(f"… and {len(requirements) - len(shown):,} more.")
-    counts = Counter(requirement["verdict"] for requirement in requirements)
-    tally = ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in reversed(order))
-    show(f"\n{display.count(len(requirements), 'requirement')}: {tally}.")
+    show(f"\n{summaries.tally(requirements)} {summaries.closure_tally(requirements)}")
+    for label, names in summaries.loose_ends(results).items():
+        show(f"{label}: {display.series(names)}.")
 
 
 def _row(requirement: dict[str, Any]) -> list[Any]:
@@ -121,10 +93,15 @@ def _row(requirement: dict[str, Any]) -> list[Any]:
     risks = display.risk_beside(deciding["risk"], deciding["allowed_risk"]) if deciding else ("", "")
     warnings = requirement["warnings"] + [warning for check in requirement["checks"] for warning in check["warnings"]]
     codes = ", ".join(dict.fromkeys(warning["code"] for warning in warnings))
-    note = requirement["to_close"].split(". ")[0].rstrip(".")
+    advice = (
+        (requirement["closure_reason"] if requirement["closure"] == "stale" else requirement["to_close"])
+        .split(". ")[0]
+        .rstrip(".")
+    )
     return [
         requirement["id"],
         verdict_text(requirement["verdict"]),
+        verdict_text(requirement["closure"]),
         *risks,
-        f"{note} [{codes}]".strip() if codes else note,
+        f"{advice} [{codes}]".strip() if codes else advice,
     ]

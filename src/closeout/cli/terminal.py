@@ -14,17 +14,40 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
+from closeout.errors import NOWHERE, InputError, Problem, suggest
+
 Folder = Annotated[Path | None, typer.Option("-C", metavar="DIR", help="The project's folder.  [default: .]")]
 
+AsOf = Annotated[str | None, typer.Option(metavar="DATE", help="The day, for reports and waivers.  [default: today]")]
+NoPdf = Annotated[bool, typer.Option("--no-pdf", help="Compute the verdicts, but draw no PDF.")]
+Cores = Annotated[int | None, typer.Option(min=1, help="How many cores to use.  [default: all]")]
+Since = Annotated[
+    str,
+    typer.Option(
+        metavar="REF", show_default=False, help="Also report the changes since a git revision or a results.json."
+    ),
+]
 # -C may also come before the command's name.
 default_folder: ContextVar[Path] = ContextVar("default_folder")
 
-_COLOURS = {"verified": "green", "open": "yellow", "failed": "bold red"}
+_COLOURS = {"verified": "green", "open": "yellow", "failed": "bold red", "signed": "green", "stale": "bold red"}
 _CONTROLS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 def project_folder(given: Path | None) -> Path:
     return given or default_folder.get()
+
+
+def gate_names(typed: list[str] | None, known: tuple[str, ...]) -> list[str]:
+    names = [name.strip() for text in typed or [] for name in text.split(",")]
+    for name in names:
+        if name not in known:
+            raise InputError(Problem(NOWHERE, f"--fail-on does not know '{name}'", suggest(name, known)))
+    return names
+
+
+def note(text: str) -> None:
+    print(plain(text).plain, file=sys.stderr)
 
 
 def choose_encoding() -> None:

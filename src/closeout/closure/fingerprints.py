@@ -1,5 +1,6 @@
 """Hashes of what a requirement means and rests on. Layout, comments and file names are no part of that."""
 
+from collections import defaultdict
 from typing import Any
 
 from closeout.hashing import digest
@@ -20,9 +21,33 @@ def evidence_fingerprint(project: Project, evidence_id: str) -> str:
     return digest(_reflowed(meaning))
 
 
-def requirement_fingerprint(project: Project, requirement_id: str, evidence: dict[str, str]) -> str:
-    rests_on = {name: evidence[name] for name in project.evidence_of(requirement_id)}
-    return digest(_reflowed(project.meanings[requirement_id]), rests_on)
+class Fingerprints:
+    """Stored sign-offs hold these hashes, so what goes into them must never change."""
+
+    def __init__(self, project: Project) -> None:
+        self._project = project
+        self.evidence = {name: evidence_fingerprint(project, name) for name in project.evidence}
+        self._meanings = {name: _reflowed(meaning) for name, meaning in project.meanings.items()}
+        self._as_parent = {name: digest(self._meanings[name]) for name, below in project.children.items() if below}
+        self._waivers = defaultdict(list)
+        for waiver in project.waivers:
+            self._waivers[waiver.item.requirement].append(digest(_reflowed(waiver.item.meaning())))
+        self.requirements: dict[str, str] = {}
+        for name in project.children_first:
+            self.requirements[name] = digest(self._parts(name))
+
+    def covers(self, requirement_id: str) -> dict[str, str]:
+        return {label: digest(part)[:16] for label, part in self._parts(requirement_id).items()}
+
+    def _parts(self, name: str) -> dict[str, Any]:
+        meaning = self._meanings[name]
+        return (
+            {key: value for key, value in meaning.items() if key != "parents" and value}
+            | {f"evidence {used}": self.evidence[used] for used in self._project.evidence_of(name)}
+            | {f"parent {parent}": self._as_parent[parent] for parent in self._project.meanings[name]["parents"]}
+            | {f"child {child}": self.requirements[child] for child in self._project.children[name]}
+            | ({"waiver": sorted(self._waivers[name])} if name in self._waivers else {})
+        )
 
 
 def _reflowed(value: Any) -> Any:

@@ -4,8 +4,10 @@ from closeout.evidence.base import Evidence
 from closeout.evidence.campaign import Campaign
 from closeout.evidence.events import Events
 from closeout.evidence.exposure import Exposure
+from closeout.evidence.junit import JUnit
 from closeout.evidence.lifetimes import Lifetimes
 from closeout.evidence.margin import Margin
+from closeout.evidence.record import Record
 from closeout.evidence.samples import Samples
 from closeout.evidence.trials import Trials
 
@@ -16,5 +18,7 @@ EVIDENCE_KINDS: dict[str, type[Evidence]] = {
     "lifetimes": Lifetimes,
     "events": Events,
     "margin": Margin,
+    "record": Record,
+    "junit": JUnit,
     "campaign": Campaign,
 }

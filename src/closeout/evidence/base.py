@@ -11,7 +11,7 @@ from closeout.errors import Invalid, KeyPath
 from closeout.model import results
 from closeout.model.charts import Chart
 from closeout.model.declaration import Declaration
-from closeout.model.values import Attributes, Filled, Id, Name, Text, Texts
+from closeout.model.values import Attributes, Filled, Id, Name, Reason, Text, Texts
 from closeout.reading.files import DataFile
 from closeout.reading.tables import Table
 
@@ -64,6 +64,7 @@ class Evidence(Declaration):
     article: Text = Field("", description="The unit or model that was tested.")
     reference: Text = Field("", description="The report or record that this comes from.")
     rationale: Text = Field("", description="For a prior: why these systems are similar enough.")
+    excluded: Reason | None = Field(None, description="Why no check counts this item. The report prints it.")
     attributes: Attributes = Field({}, description="Your own fields.")
 
     def file_names(self) -> Iterator[tuple[KeyPath, str]]:

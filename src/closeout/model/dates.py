@@ -1,12 +1,13 @@
 """Dates in their usual spellings. One that could be read two ways is never guessed at."""
 
 import datetime
+import os
 import re
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
 
-from closeout.errors import Invalid
+from closeout.errors import NOWHERE, InputError, Invalid, Problem
 from closeout.model.values import accepts
 
 Order = Literal["day_first", "month_first"]
@@ -62,6 +63,19 @@ def _fields(text: str, order: Order | None) -> tuple[str, int, int, tuple[str, .
 
 def parse_day(value: Any) -> datetime.date:
     return parse_moment(str(value)).date()
+
+
+def today() -> datetime.date:
+    if (epoch := os.environ.get("SOURCE_DATE_EPOCH", "")).isdigit():
+        return datetime.datetime.fromtimestamp(int(epoch), datetime.UTC).date()
+    return datetime.date.today()
+
+
+def as_of_day(typed: str | datetime.date | None) -> datetime.date:
+    try:
+        return today() if typed is None else datetime.date.fromisoformat(str(typed))
+    except ValueError:
+        raise InputError(Problem(NOWHERE, f"'{typed}' is not a date", "Write it as YYYY-MM-DD.")) from None
 
 
 def hours_since_epoch(moment: datetime.datetime) -> float:

@@ -12,6 +12,7 @@ from closeout.model.declaration import FORMAT
 Verdict = Literal["verified", "open", "failed"]
 Closure = Literal["unsigned", "signed", "stale", "waived"]
 
+CLOSED: tuple[Closure, ...] = ("signed", "waived")
 WORST_FIRST: tuple[Verdict, ...] = ("failed", "open", "verified")
 
 
@@ -58,6 +59,7 @@ class CheckResult(BaseModel):
     kind: str
     method: str
     criterion: str
+    declared: dict[str, Any]
     verdict: Verdict
     summary: str
     risk: float | None = None
@@ -84,7 +86,14 @@ class RequirementResult(BaseModel):
     verdict: Verdict
     summary: str
     to_close: str
-    closure: Closure = "unsigned"
+    closure: Closure
+    closure_reason: str
+    blockers: list[str]
+    missing_roles: list[str]
+    signoffs: list[dict[str, Any]]
+    waivers: list[dict[str, Any]]
+    nonconformances: list[dict[str, Any]]
+    source: str
     fingerprint: str
     parents: list[str]
     children: list[str]
@@ -108,6 +117,8 @@ class EvidenceResult(BaseModel):
 
     id: str
     kind: str
+    fingerprint: str
+    excluded: str | None
     sha256: str
     summary: str
     title: str
@@ -134,9 +145,14 @@ class Results(BaseModel):
     project: dict[str, Any]
     requirements: list[RequirementResult]
     evidence: list[EvidenceResult]
+    unused_evidence: list[str]
+    unchecked_requirements: list[str]
+    orphaned_signoffs: list[str]
+
+    def as_data(self) -> dict[str, Any]:
+        """What results.json holds. Charts and tables are for the report, and are no part of that format."""
+        shown = {"__all__": {"charts", "tables"}}
+        return self.model_dump(exclude={"requirements": {"__all__": {"checks": shown}}, "evidence": shown})
 
     def to_json(self) -> str:
-        """The text of results.json. Charts and tables are for the report, and are no part of that format."""
-        shown = {"__all__": {"charts", "tables"}}
-        data = self.model_dump(exclude={"requirements": {"__all__": {"checks": shown}}, "evidence": shown})
-        return json.dumps(data, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+        return json.dumps(self.as_data(), indent=1, ensure_ascii=False, allow_nan=False) + "\n"

@@ -7,7 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from closeout.errors import Invalid
 from closeout.model.declaration import FORMAT, Declaration
-from closeout.model.values import Count, PositiveCount, Probability, Text
+from closeout.model.values import Count, PositiveCount, Probability, Text, Texts
 
 
 class RiskBands(Declaration):
@@ -33,6 +33,7 @@ class Settings(Declaration):
     document_number: Text = ""
     marking: Text = Field("", description="Printed at the head and foot of every page.")
     paper: Literal["A4", "letter"] = "A4"
+    roles: Texts = Field([], description="The roles that must all sign a requirement to close it.")
     allow_outside_files: bool = Field(False, description="Lets evidence name files outside the project's folder.")
     risk_matrix: RiskBands = Field(default_factory=RiskBands)
 

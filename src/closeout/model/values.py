@@ -136,6 +136,12 @@ def _filled(value: T) -> T:
     return value
 
 
+def _as_reason(text: str) -> str:
+    if text.strip().casefold() in ("true", "false", "yes", "no"):
+        raise Invalid(f"'{text}' is not a reason", "Say why, in words, or remove the key.")
+    return text
+
+
 def accepts(*types: str, **rest: Any) -> WithJsonSchema:
     """What an editor should accept, given that it reads `1.10` as a number and `NO` as false."""
     return WithJsonSchema({"type": list(types), **rest})
@@ -148,6 +154,7 @@ _NUMERAL = r"^\s*[-+]?[\d_.]+([eE][-+]?\d+)?\s*"
 Filled = AfterValidator(_filled)
 Text = Annotated[str, AfterValidator(str), accepts(*_SCALAR, "null")]
 Name = Annotated[str, AfterValidator(str), Filled, accepts(*_SCALAR)]
+Reason = Annotated[Name, AfterValidator(_as_reason)]
 Id = Annotated[str, AfterValidator(_as_id), accepts(*_SCALAR)]
 Ids = Annotated[list[Id], BeforeValidator(as_list), _LIST_OF_SCALARS]
 Texts = Annotated[list[Text], BeforeValidator(as_list), _LIST_OF_SCALARS]

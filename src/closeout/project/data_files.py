@@ -9,8 +9,8 @@ from closeout.reading.files import DataFile
 
 
 class FileFinder:
-    def __init__(self, root: Path, allow_outside: bool) -> None:
-        self.root, self.allow_outside = root, allow_outside
+    def __init__(self, root: Path, boundary: Path | None) -> None:
+        self.root, self.boundary = root, boundary
         self._hashed: dict[Path, DataFile] = {}
 
     def named(self, folder: Path, name: str) -> list[DataFile]:
@@ -42,13 +42,13 @@ class FileFinder:
         for parts in (Path(word).parts for word in words if os.path.isabs(word)):
             paths += [self.root.joinpath(*parts[start:]) for start in range(1, len(parts))]
         return home, [
-            self._hash(path) for path in dict.fromkeys(paths) if os.path.isfile(path) and self._may_read(path)
+            self._hash(path)
+            for path in dict.fromkeys(paths)
+            if os.path.isfile(path) and self._may_read(path) and not _is_tooling(path, self.root)
         ]
 
     def _may_read(self, path: Path) -> bool:
-        return self.allow_outside or (
-            path.is_relative_to(self.root) and Path(os.path.realpath(path)).is_relative_to(self.root)
-        )
+        return not self.boundary or Path(os.path.realpath(path)).is_relative_to(self.boundary)
 
     def _require_inside(self, path: Path, name: str) -> None:
         if not self._may_read(path):
@@ -59,3 +59,8 @@ class FileFinder:
         if path not in self._hashed:
             self._hashed[path] = DataFile.at(path, Path(os.path.relpath(path, self.root)).as_posix())
         return self._hashed[path]
+
+
+def _is_tooling(path: Path, root: Path) -> bool:
+    """An interpreter in the project's virtual environment is no part of the evidence."""
+    return path.is_relative_to(root) and (path.parent.parent / "pyvenv.cfg").exists()

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from graphlib import TopologicalSorter
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
@@ -9,8 +10,9 @@ from pydantic import Field, SerializeAsAny
 
 from closeout.campaign.study import Demand
 from closeout.checks.base import Check
-from closeout.errors import Invalid, Problem
+from closeout.errors import NOWHERE, InputError, Invalid, Problem, suggest
 from closeout.evidence.base import Evidence
+from closeout.model.closure import Nonconformance, Signoff, Waiver
 from closeout.model.declaration import Declaration
 from closeout.model.settings import Settings
 from closeout.model.values import Attributes, Id, Ids, Level, Text
@@ -29,10 +31,15 @@ class Requirement(Declaration):
     title: Text = ""
     text: Text = Field(description="The requirement, as agreed.")
     parents: Ids = []
+    source: Text = Field("", description="The document and paragraph that it comes from.")
     verify: list[SerializeAsAny[Check]] = []
     consequence: Level | None = Field(None, description="From 1 to 5. It puts the requirement on the risk matrix.")
     likelihood: Level | None = Field(None, description="From 1 to 5, where no check gives a probability.")
     attributes: Attributes = Field({}, description="Your own fields.")
+
+    def meaning(self) -> dict[str, Any]:
+        own = self.model_dump(mode="json", exclude_defaults=True, exclude={"verify", "parents"})
+        return own | {"parents": sorted(self.parents), "verify": [check.meaning() for check in self.verify]}
 
 
 @dataclass(frozen=True)
@@ -54,6 +61,9 @@ class Project:
     evidence: dict[str, Declared[Evidence]] = field(default_factory=dict)
     # For each item of evidence, the files behind each name that it gives.
     data_files: dict[str, dict[str, list[DataFile]]] = field(default_factory=dict)
+    signoffs: list[Declared[Signoff]] = field(default_factory=list)
+    waivers: list[Declared[Waiver]] = field(default_factory=list)
+    nonconformances: list[Declared[Nonconformance]] = field(default_factory=list)
     working_folders: dict[str, Path] = field(default_factory=dict)
     declaration_files: list[DataFile] = field(default_factory=list)
 
@@ -66,8 +76,26 @@ class Project:
         return children
 
     @cached_property
+    def children_first(self) -> list[str]:
+        return list(TopologicalSorter(self.children).static_order())
+
+    @cached_property
     def meanings(self) -> dict[str, dict[str, Any]]:
         return {name: declared.item.meaning() for name, declared in self.requirements.items()}
+
+    @property
+    def unused(self) -> list[str]:
+        used = {name for requirement in self.requirements for name in self.evidence_of(requirement)}
+        return [name for name in self.evidence if name not in used]
+
+    @property
+    def unchecked(self) -> list[str]:
+        return [name for name, own in self.requirements.items() if not (own.item.verify or self.children[name])]
+
+    def require(self, requirement_id: str) -> None:
+        if requirement_id not in self.requirements:
+            remedy = suggest(requirement_id, self.requirements, "See the ids with 'closeout run'.")
+            raise InputError(Problem(NOWHERE, f"there is no requirement '{requirement_id}'", remedy))
 
     def demands(self, evidence_id: str) -> list[Demand]:
         checks = (check for declared in self.requirements.values() for check in declared.item.verify)
@@ -76,10 +104,16 @@ class Project:
     def simulated(self, key: str) -> Any:
         return next(filter(None, (store.read(Store.name(SIMULATED, key)) for store in self.stores)), None)
 
+    @cached_property
+    def excluded(self) -> dict[str, str]:
+        return {name: declared.item.excluded for name, declared in self.evidence.items() if declared.item.excluded}
+
     def checks(self, requirement_id: str) -> list[Declared[Check]]:
+        """The checks as they are judged."""
         declared = self.requirements[requirement_id]
         return [
-            Declared(check, declared.origin.inside("verify", index)) for index, check in enumerate(declared.item.verify)
+            Declared(check.without(self.excluded) if self.excluded else check, declared.origin.inside("verify", index))
+            for index, check in enumerate(declared.item.verify)
         ]
 
     def evidence_of(self, requirement_id: str) -> list[str]:

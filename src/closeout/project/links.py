@@ -48,6 +48,14 @@ class Graph:
             yield from self._link_problems(links, origin)
             yield from _counted_twice(model, links, origin)
 
+    def unknown_requirements(self, names: list[str], origin: Origin) -> Iterator[Problem]:
+        for name in names:
+            if name not in self._requirements and self.complete:
+                remedy = suggest(name, self._requirements, "Correct the id, or remove this entry.")
+                yield Problem(
+                    origin.place("requirement", "requirements"), f"the requirement '{name}' does not exist", remedy
+                )
+
     def priors_without_rationale(self, evidence: Mapping[str, Declared[Evidence]]) -> Iterator[Problem]:
         for _, links, origin in self._checks:
             for link in links:

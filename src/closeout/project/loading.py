@@ -2,15 +2,18 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property, partial
 from pathlib import Path
+from typing import Any
 
 from closeout.checks import CHECK_KINDS
 from closeout.checks.base import Check
 from closeout.errors import InputError, Invalid, Place, Problem, at_key, suggest
 from closeout.evidence import EVIDENCE_KINDS
 from closeout.evidence.base import Evidence
+from closeout.model.closure import Nonconformance, Signoff, Waiver
+from closeout.model.declaration import Declaration
 from closeout.model.settings import Settings
 from closeout.project import links
 from closeout.project.data_files import FileFinder
@@ -21,6 +24,7 @@ from closeout.reading.files import DataFile
 from closeout.reading.yaml_files import Origin, read_documents
 from closeout.store import Store
 
+AGREEMENTS: dict[str, type[Declaration]] = {"signoffs": Signoff, "waivers": Waiver, "nonconformances": Nonconformance}
 SETTINGS_FILES = ("closeout.yaml", "closeout.yml")
 
 
@@ -30,10 +34,15 @@ def require_project(root: Path) -> None:
         raise InputError(Problem(Place(str(root)), "there is no requirements/ folder here", remedy))
 
 
-def load_project(root: Path, read_evidence: bool = False) -> Project:
-    """The project, or an `InputError` with all that is wrong. Data files are hashed, and read on request."""
+def load_project(
+    root: Path, read_evidence: bool = False, stores: Sequence[Store] = (), within: Path | None = None
+) -> Project:
+    """The project, or an `InputError` with all that is wrong. Data files are hashed, and read on request.
+
+    `stores` replace the project's own as the place of simulator runs. No setting reaches a file outside `within`.
+    """
     require_project(root)
-    loader = _Loader(root.resolve())
+    loader = _Loader(root.resolve(), list(stores) or [Store(root.resolve())], within)
     loader.load()
     if read_evidence or loader.problems:
         loader.problems += EvidenceShelf(loader.project).problems(loader.sound_evidence, loader.sound_checks)
@@ -43,8 +52,9 @@ def load_project(root: Path, read_evidence: bool = False) -> Project:
 
 
 class _Loader:
-    def __init__(self, root: Path) -> None:
-        self.project = Project(root, Settings(), [Store(root)])
+    def __init__(self, root: Path, stores: list[Store], within: Path | None) -> None:
+        self._within = within
+        self.project = Project(root, Settings(), stores)
         self.problems: list[Problem] = []
         self.graph = links.Graph()
         self.sound_evidence: list[str] = []
@@ -52,20 +62,37 @@ class _Loader:
 
     @cached_property
     def _finder(self) -> FileFinder:
-        return FileFinder(self.project.root, self.project.settings.allow_outside_files)
+        root = self.project.root
+        return FileFinder(root, self._within if self.project.settings.allow_outside_files else root)
 
     def load(self) -> None:
         self._settings()
         self._folder("requirements", {"requirements": self._requirement})
-        self._folder("evidence", {"evidence": self._evidence})
+        agreed = {key: partial(self._agreement, model, getattr(self.project, key)) for key, model in AGREEMENTS.items()}
+        self._folder("evidence", {"evidence": self._evidence, **agreed})
+        for waiver in self.project.waivers:
+            self.problems += self.graph.unknown_requirements([waiver.item.requirement], waiver.origin)
+        for fault in self.project.nonconformances:
+            self.problems += self.graph.unknown_requirements(fault.item.requirements, fault.origin)
         self.problems += self.graph.problems()
         readable = {name: self.project.evidence[name].item for name in self.sound_evidence}
         self.problems += self.graph.priors_without_rationale(self.project.evidence)
         self.sound_checks = [
-            check
+            judged
             for check in self.sound_checks
             if all(link.id in readable and link.takes(readable[link.id].kind) for link in check.item.links())
+            for judged in self._as_judged(check)
         ]
+
+    def _as_judged(self, check: Declared[Check]) -> Iterator[Declared[Check]]:
+        try:
+            yield Declared(check.item.without(self.project.excluded), check.origin) if self.project.excluded else check
+        except Invalid as fault:
+            self.problems.append(check.problem(fault))
+
+    def _agreement(self, model: type[Declaration], found: list[Declared[Any]], origin: Origin) -> None:
+        if item := validated(model, origin, self.problems):
+            found.append(Declared(item, origin))
 
     def _documents(self, path: Path) -> list[Origin]:
         try:
@@ -95,7 +122,8 @@ class _Loader:
 
     def _section(self, section: Origin, key: str, folder: str, readers: dict[str, Callable[[Origin], None]]) -> None:
         if key not in readers:
-            elsewhere = f"Move this list to the {key}/ folder." if key in ("requirements", "evidence") else ""
+            home = {"requirements": "requirements"} | dict.fromkeys(["evidence", *AGREEMENTS], "evidence")
+            elsewhere = f"Move this list to the {home[key]}/ folder." if key in home else ""
             self._report(section.place(), f"unknown key '{key}' in {folder}/", elsewhere or suggest(key, readers))
         elif isinstance(section.data, list):
             for index in range(len(section.data)):

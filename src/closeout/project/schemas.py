@@ -10,6 +10,7 @@ from closeout.checks import CHECK_KINDS
 from closeout.evidence import EVIDENCE_KINDS
 from closeout.model.settings import Settings
 from closeout.project.declared import Requirement
+from closeout.project.loading import AGREEMENTS
 
 Schema = dict[str, Any]
 
@@ -22,11 +23,12 @@ def schemas() -> dict[str, Schema]:
     requirements["Check"] = _by_kind(CHECK_KINDS)
     one_or_several = {"if": {"type": "array"}, "then": {"items": _ref("Check")}, "else": _ref("Check")}
     requirements["Requirement"]["properties"]["verify"] = one_or_several
-    evidence = _definitions(*EVIDENCE_KINDS.values())
+    evidence = _definitions(*EVIDENCE_KINDS.values(), *AGREEMENTS.values())
+    agreed = {key: _ref(model.__name__) for key, model in AGREEMENTS.items()}
     return {
         "closeout.schema.json": _DIALECT | Settings.model_json_schema(),
         "requirements.schema.json": _file({"requirements": _ref("Requirement")}, requirements),
-        "evidence.schema.json": _file({"evidence": _by_kind(EVIDENCE_KINDS)}, evidence),
+        "evidence.schema.json": _file({"evidence": _by_kind(EVIDENCE_KINDS)} | agreed, evidence),
     }
 
 

@@ -51,6 +51,11 @@ class EvidenceShelf:
                 self._tables[file.name] = read_table(file)
             return self._tables[file.name]
 
+    def refuse_faults(self) -> None:
+        checks = (check for name in self.project.requirements for check in self.project.checks(name))
+        if problems := self.problems(self.project.evidence, checks):
+            raise InputError(*problems)
+
     def problems(self, evidence_ids: Iterable[str], checks: Iterable[Declared[Check]]) -> list[Problem]:
         """Every fault that shows only once the data is read."""
         problems: list[Problem] = []

@@ -1,6 +1,5 @@
 """A user's file, known by its bytes."""
 
-import codecs
 import hashlib
 import os
 from collections.abc import Iterator
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from closeout.errors import InputError, Place, Problem
+from closeout.reading import encodings, limits
 
 _CHUNK = 1 << 20
 
@@ -30,6 +30,7 @@ class DataFile:
     def at(cls, path: Path, name: str) -> "DataFile":
         with _opened(path, name) as stream:
             state = _state_of(os.fstat(stream.fileno()))
+            _require_size(name, state[0], limits.MOST_FILE_BYTES)
             as_is, normalised = _hashes(stream)
         return cls(path, name, as_is, normalised, state[0], state)
 
@@ -40,18 +41,19 @@ class DataFile:
             if _state_of(os.fstat(stream.fileno())) != self._state:
                 raise self.error("the file changed while it was being read", "Run again once it is complete.")
 
-    def read(self) -> bytes:
+    def read(self, most: int = limits.MOST_FILE_BYTES) -> bytes:
+        _require_size(self.name, self.size, most)
         with self.open() as stream:
             return stream.read()
 
-    def text(self) -> str:
-        data = self.read()
-        utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    def decode(self, data: bytes, declared: str | None = None) -> tuple[str, str]:
         try:
-            return data.decode("utf-16" if utf16 else "utf-8-sig")
-        except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
-            raise self.error("this is not UTF-8 text", "Save the file as UTF-8.", line) from None
+            return encodings.decode(data, declared)
+        except encodings.Undecodable as fault:
+            raise self.error(fault.cause, fault.remedy, fault.line) from None
+
+    def text(self) -> str:
+        return self.decode(self.read())[0]
 
     def error(self, cause: str, remedy: str, line: int = 0) -> InputError:
         return InputError(Problem(Place(self.name, line), cause, remedy))
@@ -65,6 +67,12 @@ def _opened(path: Path, name: str) -> Iterator[BinaryIO]:
     except OSError as error:
         cause = f"cannot be read: {error.strerror or error}"
         raise InputError(Problem(Place(name), cause, "Check that it exists and may be read.")) from None
+
+
+def _require_size(name: str, size: int, most: int) -> None:
+    if size > most:
+        cause = f"the file has {limits.in_megabytes(size)}, and the limit is {limits.in_megabytes(most)}"
+        raise InputError(Problem(Place(name), cause, "Split it into several files."))
 
 
 def _state_of(stat: os.stat_result) -> tuple[int, ...]:

@@ -6,17 +6,19 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from closeout import display
+from closeout.closure.changes import Change
 from closeout.closure.risk_matrix import band
 from closeout.model.results import WORST_FIRST, Results
 from closeout.model.settings import RiskBands
+from closeout.report import summaries
+from closeout.report.matrix import matrix_rows
 
 # Long tables are cut into parts, so that one changed row redraws only its own pages.
 _ROWS_IN_A_PART = 60
 _MOST_IN_CONTENTS = 120
-_SUMMARY_LINES = 45
+_SUMMARY_LINES = 43
 _CHARACTERS_IN_A_LINE = 88
 _NOT_IN_A_NOTICE = ("used_by", "tables", "design_values", "sensitivity")
-_MATRIX_CHECK_KEYS = ("method", "criterion", "verdict", "risk", "allowed_risk", "evidence")
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,9 @@ class Part:
     opens: tuple[str, str] | None = None
 
 
-def report_parts(results: Results, cover: dict[str, Any]) -> list[Part]:
+def report_parts(
+    results: Results, cover: dict[str, Any], changes: Sequence[Change] = (), since: str = ""
+) -> list[Part]:
     """`cover` holds what changes with every commit. It stays off the other parts."""
     data = results.model_dump()
     requirements, evidence = data["requirements"], data["evidence"]
@@ -38,11 +42,12 @@ def report_parts(results: Results, cover: dict[str, Any]) -> list[Part]:
     listed = requirements if len(requirements) <= _MOST_IN_CONTENTS else []
     checks = [check for requirement in requirements for check in requirement["checks"]]
     extras = {"risks": _risk_matrix(requirements, results.project), "trends": _trends(evidence)}
+    extras |= {"changes": _changes(changes, since) if since else [], "departures": _departures(data)}
     extras = {name: parts for name, parts in extras.items() if parts}
     campaigns = [_only(item, "id", "title", "summary", "warnings", "tables") for item in evidence if item["tables"]]
     parts = [
         Part("cover.html", cover | totals | {"tool_version": results.tool_version}),
-        Part("summary.html", totals | _summary(requirements)),
+        Part("summary.html", totals | _summary(requirements) | {"closure": summaries.closure_tally(requirements)}),
         Part(
             "contents.html",
             {
@@ -53,7 +58,9 @@ def report_parts(results: Results, cover: dict[str, Any]) -> list[Part]:
             | totals,
         ),
         *extras.get("risks", []),
-        *_in_parts("matrix.html", "requirements", [_matrix_row(requirement) for requirement in requirements]),
+        *extras.get("changes", []),
+        *_in_parts("matrix.html", "requirements", matrix_rows(requirements)),
+        *extras.get("departures", []),
         *_notices(requirements, evidence),
         *(Part("campaign.html", {"item": item}) for item in campaigns),
         *extras.get("trends", []),
@@ -72,9 +79,23 @@ def _in_parts(template: str, key: str, rows: Sequence[Any]) -> Iterator[Part]:
         yield Part(template, {key: rows[start : start + _ROWS_IN_A_PART], "first": start == 0})
 
 
-def _matrix_row(requirement: dict[str, Any]) -> dict[str, Any]:
-    checks = [_only(check, *_MATRIX_CHECK_KEYS) for check in requirement["checks"]]
-    return _only(requirement, "id", "title", "text", "parents", "children", "verdict") | {"checks": checks}
+def _changes(changes: Sequence[Change], since: str) -> list[Part]:
+    parts = _in_parts("changes.html", "changes", [change._asdict() for change in changes])
+    return [replace(part, context=part.context | {"tally": summaries.change_tally(changes, since)}) for part in parts]
+
+
+def _departures(data: dict[str, Any]) -> list[Part]:
+    departing = [
+        _only(own, "id", "waivers", "nonconformances")
+        for own in data["requirements"]
+        if own["waivers"] or own["nonconformances"]
+    ]
+    excluded, ends = (
+        {item["id"]: item["excluded"] for item in data["evidence"] if item["excluded"]},
+        summaries.loose_ends(data),
+    )
+    context = {"requirements": departing, "loose_ends": ends, "excluded": excluded}
+    return [Part("departures.html", context)] if departing or ends else []
 
 
 def _risk_matrix(requirements: list[dict[str, Any]], project: dict[str, Any]) -> list[Part]:
@@ -115,13 +136,13 @@ def _summary(requirements: list[dict[str, Any]]) -> dict[str, Any]:
     )
     shown, lines = [], 0.0
     for requirement in behind:
-        row = _only(requirement, "id", "verdict")
+        row = _only(requirement, "id", "verdict", "closure")
         row |= {
             key: display.clipped(requirement[key], most)
             for key, most in (("title", 80), ("summary", 330), ("to_close", 250))
         }
         text_lines = sum(-(-(len(row[key]) + 10) // _CHARACTERS_IN_A_LINE) for key in ("title", "summary", "to_close"))
-        lines += 0.7 + max(text_lines, 1 + len(row["id"]) // 12)
+        lines += 0.7 + max(text_lines, 3 + len(row["id"]) // 12)
         if lines > _SUMMARY_LINES:
             break
         shown.append(row)

@@ -1,29 +1,32 @@
 """One run of the workflow over one project: what it must make, and the work of each rule."""
 
 import datetime
-import os
 import shutil
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from closeout.assessment import stages
 from closeout.assessment.assembling import assemble
+from closeout.assessment.baseline import Baseline
 from closeout.assessment.simulating import Simulations
+from closeout.closure.changes import Change
 from closeout.hashing import digest
 from closeout.model.results import Results
 from closeout.project.declared import Project
 from closeout.project.shelf import EvidenceShelf
 from closeout.reading.git import revision
+from closeout.report import summaries
+from closeout.report.matrix import matrix_workbook
 from closeout.report.pages import PageCache
 from closeout.report.parts import Part, report_parts
 from closeout.report.worker import draw_parts
 from closeout.resources import TEMPLATES, folder_digest, tool_digest
 from closeout.store import FOLDER, Store, cache_changed
 from closeout.workflow.batches import batch
-from closeout.workflow.publishing import PDFS, PUBLICATIONS, REPORTS, RESULTS, Publication
+from closeout.workflow.publishing import PDFS, PUBLICATIONS, REPORTS, RESULTS, SUMMARIES, Publication
 from closeout.writing import replacing, write_whole
 
 # A drawing process takes seconds to start, so each should have a few parts to draw.
@@ -31,16 +34,12 @@ _NOTICES_PER_PROCESS = 3
 _CACHED = ("evidence", "checked", *stages.STAGES)
 
 
-def today() -> datetime.date:
-    if (epoch := os.environ.get("SOURCE_DATE_EPOCH", "")).isdigit():
-        return datetime.datetime.fromtimestamp(int(epoch), datetime.UTC).date()
-    return datetime.date.today()
-
-
 @dataclass(frozen=True)
 class Options:
-    pdf: bool = True
-    as_of: datetime.date = field(default_factory=today)
+    pdf: bool
+    as_of: datetime.date
+    # A git revision or a results.json, to report the changes from.
+    since: str = ""
 
 
 class Build:
@@ -49,6 +48,7 @@ class Build:
         self.store, self.shelf = Store(project.root), EvidenceShelf(project)
         self.evidence_batches, self.batches = batch(project, self.shelf.studies)
         self.simulations = Simulations(self.shelf)
+        self.baseline = Baseline.named(project.root, options.since) if options.since else None
         self.pages = PageCache(project.root / FOLDER / "pages")
         self.own_templates = project.root / "templates"
         # Told of each step done: its description, and how many such steps there are in all.
@@ -75,10 +75,16 @@ class Build:
 
     @property
     def wanted(self) -> list[Publication]:
-        return [RESULTS, PDFS] if self.options.pdf else [RESULTS]
+        return [RESULTS, SUMMARIES, PDFS] if self.options.pdf else [RESULTS, SUMMARIES]
 
     def key(self, publication: Publication) -> str:
-        return self._results_key if publication is RESULTS else digest(self._results_key, self._look, self._cover)
+        if publication is RESULTS:
+            return self._results_key
+        since = [self.baseline.label, self.options.as_of.isoformat()] if self.baseline else None
+        return digest(self._results_key, self._look, since, self.cover if publication is PDFS else self.options.pdf)
+
+    def is_made(self, publication: Publication) -> bool:
+        return (self.project.root / publication.receipt).exists()
 
     def is_current(self, publication: Publication) -> bool:
         return self.store.read(publication.receipt) is not None and publication.is_current(
@@ -95,6 +101,12 @@ class Build:
                 self.store.keep_only(stage, ())
         for name in self.records(*_CACHED):
             self.store.drop_if_damaged(name)
+
+    @property
+    def template_names(self) -> list[str]:
+        return sorted(
+            path.relative_to(self.project.root).as_posix() for path in self.own_templates.rglob("*") if path.is_file()
+        )
 
     # The work of the rules
 
@@ -124,6 +136,17 @@ class Build:
         RESULTS.record(self.store, self.key(RESULTS))
         for stage in _CACHED:
             self.store.keep_only(stage, self._keys(stage))
+
+    def publish_summaries(self) -> None:
+        from closeout.report.dashboard import dashboard
+
+        data, reports = self._data, self.project.root / REPORTS
+        changes = "\n" + summaries.markdown_changes(self._changes, self.baseline.label) if self.baseline else ""
+        write_whole(reports / "index.html", dashboard(data, self.own_templates, self.options.pdf))
+        write_whole(reports / "junit.xml", summaries.junit_xml(data))
+        write_whole(reports / "summary.md", summaries.markdown_summary(data) + changes)
+        write_whole(reports / "verification-matrix.xlsx", matrix_workbook(data))
+        SUMMARIES.record(self.store, self.key(SUMMARIES))
 
     def draw_shard(self, key: str) -> None:
         index, how_many = map(int, key.split("-")[1::2])
@@ -160,7 +183,15 @@ class Build:
     @cached_property
     def results(self) -> Results:
         by_stage = {stage: self._joined(stage) for stage in stages.STAGES}
-        return assemble(self.project, self._joined("evidence"), by_stage)
+        return assemble(self.project, self._joined("evidence"), by_stage, self.options.as_of)
+
+    @cached_property
+    def _data(self) -> dict[str, Any]:
+        return self.results.as_data()
+
+    @cached_property
+    def _changes(self) -> list[Change]:
+        return self.baseline.changes(self._data, self.options.as_of) if self.baseline else []
 
     def _keys(self, stage: str) -> list[str]:
         return list(self.evidence_batches if stage == "evidence" else self.batches)
@@ -177,20 +208,21 @@ class Build:
 
     @cached_property
     def _results_key(self) -> str:
-        return digest(tool_digest(), [(file.name, file.sha256) for file in self.project.input_files()])
+        expired = [waiver.item.expires < self.options.as_of for waiver in self.project.waivers]
+        return digest(tool_digest(), [(file.name, file.sha256) for file in self.project.input_files()], expired)
 
     @cached_property
     def _look(self) -> str:
         return digest(tool_digest(), folder_digest(TEMPLATES), folder_digest(self.own_templates))
 
     @cached_property
-    def _cover(self) -> dict[str, Any]:
-        state = revision(self.project.root, (file.name for file in self.project.input_files()))
+    def cover(self) -> dict[str, Any]:
+        state = revision(self.project.root, [*(file.name for file in self.project.input_files()), *self.template_names])
         return state._asdict() | {"date": self.options.as_of.isoformat()}
 
     @cached_property
     def _parts(self) -> dict[str, Part]:
-        parts = report_parts(self.results, self._cover)
+        parts = report_parts(self.results, self.cover, self._changes, self.baseline.label if self.baseline else "")
         return {digest(self._look, part.template, part.context)[:32]: part for part in parts}
 
     @cached_property

@@ -29,20 +29,21 @@ class Publication:
         return bool(receipt and receipt["key"] == key and receipt == self._state(store, key))
 
     def withdraw(self, store: Store) -> None:
-        for path in self._files(store.root):
+        for path in self.files(store.root):
             path.unlink()
         for path in (store.root / REPORTS).rglob(f".*{PARTIAL}"):
             path.unlink()
         (store.root / self.receipt).unlink(missing_ok=True)
 
-    def _files(self, root: Path) -> list[Path]:
+    def files(self, root: Path) -> list[Path]:
         return [path for pattern in self.patterns for path in (root / REPORTS).glob(pattern)]
 
     def _state(self, store: Store, key: str) -> dict[str, object]:
-        files = {path.relative_to(store.root).as_posix(): file_digest(path) for path in self._files(store.root)}
+        files = {path.relative_to(store.root).as_posix(): file_digest(path) for path in self.files(store.root)}
         return {"key": key, "files": files}
 
 
 RESULTS = Publication("results", ("results.json", "campaigns/*/*.csv"))
 PDFS = Publication("pdfs", ("verification-report.pdf", "notices/*.pdf"))
-PUBLICATIONS = (RESULTS, PDFS)
+SUMMARIES = Publication("summaries", ("index.html", "junit.xml", "summary.md", "verification-matrix.xlsx"))
+PUBLICATIONS = (RESULTS, SUMMARIES, PDFS)

@@ -1,7 +1,7 @@
 """Starting a build, and joining it to Snakemake, whether `closeout run` or `snakemake` was typed."""
 
 import contextlib
-import datetime
+import os
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from closeout.errors import NOWHERE, CloseoutError, EnvironmentFailure, InputError, Problem, as_failure
+from closeout.model.dates import as_of_day
 from closeout.project.loading import load_project, require_project
 from closeout.resources import PROFILE, SNAKEFILE
 from closeout.store import FOLDER, Store
@@ -50,7 +51,13 @@ def started(root: Path, options: Options, waiting: Callable[[str], None]) -> Ite
         lock.release()
 
 
-def run_workflow(build: Build, cores: int, extra_arguments: Sequence[str]) -> None:
+def bring_up_to_date(build: Build, cores: int | None, extra_arguments: Sequence[str] = ()) -> None:
+    if extra_arguments or not all(map(build.is_made, build.wanted)):
+        available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        _run_workflow(build, cores or available, extra_arguments)
+
+
+def _run_workflow(build: Build, cores: int, extra_arguments: Sequence[str]) -> None:
     """Runs Snakemake in this process. Its output goes to a log, unless it was given arguments of its own."""
     build.drop_unsound_records()
     log = build.project.root / FOLDER / "snakemake.log"
@@ -110,11 +117,4 @@ def job(work: Callable[..., None], *arguments: str) -> None:
 
 def _options(config: Mapping[str, Any]) -> Options:
     pdf = str(config.get("pdf", True)).lower() not in ("false", "no", "0")
-    return Options(pdf, parse_date(str(config["as_of"]))) if "as_of" in config else Options(pdf)
-
-
-def parse_date(text: str) -> datetime.date:
-    try:
-        return datetime.date.fromisoformat(text)
-    except ValueError:
-        raise InputError(Problem(NOWHERE, f"'{text}' is not a date", "Write it as YYYY-MM-DD.")) from None
+    return Options(pdf, as_of_day(config.get("as_of")), str(config.get("since", "")))

@@ -106,7 +106,8 @@ class MonteCarlo(RiskedCheck, Limits):
         at = [case.name for case in judged].index(found.values["governing_case"])
         if judged[at].lost < len(judged[at].values):
             found.charts.append(verdict.chart(self, self.output, judged[at], found.values["cases"][at]))
-        if judged[at].tally.trials and (lumped := [self._judged(case) for runs in evidence for case in runs.lumped]):
+        lumped = [self._judged(case) for runs in evidence for case in runs.lumped]
+        if lumped and judged[at].tally.trials and not self.fit:
             insight.report_lumped(found, judged, lumped)
         insight.report_inputs(found, self, self.output, judged, [case for runs in evidence for case in runs.cases])
         if not self.fit:

@@ -61,7 +61,7 @@ def report_caution(found: Findings, rule: TrialRule, limits: Limits) -> None:
         if (design := record[side]["design_value"]) is not None and (plain := record[side]["percentile"]) is not None:
             gap = found.values["beyond_percentile"][side] = min(abs(design - plain), 1e300)
             found.fact(
-                f"{SIDE_NAMES[side]} value's caution",
+                f"{SIDE_NAMES[side]} design value lies",
                 f"{limits.with_unit(display.number(gap, digits=3))} beyond the plain percentile",
             )
     options, rows = [], []

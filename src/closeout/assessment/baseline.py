@@ -1,0 +1,72 @@
+"""The results that a project is compared with: stored ones, or those of a commit."""
+
+import datetime
+import json
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from closeout.assessment.assembling import assess_project
+from closeout.assessment.simulating import Simulations
+from closeout.closure.changes import Change, compare
+from closeout.errors import NOWHERE, CloseoutError, InputError, Place, Problem
+from closeout.model.declaration import FORMAT
+from closeout.project.loading import load_project
+from closeout.project.shelf import EvidenceShelf
+from closeout.reading import git
+from closeout.reading.files import DataFile
+from closeout.store import Store
+
+
+def results_now(root: Path, as_of: datetime.date, cache: Path | None = None) -> dict[str, Any]:
+    """Simulates what the cache lacks, and keeps none of it."""
+    with tempfile.TemporaryDirectory() as scratch:
+        project = load_project(root, stores=[Store(Path(scratch)), Store(cache or root)])
+        Simulations(EvidenceShelf(project)).run_all()
+        EvidenceShelf(project).refuse_faults()
+        return assess_project(project, as_of).as_data()
+
+
+@dataclass(frozen=True)
+class Baseline:
+    root: Path
+    label: str
+    source: DataFile | str
+
+    @classmethod
+    def named(cls, root: Path, name: str) -> "Baseline":
+        if path := next((path for path in (Path(name), root / name) if path.is_file()), None):
+            file = DataFile.at(path, name)
+            return cls(root, f"{path.name} ({file.sha256[:12]})", file)
+        if commit := git.commit_of(root, name):
+            return cls(root, f"commit {commit[:12]}", commit)
+        remedy = "Name a results.json, or a branch, tag or commit. A shallow clone may have to fetch it first."
+        raise InputError(Problem(NOWHERE, f"'{name}' is neither a file nor a git revision here", remedy))
+
+    def changes(self, now: dict[str, Any], as_of: datetime.date) -> list[Change]:
+        if isinstance(self.source, str):
+            return compare(self._committed(self.source, as_of, now["project"]["allow_outside_files"]), now)
+        try:
+            stored = json.loads(self.source.text())
+            if stored["format"] == FORMAT:
+                return compare(stored, now)
+        except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+            pass
+        raise self.source.error(f"this is not a results.json of format {FORMAT}", "Name one that 'closeout run' wrote.")
+
+    def _committed(self, commit: str, as_of: datetime.date, whole_repository: bool) -> dict[str, Any]:
+        with tempfile.TemporaryDirectory() as scratch:
+            old = git.export(self.root, commit, Path(scratch), whole_repository)
+            if not (old / "requirements").is_dir():
+                return {"requirements": [], "evidence": []}
+            try:
+                return results_now(old, as_of, self.root)
+            except CloseoutError as error:
+                remedy = "That commit cannot be assessed. Compare with another, or with a stored results.json."
+                raise type(error)(
+                    *(
+                        Problem(Place(f"{commit[:12]}:{p.place.file}", p.place.line), p.cause, remedy)
+                        for p in error.problems
+                    )
+                ) from None

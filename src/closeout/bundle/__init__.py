@@ -1,0 +1,1 @@
+"""The evidence package: writing one, and rechecking one from someone else."""

@@ -1,0 +1,35 @@
+"""What a bundle says of itself, and where things lie in it."""
+
+import datetime
+import re
+
+from pydantic import BaseModel
+
+MANIFEST = "manifest.json"
+RESULTS = "reports/results.json"
+SIMULATED = "simulated/"
+# The project's own files lie under PROJECT. One that it reaches by ../../ lies under OUTSIDE + "2/".
+PROJECT, OUTSIDE = "project/", "outside/"
+
+
+class Manifest(BaseModel):
+    format: int
+    tool_version: str
+    libraries: dict[str, str]
+    as_of: datetime.date
+    commit: str | None
+    uncommitted: bool
+    # SHA-256 by name.
+    files: dict[str, str]
+
+
+def member_name(path: str) -> str:
+    rest = re.sub(r"^(\.\./)+", "", path)
+    return f"{OUTSIDE}{(len(path) - len(rest)) // 3}/{rest}" if rest != path else PROJECT + path
+
+
+def project_path(member: str) -> str | None:
+    """The reverse of `member_name`; None for what is no file of the project."""
+    if match := re.fullmatch(OUTSIDE + r"(\d\d?)/(.+)", member):
+        return "../" * int(match[1]) + match[2]
+    return member.removeprefix(PROJECT) if member.startswith(PROJECT) else None

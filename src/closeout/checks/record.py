@@ -1,0 +1,93 @@
+"""`record`: a requirement that is met by inspection, demonstration, analysis, review or software tests."""
+
+import re
+from fnmatch import fnmatchcase
+from typing import ClassVar, Literal
+
+from pydantic import Field
+
+from closeout import display
+from closeout.checks.base import Check, Findings
+from closeout.evidence import junit
+from closeout.evidence.base import Shelf, Summary
+from closeout.evidence.record import Recorded
+from closeout.model.values import Text, Texts
+from closeout.reading.junit import CaseResult
+
+_MOST_LISTED = 25
+
+
+class RecordCheck(Check):
+    """Every record passes, and so does every chosen test."""
+
+    kind: Literal["record"]
+    criteria: Text = Field("", description="What must be seen for a pass.")
+    tests: Texts = Field([], description="Names of the tests that count, with * and ?. The default is all.")
+
+    takes: ClassVar = {"evidence": ("record", "junit")}
+
+    def criterion(self) -> str:
+        tests = f"The tests {display.series(self.tests)} pass" if self.tests else "All of the evidence passes"
+        return self.criteria.strip() or tests
+
+    def assess_verdict(self, shelf: Shelf) -> Findings:
+        items = [shelf.summary(name, Summary) for name in self.evidence]
+        records = [item for item in items if isinstance(item, Recorded)]
+        suites = [item for item in items if isinstance(item, junit.SoftwareTests)]
+        every = [case for suite in suites for case in suite.cases]
+        cases = [case for case in every if not (self.tests and case.name) or any(_matches(case, p) for p in self.tests)]
+        unmatched = [pattern for pattern in self.tests if not any(_matches(case, pattern) for case in every)]
+        found = Findings({"tests": junit.counts(cases), "unmatched": unmatched})
+        found.cover()
+        found.assumptions.append("No statistical risk is stated: the verdict is as good as the records behind it.")
+
+        def named(outcome: str) -> list[str]:
+            return [case.full_name for case in cases if case.outcome == outcome]
+
+        gaps = [
+            (f"{display.series(names, 3)} {fault}", remedy)
+            for names, fault, remedy in (
+                ([item.id for item in records if item.result == "pending"], "awaits a result", "Complete the record."),
+                ([suite.id for suite in suites if not suite.cases], "holds no tests", "Run the tests."),
+                (unmatched, "matches no test", "Correct 'tests', or add the test."),
+                (named("skipped"), "did not run", "Run the skipped tests."),
+                (named("flaky"), "passed only on a retry", "Find why it failed at first, and run it again."),
+            )
+            if names
+        ]
+        if failed := [item.id for item in records if item.result == "fail"] + named("failed"):
+            found.decide("failed", f"{display.series(failed, 3)} failed.", "Correct the cause, and record it again.")
+        elif not items:
+            found.decide("open", "There is no record yet.", "Add 'record' or 'junit' evidence.")
+        elif gaps:
+            found.decide("open", "; ".join(gap for gap, _ in gaps) + ".", " ".join(remedy for _, remedy in gaps))
+        else:
+            passed = [display.count(len(own), noun) for own, noun in ((records, "record"), (cases, "test")) if own]
+            found.decide("verified", f"{display.series(passed)} passed, and nothing is outstanding.")
+        if suites:
+            found.fact("Tests counted", junit.describe(cases))
+            _list_tests(found, cases)
+        return found
+
+
+def _matches(case: CaseResult, pattern: str) -> bool:
+    """Brackets are plain text, as in pytest's test_x[1]. A name without them stands for all its variants."""
+    pattern = pattern.replace("[", "[[]").replace("::", ".")
+    names = {case.name, case.full_name, case.group, f"{case.suite}.{case.name}"}
+    return any(
+        fnmatchcase(form, pattern)
+        for name in names
+        if name
+        for form in (name.replace("::", "."), re.sub(r"\[.*", "", name))
+    )
+
+
+def _list_tests(found: Findings, cases: list[CaseResult]) -> None:
+    order = ("failed", "flaky", "skipped", "passed")
+    shown = sorted(cases, key=lambda case: order.index(case.outcome))[:_MOST_LISTED]
+    rows = [
+        [display.clipped(c.full_name, 150), junit.OUTCOMES[c.outcome], display.clipped(c.message, 120)] for c in shown
+    ]
+    note = f"{len(shown)} of {len(cases):,}, the worst first." if len(shown) < len(cases) else ""
+    if rows:
+        found.table("Tests", ["Test", "Outcome", "Message"], rows, note, words=3)

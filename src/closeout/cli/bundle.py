@@ -1,0 +1,60 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from closeout import display
+from closeout.cli.progress import progress
+from closeout.cli.terminal import AsOf, Cores, Folder, NoPdf, Since, note, project_folder, show
+from closeout.hashing import file_digest
+from closeout.version import __version__
+
+_MOST_DIFFERENCES = 200
+
+
+def bundle(
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FILE.zip", dir_okay=False, help="The file to write.")
+    ],
+    no_pdf: NoPdf = False,
+    cores: Cores = None,
+    as_of: AsOf = None,
+    since: Since = "",
+    folder: Folder = None,
+) -> None:
+    """Bring the reports up to date, and write them with all of their evidence to one zip."""
+    from closeout.bundle.packing import pack, require_portable
+    from closeout.model.dates import as_of_day
+    from closeout.workflow.build import Options
+    from closeout.workflow.session import bring_up_to_date, started
+
+    target = output.absolute()
+    with started(project_folder(folder), Options(not no_pdf, as_of_day(as_of), since), note) as build:
+        require_portable(build.project, target)
+        build.drop_unsound_records()
+        with progress(live=True) as build.progress:
+            bring_up_to_date(build, cores)
+        count = pack(build, target)
+    show(f"Wrote {output}: {display.count(count, 'file')}, SHA-256 {file_digest(target)}")
+
+
+def audit(path: Annotated[Path, typer.Argument(metavar="FILE.zip")], folder: Folder = None) -> None:
+    """Check every hash in a bundle, and recompute every verdict from its evidence. Runs nothing that it holds."""
+    from closeout.bundle import auditing
+    from closeout.reading.files import DataFile
+
+    file = DataFile.at(path if path.exists() else project_folder(folder) / path, str(path))
+    described, differences, recomputed = auditing.audit(file)
+    show(f"{path}: SHA-256 {file.sha256}\nMade by Closeout {described.tool_version}, as of {described.as_of}.")
+    for difference in differences[:_MOST_DIFFERENCES]:
+        show(difference, 2)
+    if differences:
+        if described.tool_version != __version__:
+            show(f"This is Closeout {__version__}, which may have corrected a result.")
+        show(f"The audit failed: {display.count(len(differences), 'difference')}.")
+        raise typer.Exit(1)
+    show(
+        f"The audit passed: {display.count(len(described.files), 'hash', 'hashes')} and "
+        f"{display.count(recomputed, 'verdict')} agree."
+    )
+    show("Verdicts were checked in results.json. Documents and simulator outputs were checked by hash alone.")

@@ -1,0 +1,58 @@
+"""`junit`: the results of software tests."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import Field
+
+from closeout import display
+from closeout.errors import KeyPath
+from closeout.evidence.base import Evidence, Source, Summary
+from closeout.model.results import Caution
+from closeout.model.values import Name
+from closeout.reading.junit import CaseResult, read_junit
+
+OUTCOMES = {"passed": "passed", "failed": "failed", "skipped": "skipped", "flaky": "passed only on a retry"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class SoftwareTests(Summary):
+    cases: list[CaseResult]
+
+
+class JUnit(Evidence):
+    """JUnit XML, as pytest, GoogleTest, CTest and Surefire write it."""
+
+    kind: Literal["junit"]
+    file: Name = Field(description="A file or a pattern, relative to this YAML file.")
+
+    def file_names(self) -> Iterator[tuple[KeyPath, str]]:
+        yield ("file",), self.file
+
+    def read(self, source: Source) -> SoftwareTests:
+        reports = {file.name: read_junit(file) for file in source.files(self.file)}
+        cases = [case for report in reports.values() for case in report.cases]
+        return SoftwareTests(
+            id=self.id,
+            text=describe(cases),
+            values={"tests": len(cases), **counts(cases)},
+            reading=[f"{name}: JUnit XML; {display.count(len(own.cases), 'case')}" for name, own in reports.items()],
+            cautions=[
+                Caution(code="totals_disagree", message=f"{name} claims failures, but none of its cases shows one.")
+                for name, own in reports.items()
+                if own.claimed_faults and not counts(own.cases)["failed"]
+            ],
+            cases=cases,
+        )
+
+
+def counts(cases: Iterable[CaseResult]) -> dict[str, int]:
+    seen: Counter[str] = Counter(case.outcome for case in cases)
+    return {outcome: seen[outcome] for outcome in OUTCOMES}
+
+
+def describe(cases: list[CaseResult]) -> str:
+    parts = [f"{number:,} {OUTCOMES[outcome]}" for outcome, number in counts(cases).items() if number]
+    return f"{display.count(len(cases), 'test')}: {', '.join(parts)}" if cases else "no tests"

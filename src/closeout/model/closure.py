@@ -1,0 +1,48 @@
+"""What people agree, beside what is computed: sign-offs, waivers and non-conformances."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from closeout.errors import Invalid
+from closeout.model.dates import Day
+from closeout.model.declaration import Declaration
+from closeout.model.values import Filled, Id, Ids, Name, Text
+
+
+class Signoff(Declaration):
+    """Written by `closeout sign`."""
+
+    requirement: Id
+    by: Name
+    role: Name
+    date: Day
+    fingerprint: Name
+    covers: dict[str, Text] = Field({}, description="A short hash of each part, to say later which has changed.")
+
+
+class Waiver(Declaration):
+    id: Text = ""
+    requirement: Id
+    authority: Name = Field(description="Who granted it.")
+    reason: Name
+    reference: Name = Field(description="The document that grants it.")
+    expires: Day = Field(description="The last day on which it holds.")
+
+    spellings: ClassVar = {"expiry": "expires"}
+
+
+class Nonconformance(Declaration):
+    id: Id
+    requirements: Annotated[Ids, Filled]
+    description: Name
+    status: Literal["open", "closed"] = "open"
+    disposition: Text = Field("", description="How it was settled.")
+
+    spellings: ClassVar = {"requirement": "requirements"}
+
+    @model_validator(mode="after")
+    def _closed_for_a_reason(self) -> Self:
+        if self.status == "closed" and not self.disposition.strip():
+            raise Invalid("'disposition' is missing", "Say how it was settled.", "status")
+        return self

@@ -1,0 +1,90 @@
+"""The verification control matrix: a row for each requirement, for the PDF and the workbook alike."""
+
+from typing import Any
+
+from closeout import display
+from closeout.model.results import CLOSED
+from closeout.report.spreadsheet import workbook
+
+Record = dict[str, Any]
+_OWN_KEYS = ("id", "title", "text", "source", "parents", "children", "verdict", "closure", "closure_reason")
+_PLANNING_KEYS = ("level", "stage", "facility", "plan_reference")
+_WIDTHS = {"Id": 14, "Title": 26, "Requirement": 60, "Source": 18, "Parents": 14, "Children": 14}
+_WIDTHS |= {"Level": 12, "Stage": 14, "Facility": 14, "Plan reference": 16, "Method": 15, "Success criteria": 42}
+_WIDTHS |= {"Evidence": 24, "Waivers and non-conformances": 26, "Result": 60, "Risk / allowed": 18, "Verdict": 10}
+_WIDTHS |= {"Compliance": 13, "Close-out": 11, "Closure": 10, "Reason": 44, "Fingerprint": 24}
+
+
+def matrix_rows(requirements: list[Record]) -> list[Record]:
+    verdicts = {requirement["id"]: requirement["verdict"] for requirement in requirements}
+    return [
+        {key: own[key] for key in _OWN_KEYS}
+        | {
+            "checks": [_check(check) for check in own["checks"]],
+            "departures": [
+                f"Waiver {waiver['reference']}{' (expired)' * waiver['expired']}" for waiver in own["waivers"]
+            ]
+            + [f"{fault['id']} ({fault['status']})" for fault in own["nonconformances"]],
+            "compliance": _compliance(
+                own["verdict"], [c["verdict"] for c in own["checks"]] or [verdicts[c] for c in own["children"]]
+            ),
+            "close_out": "Closed" if own["closure"] in CLOSED else "Open",
+        }
+        for own in requirements
+    ]
+
+
+def _check(check: Record) -> Record:
+    risks = " / ".join(display.risk_beside(check["risk"], check["allowed_risk"])) if check["allowed_risk"] else ""
+    planning = {key: check["declared"].get(key, "") for key in _PLANNING_KEYS}
+    return {key: check[key] for key in ("method", "criterion", "evidence")} | planning | {"risks": risks}
+
+
+def _compliance(verdict: str, parts: list[str]) -> str:
+    if verdict == "open":
+        return "Partial" if "verified" in parts else "Not shown"
+    return "Yes" if verdict == "verified" else "No"
+
+
+def matrix_workbook(results: Record) -> bytes:
+    rows = []
+    for own, row in zip(results["requirements"], matrix_rows(results["requirements"]), strict=True):
+        by_check = {
+            key: "\n".join(check[key] for check in row["checks"]) if any(check[key] for check in row["checks"]) else ""
+            for key in (*_PLANNING_KEYS, "method", "criterion", "risks")
+        }
+        evidence = [
+            name if role == "evidence" else f"{name} ({role})"
+            for check in row["checks"]
+            for role, names in check["evidence"].items()
+            for name in names
+        ]
+        rows.append(
+            [
+                *(
+                    own["id"],
+                    own["title"],
+                    own["text"].strip(),
+                    own["source"],
+                    "\n".join(own["parents"]),
+                    "\n".join(own["children"]),
+                ),
+                *(by_check[key] for key in _PLANNING_KEYS),
+                *(
+                    by_check["method"].replace("_", " "),
+                    by_check["criterion"],
+                    "\n".join(evidence),
+                    "\n".join(row["departures"]),
+                ),
+                *(
+                    own["summary"],
+                    by_check["risks"],
+                    own["verdict"],
+                    row["compliance"],
+                    row["close_out"],
+                    own["closure"],
+                ),
+                *(own["closure_reason"], own["fingerprint"]),
+            ]
+        )
+    return workbook("Verification matrix", _WIDTHS, rows, results["project"]["marking"])

@@ -1,0 +1,53 @@
+import json
+
+import pytest
+from support import Workspace, pass_fail, pdf_text, requirement, trials
+
+from closeout.closure.changes import compare
+
+RECORD = {"kind": "record", "evidence": ["R"]}
+EVIDENCE = [trials("T", 300, 0), {"id": "R", "kind": "record", "result": "pass"}]
+
+
+@pytest.mark.parametrize(
+    ("after", "expected"),
+    [
+        (requirement("A", [RECORD, pass_fail("T")]), set()),
+        (requirement("A", [pass_fail("T"), RECORD], text="New."), {("reworded", False)}),
+        (requirement("A", [pass_fail("T", risk=0.2), RECORD]), {("loosened", True)}),
+        (requirement("A", [pass_fail("T", reliability=0.8), RECORD]), {("loosened", True), ("risk", False)}),
+        (
+            requirement("A", [pass_fail("T", reliability=0.9999), RECORD]),
+            {("tightened", False), ("risk", False), ("verdict", True)},
+        ),
+        (requirement("A", [pass_fail("T")]), {("loosened", True)}),
+        (requirement("B"), {("added", False), ("removed", True)}),
+    ],
+)
+def test_what_counts_as_a_step_back(project, after, expected):
+    before = project.declare([requirement("A", [pass_fail("T"), RECORD])], EVIDENCE).assess()
+    changes = compare(before, project.declare([after], EVIDENCE).assess())
+    assert {(change.what, change.regressed) for change in changes} == expected
+
+
+def test_diff_in_a_subfolder_leaves_the_work_tree_alone(project):
+    inner = Workspace(project.root / "sub dir")
+    empty = project.commit()
+    stored = project.write(
+        "old.json", json.dumps(inner.declare([requirement("A|<b>", pass_fail("T"))], EVIDENCE).assess())
+    )
+    project.commit()
+    inner.declare([requirement("A|<b>", pass_fail("T"))], [trials("T", 3, 0)])
+    before = {path: path.read_bytes() for path in project.root.rglob("*") if path.is_file()}
+    shown = inner.command("diff", "HEAD", "--fail-on", "regressed", "--format", "markdown", status=1).stdout
+    assert r"| A\|&lt;b&gt; | verdict | verified → open | regressed |" in shown
+    for phrase in ("evidence changed", "evidence removed"):
+        assert phrase in inner.command("diff", stored).stdout
+    assert "added" in inner.command("diff", empty, "--fail-on", "regressed").stdout
+    assert "neither a file nor a git revision" in inner.command("diff", "nope", status=2).stderr
+    assert "not a results.json" in inner.command("diff", "evidence/e.yaml", status=2).stderr
+    assert before == {path: path.read_bytes() for path in project.root.rglob("*") if path.is_file()}
+
+    inner.command("run", "--since", "HEAD")
+    assert "Regressed verified → open" in pdf_text(inner.reports / "verification-report.pdf")
+    assert "## Changes" in (inner.reports / "summary.md").read_text("utf-8")
