@@ -36,10 +36,8 @@ def test_public_reports(project, name, counts, verdict):
     ],
 )
 def test_the_cases_decide_and_not_the_totals(project, inside, verdict):
-    project.write(
-        "evidence/j.xml",
-        f'<testsuites xmlns="urn:x" failures="0"><testsuite name="pytest"><testcase name="a"/>{inside}</testsuite></testsuites>',
-    )
+    suite = f'<testsuite name="pytest"><testcase name="a"/>{inside}</testsuite>'
+    project.write("evidence/j.xml", f'<testsuites xmlns="urn:x" failures="0">{suite}</testsuites>')
     assert project.judge(CHECK, TESTS)["verdict"] == verdict
 
 

@@ -152,4 +152,9 @@ def _summary(requirements: list[dict[str, Any]]) -> dict[str, Any]:
         if requirement["verdict"] == "verified"
         and (requirement["warnings"] or any(check["warnings"] for check in requirement["checks"]))
     ]
-    return {"behind": shown, "not_shown": len(behind) - len(shown), "cautioned": cautioned}
+    return {
+        "behind": shown,
+        "not_shown": len(behind) - len(shown),
+        "cautioned": cautioned,
+        "stale": [own["id"] for own in requirements if own["closure"] == "stale"],
+    }

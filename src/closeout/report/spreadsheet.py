@@ -35,5 +35,6 @@ def workbook(sheet_name: str, widths: Mapping[str, int], rows: Iterable[Sequence
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         sheet.repeat_rows(0)
-        sheet.set_header("&C" + " ".join(marking.split())[:100].replace("&", "&&"))
+        if marking:
+            sheet.set_header("&C" + " ".join(marking.split())[:100].replace("&", "&&"))
     return written.getvalue()
