@@ -14,17 +14,21 @@ PROFILE = _HOME / "profiles" / "default"
 TEMPLATES = _HOME / "templates"
 
 _LIBRARIES = (
+    "charset-normalizer",
     "jinja2",
     "matplotlib",
     "numpy",
     "pandas",
     "pikepdf",
     "pint",
+    "pyarrow",
     "pydantic",
+    "python-calamine",
     "pyyaml",
     "scipy",
     "surpyval",
     "weasyprint",
+    "xlsxwriter",
 )
 
 

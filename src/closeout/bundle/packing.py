@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from closeout.bundle import manifest
-from closeout.errors import InputError, Invalid, Place, Problem
+from closeout.errors import InputError, Invalid
 from closeout.model.declaration import FORMAT
 from closeout.project.declared import Project
 from closeout.resources import library_versions
@@ -31,10 +31,7 @@ def require_portable(project: Project, target: Path) -> None:
         for key, name in declared.item.file_names()
         if os.path.isabs(name)  # noqa: PTH117
     ]
-    if any(target.resolve() == file.path.resolve() for file in project.input_files()):
-        problems.append(
-            Problem(Place(str(target)), "the bundle would overwrite one of its inputs", "Choose another name.")
-        )
+    project.refuse_to_overwrite(target)
     if problems:
         raise InputError(*problems)
 

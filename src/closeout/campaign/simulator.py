@@ -141,7 +141,9 @@ class Simulator:
         else:
             runs = list(positions.values())[: len(table)]
             call.notes += [UNNUMBERED] * (call.status == 0 and 0 < len(table) < len(positions))
-        outputs = {name: table.numbers_or_nan(name) for name in table.columns if folded(name) not in ("run", "seed")}
+        outputs = {
+            name: table.numbers(name, lenient=True) for name in table.columns if folded(name) not in ("run", "seed")
+        }
         for at, run in enumerate(runs):
             call.rows[run] = {name: float(cells[at]) for name, cells in outputs.items() if math.isfinite(cells[at])}
 

@@ -118,6 +118,10 @@ class Check(Declaration):
         """What must be shown, in a phrase."""
         raise NotImplementedError
 
+    def column_names(self) -> list[str]:
+        """The columns that it will ask its evidence for, so that a large file is read only once."""
+        return []
+
     def demand(self) -> Demand | None:
         """The runs that this check needs of a campaign."""
         return None

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from closeout.cli import bundle, check, diff, explain, init, plan, run, sign
+from closeout.cli import bundle, check, diff, exchange, explain, init, plan, run, sign
 from closeout.cli.terminal import choose_encoding, default_folder, note
 from closeout.errors import CloseoutError, as_failure
 from closeout.version import __version__
@@ -25,6 +25,8 @@ for command in (
     bundle.audit,
 ):
     app.command()(command)
+app.command("import")(exchange.import_requirements)
+app.command()(exchange.export)
 
 
 def _print_version(asked: bool) -> None:

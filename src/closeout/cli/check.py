@@ -1,5 +1,5 @@
 from closeout import display
-from closeout.cli.terminal import Folder, project_folder, show
+from closeout.cli.terminal import Folder, note, project_folder, show
 
 
 def check(folder: Folder = None) -> None:
@@ -7,6 +7,8 @@ def check(folder: Folder = None) -> None:
     from closeout.project.loading import load_project
 
     project = load_project(project_folder(folder), read_evidence=True)
+    for text in project.notes:
+        note(text)
     requirements = display.count(len(project.requirements), "requirement")
     show(f"No errors in {requirements} and {display.count(len(project.evidence), 'item')} of evidence.")
     for label, names in {"Requirements with no check": project.unchecked, "Unused evidence": project.unused}.items():

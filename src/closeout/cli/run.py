@@ -43,6 +43,8 @@ def run(
 
     gates, root = gate_names(fail_on, _GATES), project_folder(folder)
     with started(root, Options(not no_pdf, as_of_day(as_of), since), note) as build:
+        for text in build.project.notes:
+            note(text)
         with progress(live=not snakemake_arguments) as build.progress:
             bring_up_to_date(build, cores, snakemake_arguments or [])
         if not build.is_made(RESULTS):

@@ -1,6 +1,7 @@
 """What the commands share: the -C option, and printing in which users' text stays text."""
 
 import io
+import os
 import re
 import sys
 from collections.abc import Iterable, Sequence
@@ -52,6 +53,9 @@ def note(text: str) -> None:
 
 def choose_encoding() -> None:
     """UTF-8 whatever the locale, so that no requirement's text is lost or stops a command."""
+    if os.name == "posix" and sys.getfilesystemencoding() != "utf-8":
+        # File names and arguments are decoded as Python starts, so only a new start can mend them.
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

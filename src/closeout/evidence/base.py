@@ -1,6 +1,6 @@
 """What every kind of evidence provides."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Protocol, TypeVar
 
@@ -13,7 +13,7 @@ from closeout.model.charts import Chart
 from closeout.model.declaration import Declaration
 from closeout.model.values import Attributes, Filled, Id, Name, Reason, Text, Texts
 from closeout.reading.files import DataFile
-from closeout.reading.tables import Table
+from closeout.reading.tables import Layout, Table
 
 Where = Annotated[dict[str, Annotated[Texts, Filled]], Filled]
 
@@ -44,7 +44,7 @@ class Source(Protocol):
 
     def files(self, name: str) -> list[DataFile]: ...
 
-    def table(self, name: str) -> Table: ...
+    def table(self, name: str, layout: Layout, hints: Collection[str]) -> Table: ...
 
     def all_files(self) -> list[DataFile]: ...
 
@@ -75,6 +75,9 @@ class Evidence(Declaration):
         """Words that count as files where the project has a file of that name."""
         return []
 
+    def column_names(self) -> list[str]:
+        return []
+
     def study(self, source: Source) -> Study | None:
         """What must be simulated before this item can be read."""
         return None
@@ -83,28 +86,42 @@ class Evidence(Declaration):
         raise NotImplementedError
 
 
-class TableEvidence(Evidence):
+class TableEvidence(Layout, Evidence):
     """Evidence that may come from the rows of a file."""
 
-    file: Name | None = Field(None, description="A table, relative to this YAML file.")
+    file: Name | None = Field(None, description="A table or a pattern, relative to this YAML file.")
     where: Where | None = Field(None, description="Keep only the rows with these values.")
 
     def file_names(self) -> Iterator[tuple[KeyPath, str]]:
         if self.file:
             yield ("file",), self.file
 
+    def column_names(self) -> list[str]:
+        return [*(self.where or {}), *filter(None, self.named_columns())]
+
+    def named_columns(self) -> list[str | None]:
+        """The columns that this kind's own keys name."""
+        return []
+
     def table(self, source: Source) -> Table:
         assert self.file
-        return source.table(self.file).where(self.where or {})
+        return source.table(self.file, self.layout(), self.column_names()).where(self.where or {})
 
     def refuse_without_file(self, *keys: str) -> None:
-        for key in ("where", *keys):
-            if self.file is None and getattr(self, key) is not None:
+        for key in ("where", *Layout.model_fields, *keys):
+            if self.file is None and getattr(self, key) not in (None, []):
                 raise Invalid(f"'{key}' has no file to apply to", f"Add 'file', or remove '{key}'.", key)
 
 
-def counted_rows(table: Table, column: str) -> dict[str, frozenset[int]]:
-    return {f"{table.file.content_sha256}/{table.column(column)}": frozenset(table.rows)}
+def how_read(table: Table | None, column: str = "") -> dict[str, Any]:
+    """The fields of a summary that come from its table. `column` is the one whose rows count as evidence."""
+    if table is None:
+        return {}
+    return {
+        "reading": table.describe(),
+        "cautions": table.cautions(),
+        "counted": table.counted(column) if column else {},
+    }
 
 
 S = TypeVar("S", bound=Summary)

@@ -67,6 +67,7 @@ class Campaign(CampaignPlan, Evidence):
             f"{self.id}/{series.name}",
             list(outputs.columns) if outputs else [],
             output,
+            lambda column: self.units.get(column, ""),
             lambda: study.whole(series).draws() if outputs else {},
         )
 

@@ -5,6 +5,7 @@ from typing import ClassVar, TypeVar
 
 import numpy as np
 
+from closeout import display
 from closeout.errors import Invalid
 from closeout.model.declaration import Shorthand
 from closeout.model.values import Name, Text
@@ -35,7 +36,7 @@ def meanings(table: Table, column: str, lists: Mapping[str, Sequence[str]]) -> n
     found = {text: known.get(comparable(text)) for text in set(texts)}
     if None in found.values():
         index = next(index for index, text in enumerate(texts) if found[text] is None)
-        cause = f"'{texts[index]}' in column '{column}' is not a known outcome"
+        cause = f"'{display.clipped(texts[index], 60)}' in column '{column}' is not a known outcome"
         raise table.error(index, cause, f"Correct it, or list it under {' or '.join(map(repr, lists))}.")
     return np.array([found[text] for text in texts], dtype=object)
 

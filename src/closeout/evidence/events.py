@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from closeout import display
 from closeout.errors import Invalid, at_key
 from closeout.evidence import columns
-from closeout.evidence.base import Source, TableEvidence, counted_rows
+from closeout.evidence.base import Source, TableEvidence, how_read
 from closeout.evidence.exposure import TimeOnTest
 from closeout.model.charts import Axis, Chart, Series
 from closeout.model.dates import hours_since_epoch, parse_moment
@@ -74,6 +74,9 @@ class Events(TableEvidence):
             raise Invalid("events come from a list or from a file", "Give 'times', or 'file' and 'time'.")
         return self
 
+    def named_columns(self) -> list[str | None]:
+        return [self.system, *(own.column for own in (self.time, self.rows) if own)]
+
     def read(self, source: Source) -> EventRecord:
         table = self.table(source) if self.time else None
         histories = {name: self._history(name, marks) for name, marks in sorted(self._marks(table).items())}
@@ -84,8 +87,7 @@ class Events(TableEvidence):
             id=self.id,
             text=f"{display.count(record.failures, 'event')} in {display.duration(record.exposure)}; {_finding(whole)}",
             values={key: value for key, value in whole.items() if key != "name"} | {"systems": systems},
-            reading=[table.describe()] if table is not None else [],
-            counted=counted_rows(table, self.time.column) if table is not None and self.time else {},
+            **how_read(table, self.time.column if self.time else ""),
             charts=[self._chart(histories, systems)],
             record=record,
             age=max((history.length for history in histories.values()), default=0.0),
@@ -108,7 +110,7 @@ class Events(TableEvidence):
             return marks
         with at_key("time"):
             if self.time_unit:
-                hours = table.numbers(self.time.column) * hours_in(self.time_unit)
+                hours = table.numbers(self.time.column) * hours_in(table.unit(self.time.column, self.time_unit))
             else:
                 hours = np.array([hours_since_epoch(moment) for moment in table.moments(self.time.column)])
         columns.require(table, np.isfinite(hours), f"this row has no '{self.time.column}'", "Fill it in.")

@@ -1,7 +1,7 @@
 """`lifetimes`: when each unit failed, or how long it has survived."""
 
 from dataclasses import dataclass
-from typing import ClassVar, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from closeout import display
 from closeout.errors import Invalid, at_key
 from closeout.evidence import columns
-from closeout.evidence.base import Source, Summary, TableEvidence, counted_rows
+from closeout.evidence.base import Source, Summary, TableEvidence, how_read
 from closeout.model.declaration import Declaration, Shorthand
 from closeout.model.values import MOST_COUNT, Name, Positive, PositiveCount, Texts, TimeUnit, hours_in
 from closeout.reading.tables import Table
@@ -22,6 +22,12 @@ class LifeRecords(Summary):
     lives: Lives
     # None where no stress was recorded.
     stress_unit: str | None
+
+
+_USUAL_EVENTS = {
+    "failed": ["failed", "failure", "fail", "f"],
+    "survived": ["survived", "censored", "suspended", "suspension", "running", "right", "s"],
+}
 
 
 class Time(Declaration):
@@ -43,6 +49,8 @@ class Event(Shorthand):
 
     @property
     def words(self) -> dict[str, list[str]]:
+        if not (self.failed or self.survived or self.found_failed):
+            return _USUAL_EVENTS
         return {"failed": self.failed, "survived": self.survived, "found_failed": self.found_failed}
 
     @model_validator(mode="after")
@@ -84,12 +92,18 @@ class Lifetimes(TableEvidence):
             raise Invalid("'event' is missing", remedy)
         return self
 
+    def named_columns(self) -> list[str | None]:
+        named = [own.column for own in (self.time, self.event, self.stress) if own]
+        return [*named, self.count, self.time.after if self.time else None]
+
     def read(self, source: Source) -> LifeRecords:
-        reading, counted = [], {}
+        read: dict[str, Any] = {}
+        stress_unit = None
         if self.time:
             table = self.table(source)
             lives = self._from_table(table, self.time)
-            reading, counted = [table.describe()], counted_rows(table, self.time.column)
+            read = how_read(table, self.time.column)
+            stress_unit = table.unit(self.stress.column, self.stress.unit) if self.stress else None
         else:
             times = np.array(self.failed + self.survived)
             ends = np.where(np.arange(len(times)) < len(self.failed), times, np.inf)
@@ -102,15 +116,15 @@ class Lifetimes(TableEvidence):
             id=self.id,
             text=f"{display.failures(lives.failures)} among {display.count(units, 'unit')}{levels}",
             values={"units": units, "failures": lives.failures},
-            reading=reading,
-            counted=counted,
+            **read,
             lives=lives,
-            stress_unit=self.stress.unit if self.stress else None,
+            stress_unit=stress_unit,
         )
 
     def _from_table(self, table: Table, time: Time) -> Lives:
         with at_key("time"):
             times = table.numbers(time.column)
+            table.unit(time.column, time.unit)
         usable = (times == 0) | ((times > 1e-30) & (times < 1e30))
         columns.require(table, usable, f"'{time.column}' is not a time of 0 or more", "Fill it in, or correct it.")
         with at_key("count"):
@@ -134,6 +148,7 @@ class Lifetimes(TableEvidence):
         if time.after:
             with at_key("time"):
                 after = table.numbers(time.after)
+                table.unit(time.after, time.unit)
             in_order = np.isnan(after) | ((after >= 0) & (after <= times))
             columns.require(table, in_order, f"'{time.after}' is not between 0 and '{time.column}'", "Correct it.")
             low = np.where(failed & ~np.isnan(after), after, low)

@@ -9,7 +9,7 @@ from pydantic import Field
 
 from closeout import display
 from closeout.errors import at_key
-from closeout.evidence.base import Source, Summary, TableEvidence
+from closeout.evidence.base import Source, Summary, TableEvidence, how_read
 from closeout.model.units import convert
 from closeout.model.values import Count, Name, Texts
 
@@ -26,6 +26,7 @@ class Case:
     columns: list[str]
     # Takes a column and the unit to give it in.
     output: Callable[[str, str], np.ndarray]
+    unit: Callable[[str], str]
     # What varied from run to run, where that is known.
     inputs: Callable[[], dict[str, np.ndarray]]
 
@@ -44,7 +45,7 @@ class Samples(TableEvidence):
     """Simulation runs or measurements: a table with a row for each."""
 
     kind: Literal["samples"]
-    file: Name = Field(description="A table, relative to this YAML file.")
+    file: Name = Field(description="A table or a pattern, relative to this YAML file.")
     sampling: Sampling = "random"
     units: dict[str, Name] = Field({}, description="The unit of each column, where the file does not give it.")
     inputs: Texts = Field([], description="The columns that hold each run's inputs.")
@@ -53,10 +54,15 @@ class Samples(TableEvidence):
     def read(self, source: Source) -> Runs:
         table = self.table(source)
 
+        with at_key("units"):
+            declared = {table.position(name): table.unit(name, unit) for name, unit in self.units.items()}
+
+        def unit_of(column: str) -> str:
+            return table.unit(column, declared.get(table.position(column), ""))
+
         def output(column: str, unit: str) -> np.ndarray:
-            return np.concatenate(
-                [convert(table.numbers(column), self.units.get(column, ""), unit), np.full(self.crashed_runs, np.nan)]
-            )
+            values = convert(table.numbers(column), unit_of(column), unit)
+            return np.concatenate([values, np.full(self.crashed_runs, np.nan)]) if self.crashed_runs else values
 
         with at_key("inputs"):
             inputs = {name: output(name, "") for name in self.inputs}
@@ -66,7 +72,7 @@ class Samples(TableEvidence):
             id=self.id,
             text=f"{display.count(runs, 'run')}{crashed}; {self.sampling.replace('_', ' ')} sampling",
             values={"runs": runs, "crashed_runs": self.crashed_runs, "sampling": self.sampling},
-            reading=[table.describe()],
-            cases=[Case(self.id, table.columns, output, lambda: inputs)],
+            **how_read(table),
+            cases=[Case(self.id, table.columns, output, unit_of, lambda: inputs)],
             sampling=self.sampling,
         )

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import reduce
-from typing import Any, Literal, Self
+from typing import Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -13,10 +13,15 @@ from closeout import display
 from closeout.errors import Invalid, at_key
 from closeout.evidence import columns
 from closeout.evidence.acceleration import Acceleration
-from closeout.evidence.base import Shelf, Source, Summary, TableEvidence, counted_rows
-from closeout.model.declaration import Declaration
+from closeout.evidence.base import Shelf, Source, Summary, TableEvidence, how_read
+from closeout.model.declaration import Shorthand
 from closeout.model.values import Count, Name, Texts
+from closeout.reading.tables import folded
 from closeout.stats.binomial import Tally
+
+_PASSES = ["pass", "passed", "p", "ok", "success", "successful", "succeeded", "go", "✓", "✔"]
+_FAILS = ["fail", "failed", "f", "nok", "failure", "unsuccessful", "no-go", "no go", "✗", "✘"]
+_YES, _NO = ["yes", "y", "true", "1"], ["no", "n", "false", "0"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,14 +31,23 @@ class TrialCounts(Summary):
     systems: dict[str, Tally]
 
 
-class Outcome(Declaration):
+class Outcome(Shorthand):
+    """With neither list, the usual words for a pass and a failure are known."""
+
     column: Name
-    passing: Texts = Field(alias="pass", description="The values that mean success.")
-    failing: Texts = Field(alias="fail", description="The values that mean failure.")
+    passing: Texts = Field([], alias="pass", description="The values that mean success.")
+    failing: Texts = Field([], alias="fail", description="The values that mean failure.")
+
+    short_key: ClassVar = "column"
 
     @property
     def words(self) -> dict[str, list[str]]:
-        return {"pass": self.passing, "fail": self.failing}
+        if self.passing or self.failing:
+            return {"pass": self.passing, "fail": self.failing}
+        # Yes and 1 mean what the column's name asks, and under a name such as "result" they could mean either.
+        name = folded(self.column).rstrip("?")
+        good, bad = (_YES, _NO) if name in _PASSES else (_NO, _YES) if name in _FAILS else ([], [])
+        return {"pass": [*_PASSES, *good], "fail": [*_FAILS, *bad]}
 
     @model_validator(mode="after")
     def _distinct(self) -> Self:
@@ -65,8 +79,11 @@ class Trials(TableEvidence):
             raise Invalid("'outcome' is missing", "Add outcome: {column: result, pass: [P], fail: [F]}.")
         return self
 
+    def named_columns(self) -> list[str | None]:
+        return [self.outcome.column if self.outcome else None, self.system]
+
     def read(self, source: Source) -> TrialCounts:
-        tally, systems, reading, counted = Tally(self.successes or 0, self.failures or 0), {}, [], {}
+        tally, systems, table = Tally(self.successes or 0, self.failures or 0), {}, None
         if self.outcome:
             table = self.table(source)
             with at_key("outcome"):
@@ -74,7 +91,6 @@ class Trials(TableEvidence):
             tally = Tally(sum(passes), len(passes) - sum(passes))
             with at_key("system"):
                 systems = _by_system(columns.names(table, self.system), passes) if self.system else {}
-            reading, counted = [table.describe()], counted_rows(table, self.outcome.column)
         text = describe(tally) + (f" of {display.count(len(systems), 'system')}" if systems else "")
         values: dict[str, Any] = tally._asdict()
         assumptions = []
@@ -91,9 +107,8 @@ class Trials(TableEvidence):
             id=self.id,
             text=text,
             values=values,
-            reading=reading,
             assumptions=assumptions,
-            counted=counted,
+            **how_read(table, self.outcome.column if self.outcome else ""),
             tally=tally,
             source=self.source,
             systems=systems,

@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from tokenize import TokenError
 from typing import Annotated, Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -9,7 +10,7 @@ from pydantic import PlainSerializer, PlainValidator
 
 from closeout import display
 from closeout.errors import Invalid
-from closeout.model.values import accepts, parse_number
+from closeout.model.values import HOURS_IN, accepts, hours_in, parse_number
 
 N = TypeVar("N", float, np.ndarray)
 
@@ -25,7 +26,7 @@ _TEMPERATURES = {
     }.items()
     for name in names.split()
 }
-_UNIT = re.compile(r"(?:(?:[^\W\d]|[%°])+[23]?(?:(?:\^|\*\*)-?\d)?[ */·]{0,3}){1,8}")
+_UNIT = re.compile(r"(?:(?:[^\W\d]|[%°])++[23]?(?:(?:\^|\*\*)-?\d)?[ */·]{0,3}){1,8}")
 
 
 class Quantity(NamedTuple):
@@ -68,10 +69,33 @@ def _registry() -> Any:
     return registry
 
 
+def is_unit(text: str) -> bool:
+    if text.casefold() in HOURS_IN or text.casefold() in _TEMPERATURES:
+        return True
+    try:
+        _converted(1.0, text, text)
+    except Invalid:
+        return False
+    return True
+
+
+def same_unit(first: str, second: str) -> bool:
+    if {first.casefold(), second.casefold()} <= HOURS_IN.keys():
+        return hours_in(first) == hours_in(second)
+    if {first.casefold(), second.casefold()} <= _TEMPERATURES.keys():
+        return kelvin(1.0, first) == kelvin(1.0, second)
+    try:
+        return convert(1.0, first, second) == 1
+    except Invalid:
+        return False
+
+
 def convert(values: N, unit: str, target: str) -> N:
     """Unchanged if either unit is blank. The result has 15 digits, so that 38000 Pa ties with 38 kPa."""
-    if not unit or not target or unit == target:
-        return values
+    return values if not unit or not target or unit == target else _converted(values, unit, target)
+
+
+def _converted(values: N, unit: str, target: str) -> N:
     import pint
 
     registry = _registry()
@@ -83,7 +107,16 @@ def convert(values: N, unit: str, target: str) -> N:
         if {source.casefold(), wanted.casefold()} <= _TEMPERATURES.keys():
             source, wanted = ({"C": "degC", "F": "degF"}.get(name, name) for name in (source, wanted))
         converted = np.asarray(registry.Quantity(values, source).to(wanted).magnitude, float)
-    except (pint.PintError, ValueError, TypeError, AttributeError, AssertionError, SyntaxError):
+    except (
+        pint.PintError,
+        ValueError,
+        TypeError,
+        AttributeError,
+        AssertionError,
+        SyntaxError,
+        TokenError,
+        ArithmeticError,
+    ):
         raise Invalid(f"'{unit}' cannot be converted to '{target}'", "Use two known units of one dimension.") from None
     with np.errstate(all="ignore"):
         size = 10.0 ** np.clip(14 - np.floor(np.log10(np.abs(converted))), 0, 22)

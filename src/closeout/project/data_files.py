@@ -1,10 +1,12 @@
-"""Finds and hashes the files that evidence names."""
+"""Finds a project's YAML files, and the files that its evidence names."""
 
 import glob
 import os
+import re
+from collections.abc import Iterator
 from pathlib import Path
 
-from closeout.errors import Invalid, suggest
+from closeout.errors import Invalid, Place, Problem, suggest
 from closeout.reading.files import DataFile
 
 
@@ -64,3 +66,20 @@ class FileFinder:
 def _is_tooling(path: Path, root: Path) -> bool:
     """An interpreter in the project's virtual environment is no part of the evidence."""
     return path.is_relative_to(root) and (path.parent.parent / "pyvenv.cfg").exists()
+
+
+def yaml_files(root: Path, folder: str, problems: list[Problem]) -> Iterator[Path]:
+    def unreadable(error: OSError) -> None:
+        if not isinstance(error, FileNotFoundError):
+            place = Place(os.path.relpath(error.filename, root))
+            problems.append(Problem(place, f"cannot be read: {error.strerror}", "Check its permissions."))
+
+    found, seen = [], set()
+    for parent, folders, files in os.walk(root / folder, onerror=unreadable, followlinks=True):
+        if (real := Path(parent).resolve()) in seen:
+            folders.clear()
+            continue
+        seen.add(real)
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        found += [Path(parent, name) for name in files if re.fullmatch(r"[^.].*\.ya?ml", name, re.IGNORECASE)]
+    yield from sorted(found, key=Path.as_posix)

@@ -10,7 +10,7 @@ from pydantic import Field, SerializeAsAny
 
 from closeout.campaign.study import Demand
 from closeout.checks.base import Check
-from closeout.errors import NOWHERE, InputError, Invalid, Problem, suggest
+from closeout.errors import NOWHERE, InputError, Invalid, Place, Problem, suggest
 from closeout.evidence.base import Evidence
 from closeout.model.closure import Nonconformance, Signoff, Waiver
 from closeout.model.declaration import Declaration
@@ -64,6 +64,7 @@ class Project:
     signoffs: list[Declared[Signoff]] = field(default_factory=list)
     waivers: list[Declared[Waiver]] = field(default_factory=list)
     nonconformances: list[Declared[Nonconformance]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
     working_folders: dict[str, Path] = field(default_factory=dict)
     declaration_files: list[DataFile] = field(default_factory=list)
 
@@ -91,6 +92,10 @@ class Project:
     @property
     def unchecked(self) -> list[str]:
         return [name for name, own in self.requirements.items() if not (own.item.verify or self.children[name])]
+
+    def refuse_to_overwrite(self, target: Path) -> None:
+        if any(target.resolve() == file.path.resolve() for file in self.input_files()):
+            raise InputError(Problem(Place(str(target)), "this is one of the project's inputs", "Choose another name."))
 
     def require(self, requirement_id: str) -> None:
         if requirement_id not in self.requirements:

@@ -1,7 +1,5 @@
 """Reads every declaration in a project, and gathers every fault before it gives up."""
 
-import os
-import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from pathlib import Path
@@ -16,15 +14,17 @@ from closeout.model.closure import Nonconformance, Signoff, Waiver
 from closeout.model.declaration import Declaration
 from closeout.model.settings import Settings
 from closeout.project import links
-from closeout.project.data_files import FileFinder
+from closeout.project.data_files import FileFinder, yaml_files
 from closeout.project.declared import MENTIONED, Declared, Project, Requirement
 from closeout.project.shelf import EvidenceShelf
 from closeout.project.validating import kind_of, validated
 from closeout.reading.files import DataFile
-from closeout.reading.yaml_files import Origin, read_documents
+from closeout.reading.yaml_files import Origin, read_documents, yaml_text
 from closeout.store import Store
 
 AGREEMENTS: dict[str, type[Declaration]] = {"signoffs": Signoff, "waivers": Waiver, "nonconformances": Nonconformance}
+# Top-level keys that only hold anchors for the lists to use.
+_ANCHOR_HOLDERS = ("x-", ".")
 SETTINGS_FILES = ("closeout.yaml", "closeout.yml")
 
 
@@ -98,7 +98,10 @@ class _Loader:
         try:
             file = DataFile.at(path, path.relative_to(self.project.root).as_posix())
             self.project.declaration_files.append(file)
-            return read_documents(file, self.problems)
+            text, encoding = yaml_text(file)
+            if not encoding.startswith("utf"):
+                self.project.notes.append(f"{file.name} is not Unicode, and was read as {encoding}.")
+            return read_documents(file, self.problems, text)
         except InputError as error:
             self.problems += error.problems
             self.graph.complete = False
@@ -112,40 +115,29 @@ class _Loader:
             self.project.settings = validated(Settings, document, self.problems) or Settings()
 
     def _folder(self, folder: str, readers: dict[str, Callable[[Origin], None]]) -> None:
-        for path in self._yaml_files(self.project.root / folder):
+        for path in yaml_files(self.project.root, folder, self.problems):
             for document in self._documents(path):
                 if not isinstance(document.data, dict):
                     self._report(document.place(), "this must be a mapping", f"Start the file with '{folder}:'.")
                     continue
-                for key in document.data:
+                for key in (key for key in document.data if not key.startswith(_ANCHOR_HOLDERS)):
                     self._section(document.inside(key), key, folder, readers)
 
     def _section(self, section: Origin, key: str, folder: str, readers: dict[str, Callable[[Origin], None]]) -> None:
         if key not in readers:
             home = {"requirements": "requirements"} | dict.fromkeys(["evidence", *AGREEMENTS], "evidence")
             elsewhere = f"Move this list to the {home[key]}/ folder." if key in home else ""
-            self._report(section.place(), f"unknown key '{key}' in {folder}/", elsewhere or suggest(key, readers))
+            self._report(
+                section.place(),
+                f"unknown key '{key}' in {folder}/",
+                elsewhere
+                or suggest(key, readers, f"Use {', '.join(readers)}. A key that only holds anchors starts with 'x-'."),
+            )
         elif isinstance(section.data, list):
             for index in range(len(section.data)):
                 readers[key](section.inside(index))
-        elif section.data != "":
+        elif section.data not in ("", "null", "~"):
             self._report(section.place(), f"'{key}' must be a list", "Start each item with '- '.")
-
-    def _yaml_files(self, folder: Path) -> Iterator[Path]:
-        def unreadable(error: OSError) -> None:
-            if not isinstance(error, FileNotFoundError):
-                place = Place(os.path.relpath(error.filename, self.project.root))
-                self._report(place, f"cannot be read: {error.strerror}", "Check its permissions.")
-
-        found, seen = [], set()
-        for parent, folders, files in os.walk(folder, onerror=unreadable, followlinks=True):
-            if (real := Path(parent).resolve()) in seen:
-                folders.clear()
-                continue
-            seen.add(real)
-            folders[:] = sorted(name for name in folders if not name.startswith("."))
-            found += [Path(parent, name) for name in files if re.fullmatch(r"[^.].*\.ya?ml", name, re.IGNORECASE)]
-        yield from sorted(found, key=Path.as_posix)
 
     def _requirement(self, origin: Origin) -> None:
         data, checks = origin.data, []

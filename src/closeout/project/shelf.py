@@ -1,7 +1,8 @@
 """A project's evidence, each file parsed once and each item summarised once."""
 
 import threading
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,14 +16,15 @@ from closeout.errors import InputError, Invalid, Problem
 from closeout.evidence.base import S, Summary
 from closeout.project.declared import Declared, Project
 from closeout.reading.files import DataFile
-from closeout.reading.tables import Table, read_table
+from closeout.reading.tables import Layout, Table, open_grid
+from closeout.reading.tables.grid import Grid
 
 
 class EvidenceShelf:
     def __init__(self, project: Project) -> None:
         self.project = project
         self._summaries: dict[str, Summary] = {}
-        self._tables: dict[str, Table] = {}
+        self._grids: dict[tuple[str, ...], Grid] = {}
         # The workflow's jobs are threads that share one shelf.
         self._lock = threading.RLock()
 
@@ -45,11 +47,29 @@ class EvidenceShelf:
                     studies[name] = study
         return studies
 
-    def table(self, file: DataFile) -> Table:
+    def grid(self, file: DataFile, layout: Layout, hints: Collection[str]) -> Grid:
+        asked = (file.name, layout.model_dump_json(), *sorted(hints))
         with self._lock:
-            if file.name not in self._tables:
-                self._tables[file.name] = read_table(file)
-            return self._tables[file.name]
+            if asked not in self._grids:
+                grid = open_grid(file, layout, hints)
+                # Items that find the same table in a file share it.
+                grid = self._grids[asked] = self._grids.setdefault(
+                    (*asked[:2], "", grid.form, str(grid.header.ends)), grid
+                )
+                grid.load(*self._columns[file.name])
+            return self._grids[asked]
+
+    @cached_property
+    def _columns(self) -> dict[str, tuple[list[str], list[str]]]:
+        """For each file, the columns that evidence names, and those that checks will ask for."""
+        columns: dict[str, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
+        for name, declared in self.project.evidence.items():
+            for file in self.project.files_of(name):
+                columns[file.name][0].extend(declared.item.column_names())
+        for check in (check for own in self.project.requirements.values() for check in own.item.verify):
+            for file in (file for name in check.evidence for file in self.project.files_of(name)):
+                columns[file.name][1].extend(check.column_names())
+        return columns
 
     def refuse_faults(self) -> None:
         checks = (check for name in self.project.requirements for check in self.project.checks(name))
@@ -99,8 +119,8 @@ class _Source:
     def files(self, name: str) -> list[DataFile]:
         return self.shelf.project.data_files[self.evidence_id][name]
 
-    def table(self, name: str) -> Table:
-        return self.shelf.table(self.files(name)[0])
+    def table(self, name: str, layout: Layout, hints: Collection[str]) -> Table:
+        return Table.of([self.shelf.grid(file, layout, hints) for file in self.files(name)])
 
     def all_files(self) -> list[DataFile]:
         return self.shelf.project.files_of(self.evidence_id)

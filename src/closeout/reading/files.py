@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -28,6 +29,8 @@ class DataFile:
 
     @classmethod
     def at(cls, path: Path, name: str) -> "DataFile":
+        if re.search("[\ud800-\udfff]", name):
+            raise InputError(Problem(Place(ascii(name)), "the file's name is not UTF-8", "Rename it."))
         with _opened(path, name) as stream:
             state = _state_of(os.fstat(stream.fileno()))
             _require_size(name, state[0], limits.MOST_FILE_BYTES)
@@ -53,7 +56,7 @@ class DataFile:
             raise self.error(fault.cause, fault.remedy, fault.line) from None
 
     def text(self) -> str:
-        return self.decode(self.read())[0]
+        return self.decode(self.read(limits.MOST_DOCUMENT_BYTES))[0]
 
     def error(self, cause: str, remedy: str, line: int = 0) -> InputError:
         return InputError(Problem(Place(self.name, line), cause, remedy))

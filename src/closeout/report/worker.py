@@ -18,7 +18,7 @@ def draw_parts(parts: Mapping[str, Part], cache: PageCache, templates: Path | No
     """Puts each part in the cache under its key, calling `drawn` after each."""
     # A fixed date keeps the time out of embedded fonts, so the same input gives the same bytes.
     environment = os.environ | {"SOURCE_DATE_EPOCH": "946684800"}
-    command = [sys.executable, "-P", "-m", __name__, str(cache.folder), str(templates or "")]
+    command = [sys.executable, "-X", "utf8", "-P", "-m", __name__, str(cache.folder), str(templates or "")]
     problems = []
     with tempfile.TemporaryFile("w+") as work, tempfile.TemporaryFile("w+", errors="replace") as log:
         work.writelines(json.dumps([key, part.template, part.context]) + "\n" for key, part in parts.items())

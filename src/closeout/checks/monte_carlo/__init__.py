@@ -15,6 +15,7 @@ from closeout.checks.trial_rule import AgreedPlan, TrialRule
 from closeout.errors import Invalid
 from closeout.evidence.base import Shelf
 from closeout.evidence.samples import Case, Runs
+from closeout.model.units import same_unit
 from closeout.model.values import Name, Probability
 from closeout.stats.binomial import most_failures, two_risk_plan
 
@@ -49,6 +50,9 @@ class MonteCarlo(RiskedCheck, Limits):
         coverage, risk = display.exact_percent(self.coverage), display.exact_percent(self.allowed_risk)
         return f"{self.output} {self.range_text()} in {coverage} of runs, at {risk} risk"
 
+    def column_names(self) -> list[str]:
+        return [self.output]
+
     def demand(self) -> Demand:
         runs = self.rule.trials_for(0)
         if self.plan:
@@ -67,6 +71,13 @@ class MonteCarlo(RiskedCheck, Limits):
                     case.output(self.output, self.unit)
                 except Invalid as fault:
                     raise Invalid(fault.cause, fault.remedy, "output") from None
+        units = sorted(
+            {case.unit(self.output) for name in self.evidence for case in shelf.summary(name, Runs).cases} - {""}
+        )
+        if not self.unit and not all(same_unit(units[0], other) for other in units[1:]):
+            raise Invalid(
+                f"the evidence gives {self.output} in {display.series(units)}", "Add the limits' 'unit'.", "output"
+            )
         if not self.fit:
             self.rule.check_plan(self.plan, "run")
 
@@ -81,6 +92,10 @@ class MonteCarlo(RiskedCheck, Limits):
                 fits.apply_fit(found, self.fit, self.rule, self.plan, self, judged)
             self._explain(found, judged, evidence)
         for runs in evidence:
+            if self.unit and not all(case.unit(self.output) for case in runs.cases):
+                found.assumptions.append(
+                    f"{runs.id} gives no unit for {self.output}, so it is taken to be in {self.unit}."
+                )
             if runs.awaiting and found.values["verdict"] == "open":
                 found.values["to_close"] = f"{runs.awaiting}."
             if runs.sampling != "random":

@@ -1,0 +1,207 @@
+"""Brings a source into requirements/. The source owns text, titles and links; the team keeps all else."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from closeout import display
+from closeout.errors import InputError, Place, Problem
+from closeout.exchange.from_doorstop import from_doorstop
+from closeout.exchange.from_reqif import from_reqif, reqif_documents
+from closeout.exchange.from_table import from_table
+from closeout.exchange.items import Item, Source
+from closeout.exchange.yaml_editing import edited
+from closeout.model.values import as_list
+from closeout.project.data_files import yaml_files
+from closeout.reading import limits
+from closeout.reading.files import DataFile
+from closeout.reading.tables import Layout
+from closeout.reading.yaml_files import read_documents, yaml_text
+from closeout.writing import write_whole
+
+_UNRESOLVED = "unresolved_parents"
+_MOST_NAMED = 30
+Declarations = dict[str, dict[str, Any]]
+
+
+def read_source(path: Path, layout: Layout, overrides: Mapping[str, str], with_inactive: bool) -> Source:
+    if path.is_dir() or path.name == ".doorstop.yml":
+        return from_doorstop(path if path.is_dir() else path.parent, with_inactive)
+    file = DataFile.at(path, str(path))
+    roots = reqif_documents(file, file.read(limits.MOST_DOCUMENT_BYTES))
+    return from_reqif(file, roots, overrides) if roots else from_table(file, layout, overrides)
+
+
+@dataclass
+class _Existing:
+    file: DataFile
+    text: str
+    requirements: Declarations
+
+
+def merge(root: Path, source: Source, stem: str) -> Iterator[str]:
+    """Writes every file or none, and says what it did."""
+    _require_usable(source, stem)
+    files = {path: _existing(root, path) for path in yaml_files(root, "requirements", [])}
+    declared = {name: own for existing in files.values() for name, own in existing.requirements.items()}
+    wanted = {item.id: item for item in source.items}
+    notes = list(_resolve_links(source, declared))
+    changes = {
+        name: own
+        for name, item in wanted.items()
+        if name in declared and (own := _changes(declared[name], item, source))
+    }
+    additions = [_declaration(item) for name, item in wanted.items() if name not in declared]
+    matches = Counter({path: len(own.requirements.keys() & wanted.keys()) for path, own in files.items()})
+    target = root / "requirements" / f"{re.sub(r'[^A-Za-z0-9_.-]+', '_', stem).strip('._')[:80] or 'imported'}.yaml"
+    if target not in files and matches.total():
+        target = matches.most_common(1)[0][0]
+    texts = {} if target in files or not additions else {target: edited("", {}, additions)}
+    for path, existing in files.items():
+        mine = {name: changes[name] for name in existing.requirements if name in changes}
+        if (new := additions * (path == target)) or mine:
+            texts[path] = _checked_edit(existing, mine, new)
+    for path, text in texts.items():
+        write_whole(path.resolve(), text)
+    yield from notes
+    gone = [
+        name
+        for path, own in files.items()
+        if matches[path] or path == target
+        for name in own.requirements
+        if name not in wanted
+    ]
+    lists = {
+        "No text, but kept": [item.id for item in source.items if not item.text],
+        "Updated": list(changes),
+        "Not in the source, but kept": gone,
+    }
+    yield from (f"{label}: {display.series(names, _MOST_NAMED)}." for label, names in lists.items() if names)
+    yield from (f"wrote  {path.relative_to(root).as_posix()}" for path in texts)
+    same = len(wanted) - len(additions) - len(changes)
+    yield (
+        f"{display.count(len(wanted), 'requirement')}: {len(additions):,} new, {len(changes):,} updated, {same:,} "
+        "unchanged."
+    )
+
+
+def _require_usable(source: Source, stem: str) -> None:
+    first: dict[str, Item] = {}
+    problems = [] if source.items else [Problem(Place(stem), "no requirement was found", " ".join(source.notes))]
+    for item in source.items:
+        if not item.id or re.search(r"[\x00-\x1f\x7f]", item.id):
+            problems.append(
+                Problem(
+                    item.place,
+                    f"{item.id!r} is not an id",
+                    "Make it one line of text, or name another field with --id.",
+                )
+            )
+        elif (twin := first.setdefault(item.id, item)) is not item:
+            remedy = (
+                "Give one another id, or name another field with --id. A spreadsheet takes 1.10 for 1.1 unless it "
+                "is text."
+            )
+            problems.append(Problem(item.place, f"the id '{item.id}' is already used at {twin.place}", remedy))
+    if problems:
+        raise InputError(*problems)
+
+
+def _existing(root: Path, path: Path) -> _Existing:
+    file = DataFile.at(path, path.relative_to(root).as_posix())
+    return _Existing(file, text := yaml_text(file)[0], _declarations(file, text))
+
+
+def _declarations(file: DataFile, text: str) -> Declarations:
+    problems: list[Problem] = []
+    lists = [own.data.get("requirements") for own in read_documents(file, problems, text) if isinstance(own.data, dict)]
+    if problems:
+        raise InputError(*problems)
+    items = [item for own in lists if isinstance(own, list) for item in own if isinstance(item, dict)]
+    return {str(item["id"]): item for item in items if isinstance(item.get("id"), str)}
+
+
+def _parents(declaration: dict[str, Any]) -> list[str]:
+    parents = as_list(declaration.get("parents", ""))
+    return [name for name in parents if isinstance(name, str)]
+
+
+def _resolve_links(source: Source, declared: Declarations) -> Iterator[str]:
+    """A link that leads nowhere, or in a circle, becomes an attribute, so that the project stays valid."""
+    items = {item.id: item for item in source.items}
+    loose: dict[str, list[str]] = {}
+    for item in source.items:
+        kept = [name for name in _parents(declared.get(item.id, {})) if name not in items or not source.has_links]
+        loose[item.id] = [name for name in item.parents if name not in items and name not in declared]
+        item.parents = [name for name in dict.fromkeys(item.parents + kept) if name not in loose[item.id]]
+    graph = {name: _parents(own) for name, own in declared.items()} | {
+        name: item.parents for name, item in items.items()
+    }
+    while cycle := _cycle(graph):
+        child, parent = next((link for link in pairwise(cycle) if link[0] in items), (cycle[0], cycle[1]))
+        graph[child].remove(parent)
+        loose.setdefault(child, []).append(parent)
+    for item in source.items if source.has_links else ():
+        item.attributes[_UNRESOLVED] = ", ".join(loose[item.id]) or item.attributes.get(_UNRESOLVED, "")
+    if links := [f"{child} → {parent}" for child, parents in loose.items() for parent in parents]:
+        yield (
+            f"Links that lead nowhere or in a circle, kept under '{_UNRESOLVED}': {display.series(links, _MOST_NAMED)}."
+        )
+
+
+def _cycle(graph: dict[str, list[str]]) -> list[str]:
+    try:
+        TopologicalSorter(graph).prepare()
+    except CycleError as error:
+        return error.args[1][::-1]
+    return []
+
+
+def _declaration(item: Item) -> dict[str, Any]:
+    attributes = {name: value for name, value in item.attributes.items() if value}
+    keys = {"id": item.id, "title": item.title, "text": item.text, "parents": item.parents, "attributes": attributes}
+    return {key: value for key, value in keys.items() if value or key == "text"}
+
+
+def _is_same(old: Any, new: str) -> bool:
+    return (old if isinstance(old, str) else json.dumps(old, ensure_ascii=False)).split() == new.split()
+
+
+def _changes(old: dict[str, Any], item: Item, source: Source) -> dict[str, Any]:
+    texts = {"text": item.text} | ({"title": item.title} if source.has_titles and item.title else {})
+    changes: dict[str, Any] = {key: new for key, new in texts.items() if key not in old or not _is_same(old[key], new)}
+    if set(item.parents) != set(_parents(old)):
+        changes["parents"] = item.parents
+    attributes = old["attributes"] if isinstance(old.get("attributes"), dict) else {}
+    if moved := {name: new for name, new in item.attributes.items() if not _is_same(attributes.get(name, ""), new)}:
+        changes["attributes"] = moved
+    return changes
+
+
+def _checked_edit(existing: _Existing, changes: Declarations, additions: list[dict[str, Any]]) -> str:
+    """The edit is read back, and must have changed exactly what was meant."""
+    expected = dict(existing.requirements) | {own["id"]: own for own in additions}
+    for name, own in changes.items():
+        attributes = expected[name].get("attributes")
+        merged = (
+            {"attributes": attributes | own["attributes"]}
+            if "attributes" in own and isinstance(attributes, dict)
+            else {}
+        )
+        expected[name] = expected[name] | own | merged
+    text = edited(existing.text, changes, additions)
+    try:
+        if _declarations(existing.file, text) == expected:
+            return text
+    except InputError:
+        pass
+    remedy = "Nothing was written. Write out the anchors that these requirements share, and import again."
+    raise existing.file.error(
+        f"{display.series(changes) or 'this file'} cannot be updated without changing others", remedy
+    )

@@ -1,0 +1,129 @@
+"""Reading by column with PyArrow: Parquet, and large delimited files whose rows are all regular."""
+
+from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager
+from functools import partial
+from typing import Any, BinaryIO
+
+import numpy as np
+import pyarrow as pa
+
+from closeout.reading import limits
+from closeout.reading.files import DataFile
+from closeout.reading.tables.cells import as_text, has_no_value, is_numeral
+from closeout.reading.tables.grid import Grid
+from closeout.reading.tables.header import Header, Row
+from closeout.reading.tables.layout import Layout
+
+Opener = Callable[[], AbstractContextManager[BinaryIO]]
+Columns = tuple[int, dict[int, list[str]], dict[int, np.ndarray]]
+
+
+def csv_columns(
+    grid: Grid, opened: Opener, delimiter: str, texts: Collection[int], numbers: Collection[int]
+) -> Columns | None:
+    """None at the first sign of anything that the careful reader might treat in another way."""
+    from pyarrow import csv
+
+    def is_plain(index: int) -> bool:
+        sample = [row.cells[index] for row in grid.head if index < len(row.cells)]
+        return (
+            not grid.doubts_points
+            and grid.layout.decimal != "comma"
+            and all(is_numeral(c) or has_no_value(c) for c in sample)
+        )
+
+    # The first column is always read: comments, totals and repeated headers show there.
+    kinds = {
+        at: pa.float64() if at not in texts and is_plain(at) else pa.string() for at in sorted({0, *texts, *numbers})
+    }
+    names = [str(at) for at in range(len(grid.names))]
+    reading = csv.ReadOptions(skip_rows=grid.header.ends, column_names=names, block_size=4 * limits.MEGABYTE)
+    converting = csv.ConvertOptions(
+        column_types={str(at): kind for at, kind in kinds.items()}, include_columns=list(map(str, kinds))
+    )
+    try:
+        with opened() as stream:
+            table = csv.read_csv(stream, reading, csv.ParseOptions(delimiter=delimiter), converting)
+    except pa.ArrowException:
+        return None
+    size, read = table.num_rows, dict(zip(kinds, table.columns, strict=True))
+    del table
+    as_texts = {at: read.pop(at).to_pylist() for at, kind in kinds.items() if kind == pa.string()}
+    as_numbers = {at: _taken(read.pop(at)) for at in list(read)}
+    starts = {text.strip() for text in as_texts.get(0, ())}
+    if any(Row(0, [text]).is_comment or text[:7] in ("<" * 7, ">" * 7) or text == grid.names[0] for text in starts):
+        return None
+    if any(text.startswith((" ", '"')) or "\n" in text for column in as_texts.values() for text in set(column)):
+        return None
+    empty = (
+        np.isnan(as_numbers[0]).any()
+        if 0 in as_numbers
+        else "" in starts or any(map(is_numeral, starts)) != all(map(is_numeral, starts))
+    )
+    return None if empty and not _others_filled(as_texts, as_numbers) else (size, as_texts, as_numbers)
+
+
+def _others_filled(texts: dict[int, list[str]], numbers: dict[int, np.ndarray]) -> bool:
+    """Whether every row has a value somewhere among these columns, and so is no empty row."""
+    return 0 in numbers and bool(
+        np.any(
+            [~np.isnan(own) for own in numbers.values()] + [np.array(own) != "" for own in texts.values()], axis=0
+        ).all()
+    )
+
+
+def _taken(column: Any) -> np.ndarray:
+    """Copies a column out, and gives Arrow's memory back before the next is copied."""
+    values = np.asarray(column.to_numpy(), float)
+    del column
+    pa.default_memory_pool().release_unused()
+    return values
+
+
+def parquet_grid(file: DataFile, opened: Opener, layout: Layout) -> Grid:
+    names, size = _parquet(file, opened, lambda source: (source.schema_arrow.names, source.metadata.num_rows))
+    if size > limits.MOST_CELLS:
+        raise file.error(f"the table has more than the limit of {limits.MOST_CELLS:,} rows", "Split it.")
+
+    def rows() -> Iterator[Row]:
+        return (Row(number + 1, []) for number in range(size))
+
+    return Grid(
+        file,
+        "Parquet",
+        layout,
+        Header(names, 0, 0),
+        rows,
+        only_data=True,
+        shortcut=partial(_parquet_columns, file, opened, names, size),
+    )
+
+
+def _parquet_columns(
+    file: DataFile, opened: Opener, names: list[str], size: int, texts: Collection[int], numbers: Collection[int]
+) -> Columns:
+    def read(source: Any) -> Columns:
+        found: Columns = size, {}, {}
+        for at in {*texts, *numbers}:
+            column = source.read(columns=[names[at]]).column(0)
+            if at not in texts and (pa.types.is_floating(column.type) or pa.types.is_integer(column.type)):
+                found[2][at] = _taken(column)
+            else:
+                found[1][at] = [
+                    as_text(float(v) if pa.types.is_decimal(column.type) and v is not None else v)
+                    for v in column.to_pylist()
+                ]
+        return found
+
+    return _parquet(file, opened, read)
+
+
+def _parquet(file: DataFile, opened: Opener, work: Callable[[Any], Any]) -> Any:
+    from pyarrow import parquet
+
+    with opened() as stream:
+        try:
+            return work(parquet.ParquetFile(stream))
+        except (pa.ArrowException, OSError, ValueError, OverflowError):
+            raise file.error("this Parquet file is damaged", "Write it again.") from None

@@ -1,0 +1,138 @@
+"""Finds the column names, and their units, among the first rows of a file.
+
+A wrong guess at the names ends in "no such column", so it cannot misread. A wrong guess at a row of units would
+drop a run, so that takes proof.
+"""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from closeout.model.units import is_unit
+from closeout.reading.tables.cells import folded, has_no_value, is_numeral
+from closeout.reading.tables.layout import Layout
+
+HEAD_ROWS = 300
+_MARKER = re.compile(r"\s*(?:[#%!]+|//)\s*")
+_BRACKETED = re.compile(r"(.*?)\s*[\[(]([^\[\]()]*)[\])]")
+_NO_UNIT = {"", "-", "–", "—", "#", "text", "date", "yyyy-mm-dd"}
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell.strip()]
+
+    @property
+    def is_comment(self) -> bool:
+        return bool(self.cells and _MARKER.match(self.cells[0]) and not has_no_value(self.cells[0]))
+
+
+@dataclass
+class Header:
+    names: list[str]
+    # 0 where the file has no names.
+    line: int
+    # The last line above the data.
+    ends: int
+    units: dict[int, str] = field(default_factory=dict)
+    hints_found: int = 0
+
+
+def key(name: str) -> str:
+    """A column's name, less its case, spacing, unit and comment mark."""
+    name = unmarked(name)
+    return folded((match[1] if (match := _BRACKETED.fullmatch(name)) else name) or name).replace("_", " ")
+
+
+def unmarked(name: str) -> str:
+    marker = _MARKER.match(name)
+    return (name[marker.end() :].strip() if marker else "") or name.strip()
+
+
+def find_header(head: Sequence[Row], layout: Layout, hints: Collection[str]) -> Header:
+    """`hints` are names that the header is expected to hold."""
+    rows, wanted = [row for row in head if row.filled], set(map(key, hints))
+    if layout.columns:
+        above = next((row.line - 1 for row in rows if not row.is_comment), 0)
+        return Header(list(layout.columns), 0, layout.header_row or above, hints_found=len(wanted))
+    found = [len(wanted.intersection(map(key, row.filled))) if wanted else 0 for row in rows]
+    if layout.header_row:
+        at = next((index for index, row in enumerate(rows) if row.line == layout.header_row), None)
+    elif any(found):
+        # A title or a line of details may hold a name too, but is narrower than the header just below it.
+        best = [index for index, count in enumerate(found) if count == max(found)]
+        at = max(
+            best, key=lambda index: (not any(map(is_numeral, rows[index].filled)), len(rows[index].filled), -index)
+        )
+    else:
+        at = _by_shape(rows)
+    if at is None:
+        data = [row for row in rows if not row.is_comment]
+        width = max((len(row.cells) for row in data), default=0)
+        return Header([f"column {index + 1}" for index in range(width)], 0, data[0].line - 1 if data else 0)
+    names = [name.strip() or f"column {index}" for index, name in enumerate(rows[at].cells, 1)]
+    names[0] = unmarked(names[0])
+    header = Header(names, rows[at].line, rows[at].line, hints_found=found[at])
+    header.units = {
+        index: match[2].strip()
+        for index, name in enumerate(names)
+        if (match := _BRACKETED.fullmatch(name)) and match[1]
+    }
+    below = rows[at + 1 :]
+    if below and (_holds_units(below[0], below[1:]) if layout.units_row is None else layout.units_row):
+        header.ends = below[0].line
+        header.units |= {index: unit for index, unit in enumerate(_units(below[0])) if folded(unit) not in _NO_UNIT}
+    return header
+
+
+def _by_shape(rows: Sequence[Row]) -> int | None:
+    """The widest row of words above the numbers; of equals, the last. A comment serves if it fits the data."""
+    numeric = [not row.is_comment and any(map(is_numeral, row.cells)) for row in rows]
+    usual = sorted(len(row.filled) for row in rows[len(rows) // 2 :])[len(rows) // 4] if rows else 0
+    starts = (at for at in range(len(rows)) if all(numeric[at : at + 2]) and len(rows[at].filled) * 2 > usual)
+    if (start := next(starts, None)) is None:
+        start = numeric.index(True) if any(numeric) else None
+    if start is None:
+        return max(range(len(rows)), key=lambda at: (not rows[at].is_comment, len(rows[at].filled), -at), default=None)
+    data = rows[start:]
+    words = [
+        at
+        for at, row in enumerate(rows[:start])
+        if not numeric[at]
+        and not all(map(has_no_value, row.cells))
+        and (not row.is_comment or len(row.cells) == len(data[0].cells))
+        and not re.fullmatch(r"[-=#%_\s]+", "".join(row.cells))
+    ]
+    words = [
+        at
+        for at in words
+        if not (at - 1 in words and len(rows[at - 1].filled) >= len(rows[at].filled) and _holds_units(rows[at], data))
+    ]
+    if any(
+        not is_numeral(cell) and not has_no_value(cell) and _is_numeric(index, data[1:])
+        for index, cell in enumerate(data[0].cells)
+    ):
+        words = words or [start]
+    return max(words, key=lambda at: (len(set(rows[at].filled)), not rows[at].is_comment, at), default=None)
+
+
+def _units(row: Row) -> list[str]:
+    cells = [unmarked(cell) if not index else cell.strip() for index, cell in enumerate(row.cells)]
+    return [match[2].strip() if (match := _BRACKETED.fullmatch(cell)) and not match[1] else cell for cell in cells]
+
+
+def _is_numeric(index: int, rows: Sequence[Row]) -> bool:
+    cells = [row.cells[index] for row in rows[:20] if index < len(row.cells) and not has_no_value(row.cells[index])]
+    return bool(cells) and all(map(is_numeral, cells))
+
+
+def _holds_units(row: Row, below: Sequence[Row]) -> bool:
+    units = {index: unit for index, unit in enumerate(_units(row)) if folded(unit) not in _NO_UNIT}
+    if not units or any(map(is_numeral, row.cells)) or any(map(has_no_value, units.values())):
+        return False
+    return all(_is_numeric(index, below) and is_unit(unit) for index, unit in units.items())

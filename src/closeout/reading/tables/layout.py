@@ -1,0 +1,27 @@
+"""The keys that settle what a table's content leaves open."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from closeout.model.dates import Order
+from closeout.model.declaration import Declaration
+from closeout.model.values import Name, PositiveCount, Texts
+
+DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "whitespace": " ", "none": ""}
+
+
+class Layout(Declaration):
+    sheet: Name | None = Field(None, description="The sheet of a workbook.")
+    header_row: PositiveCount | None = Field(None, description="The line or row with the column names.")
+    columns: Texts = Field([], description="The column names, for a file that has none.")
+    units_row: bool | None = Field(None, description="Whether the row below the names holds units.")
+    delimiter: Literal["tab", "semicolon", "comma", "bar", "whitespace", "none"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Order | None = None
+    encoding: Name | None = Field(None, examples=["cp1252", "cp1251"])
+    blank_rows: Literal["skipped", "counted"] | None = Field(None, description="For rows of empty cells.")
+
+    def layout(self) -> "Layout":
+        """These keys alone."""
+        return Layout.model_construct(**{key: getattr(self, key) for key in Layout.model_fields})

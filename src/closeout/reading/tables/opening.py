@@ -1,0 +1,110 @@
+"""Tells a table's format and encoding from its first bytes."""
+
+import codecs
+import gzip
+import io
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import BinaryIO, cast
+
+from closeout.reading import archives, encodings, limits
+from closeout.reading.files import DataFile
+from closeout.reading.tables import records
+from closeout.reading.tables.delimited import delimited_grid
+from closeout.reading.tables.grid import LARGE, Grid
+from closeout.reading.tables.layout import DELIMITERS, Layout
+from closeout.reading.tables.table import Table
+
+_GZIP, _PARQUET, _WORKBOOKS = b"\x1f\x8b", b"PAR1", (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_table(file: DataFile, layout: Layout | None = None, hints: Collection[str] = ()) -> Table:
+    return Table.of([open_grid(file, layout or Layout(), hints)])
+
+
+def open_grid(file: DataFile, layout: Layout, hints: Collection[str]) -> Grid:
+    """Finds the header, and leaves the rows for later. `hints` are column names that it should hold."""
+    with file.open() as stream:
+        packed = stream.read(2) == _GZIP
+    size, opened = _unpacked_size(file) if packed else file.size, partial(_opened, file, packed)
+    with opened() as stream:
+        start = stream.read(LARGE)
+
+    def whole() -> bytes:
+        if size > limits.MOST_DOCUMENT_BYTES:
+            raise file.error(
+                f"this format has a limit of {limits.in_megabytes(limits.MOST_DOCUMENT_BYTES)}", "Use CSV or Parquet."
+            )
+        with opened() as stream:
+            return stream.read()
+
+    if start.startswith(_PARQUET) and b"\0" in start:
+        from closeout.reading.tables.columnar import parquet_grid
+
+        grid, encoding = parquet_grid(file, opened, layout), "utf-8"
+    elif start.startswith(_WORKBOOKS):
+        from closeout.reading.tables.workbooks import workbook_grid
+
+        grid, encoding = workbook_grid(file, whole(), layout, hints), "utf-8"
+    else:
+        # The cut may have split a character.
+        cut = (
+            start
+            if size <= LARGE or encodings.unicode_form(start) not in (None, "utf-8-sig")
+            else start[: start.rfind(b"\n") + 1] or start
+        )
+        text, encoding = file.decode(cut, layout.encoding)
+        if not text.strip():
+            raise file.error("the file is empty", "Give it a header row, or remove this evidence until it exists.")
+        if text.lstrip().startswith("```"):
+            raise file.error("the table is inside a Markdown code fence", "Remove the lines of backticks.", 1)
+        if records.STARTS.match(text):
+            grid = records.json_grid(file, text if size <= LARGE else file.decode(whole(), layout.encoding)[0], layout)
+        elif size <= LARGE:
+            grid = delimited_grid(file, partial(io.StringIO, text, newline=""), layout, hints)[0]
+        else:
+            grid, delimiter = delimited_grid(file, partial(_lines, file, packed, encoding), layout, hints)
+            if encoding == "utf-8" and DELIMITERS[delimiter].strip(" ") and not layout.blank_rows:
+                from closeout.reading.tables.columnar import csv_columns
+
+                grid.shortcut = partial(csv_columns, grid, opened, DELIMITERS[delimiter])
+    grid.form += ", gzip" * packed + f", {encoding}" * (encoding != "utf-8")
+    grid.is_large = size > LARGE
+    return grid
+
+
+@contextmanager
+def _opened(file: DataFile, packed: bool) -> Iterator[BinaryIO]:
+    with file.open() as stream:
+        yield cast(BinaryIO, gzip.GzipFile(fileobj=stream)) if packed else stream
+
+
+def _unpacked_size(file: DataFile) -> int:
+    size, room = 0, limits.room_to_expand(file.size)
+    with _opened(file, packed=True) as stream:
+        try:
+            while size <= room and (chunk := stream.read(limits.MEGABYTE)):
+                size += len(chunk)
+        except archives.DAMAGE:
+            raise file.error("this gzip file is damaged or cut off", "Write or fetch it again.") from None
+    if size > room:
+        raise file.error(f"the file expands beyond the limit of {limits.in_megabytes(room)}", "Store it unpacked.")
+    return size
+
+
+def _lines(file: DataFile, packed: bool, encoding: str) -> Iterator[str]:
+    with _opened(file, packed) as stream:
+        text = io.TextIOWrapper(
+            stream, "utf-8-sig" if codecs.lookup(encoding).name == "utf-8" else encoding, newline=""
+        )
+        try:
+            # Not `yield from`, which would close the file when a reader stops early.
+            while line := text.readline(limits.MOST_DOCUMENT_BYTES):
+                yield line
+        except UnicodeError:
+            raise file.error(
+                f"the file starts as {encoding} text, but does not stay so", "Name its 'encoding'."
+            ) from None
+        finally:
+            text.detach()
