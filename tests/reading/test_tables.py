@@ -81,6 +81,7 @@ def test_numbers(project, content, layout, values):
         ("n,q\n1,2\n2,1_0", "t:3: '1_0' in column 'q' is not a number"),
         ("q\ncrashed\n1\n2", "crashed"),
         ("n,q\n1,2\n2,3,5", "t:3: this row has 3 cells"),
+        ("n,q\n-,-\n1,2", "t:2: this row could hold units, or be data"),
         ("q,q\n1,2", "t:1: the column 'q' is repeated"),
         ("n,q\n1,2\nMean,2", "t:3: 'Mean' looks like a row of totals"),
         ('n,q\n1,"2\n2,3', "t:2: not valid CSV"),

@@ -27,6 +27,11 @@ def test_encodings(project, words, encoding):
     assert project.assess()["requirements"][0]["text"] == words
 
 
+def test_too_little_text_to_tell_the_code_page(project):
+    project.write("requirements/r.yaml", ONE.format("Дета Зудубо").encode("cp1251"))
+    assert "r.yaml:3: this is not UTF-8, and its code page cannot be told" in project.refusal()
+
+
 def test_a_named_encoding_anchors_and_several_documents(project):
     project.write("requirements/empty.yaml", "# Nothing yet.\n---\n")
     typed = (

@@ -13,6 +13,8 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _CODE_PAGES = ["cp1251", "cp1250", "cp1253", "cp1255", "cp1256", "cp932", "cp936", "cp949", "cp950"]
+# Any code page decodes most bytes, so the text must also read like a language.
+_LEAST_COHERENCE = 0.1
 _NAME_IT = (
     "Save the file as UTF-8, or name its encoding: 'encoding: cp1252' for a table, '# encoding: cp1252' atop YAML."
 )
@@ -73,7 +75,7 @@ def _code_page(data: bytes) -> str | None:
     try:
         return (
             best.encoding
-            if best and (best.coherence or best.multi_byte_usage or central) and data.decode(best.encoding)
+            if best and (best.coherence >= _LEAST_COHERENCE or central) and data.decode(best.encoding)
             else None
         )
     except UnicodeError:

@@ -15,7 +15,7 @@ from closeout.errors import Invalid, suggest
 from closeout.reading import limits
 from closeout.reading.files import DataFile
 from closeout.reading.tables import cells
-from closeout.reading.tables.header import HEAD_ROWS, Header, Row, key, unmarked
+from closeout.reading.tables.header import HEAD_ROWS, Header, Row, is_rule, key, unmarked
 from closeout.reading.tables.layout import Layout
 
 LARGE = 4 * limits.MEGABYTE
@@ -59,6 +59,10 @@ class Grid:
         if repeated := [name for name, count in Counter(self.names).items() if count > 1]:
             remedy = "Rename one. If this is not the row of names, give 'header_row'."
             raise self.file.error(f"the column '{repeated[0]}' is repeated", remedy, self.header.line)
+        if self.header.doubtful_line:
+            row = next(row for row in self.rows() if row.line == self.header.doubtful_line)
+            cause = f"this row could hold units, or be data: {display.clipped(', '.join(row.filled), 60)}"
+            raise self.file.error(cause, "Add units_row: true, or units_row: false.", row.line)
         if not self.names:
             raise self.file.error("no row of column names was found", "Add one, or correct 'header_row'.")
         self._texts: dict[int, list[str]] = {}
@@ -227,5 +231,4 @@ class Grid:
         ):
             return "comment"
         # Dashes may underline the names. Further down they are a run with no values.
-        underlines = row.line == self.header.ends + 1 and row.cells[1:]
-        return "rule" if underlines and all(re.fullmatch(r"[-=]{3,}", cell.strip()) for cell in row.cells) else ""
+        return "rule" if row.line == self.header.ends + 1 and is_rule(row) else ""

@@ -41,6 +41,8 @@ class Header:
     ends: int
     units: dict[int, str] = field(default_factory=dict)
     hints_found: int = 0
+    # A first row that could hold units, or be a run with no values.
+    doubtful_line: int = 0
 
 
 def key(name: str) -> str:
@@ -86,7 +88,9 @@ def find_header(head: Sequence[Row], layout: Layout, hints: Collection[str]) -> 
     below = rows[at + 1 :]
     if below and (_holds_units(below[0], below[1:]) if layout.units_row is None else layout.units_row):
         header.ends = below[0].line
-        header.units |= {index: unit for index, unit in enumerate(_units(below[0])) if folded(unit) not in _NO_UNIT}
+        header.units |= _named_units(below[0])
+    elif below[1:] and layout.units_row is None and _may_hold_units(below[0], below[1:]) and not is_rule(below[0]):
+        header.doubtful_line = below[0].line
     return header
 
 
@@ -131,8 +135,29 @@ def _is_numeric(index: int, rows: Sequence[Row]) -> bool:
     return bool(cells) and all(map(is_numeral, cells))
 
 
+def _named_units(row: Row) -> dict[int, str]:
+    return {index: unit for index, unit in enumerate(_units(row)) if folded(unit) not in _NO_UNIT}
+
+
+def _may_hold_units(row: Row, below: Sequence[Row]) -> bool:
+    """Words, or dashes, above columns of numbers."""
+    over_numbers = all(
+        _is_numeric(index, below) and not has_no_value(unit) for index, unit in _named_units(row).items()
+    )
+    return (
+        over_numbers
+        and not row.is_comment
+        and not any(map(is_numeral, row.cells))
+        and any(_is_numeric(at, below) for at in range(len(row.cells)))
+    )
+
+
 def _holds_units(row: Row, below: Sequence[Row]) -> bool:
-    units = {index: unit for index, unit in enumerate(_units(row)) if folded(unit) not in _NO_UNIT}
-    if not units or any(map(is_numeral, row.cells)) or any(map(has_no_value, units.values())):
-        return False
-    return all(_is_numeric(index, below) and is_unit(unit) for index, unit in units.items())
+    row = row._replace(cells=[unmarked(row.cells[0]), *row.cells[1:]])
+    if all((match := _BRACKETED.fullmatch(cell.strip())) and not match[1] for cell in row.filled):
+        return _may_hold_units(row, below)
+    return bool(_named_units(row)) and _may_hold_units(row, below) and all(map(is_unit, _named_units(row).values()))
+
+
+def is_rule(row: Row) -> bool:
+    return bool(row.cells[1:]) and all(re.fullmatch(r"[-=]{3,}", cell.strip()) for cell in row.cells)
