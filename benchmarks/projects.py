@@ -1,0 +1,67 @@
+"""The projects that the benchmarks time. All their data are illustrative."""
+
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv
+
+_IN_A_FILE = 100
+_APPROACHES = ("bayesian", "classical", "sequential, design_reliability: 0.9995")
+
+
+def write(path: Path, text: str) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text, "utf-8")
+
+
+def _text(number: int) -> str:
+    return f"Mechanism {number} shall operate on command, in every environment that the mission defines for it."
+
+
+def _files(size: int) -> list[range]:
+    return [range(start, min(size, start + _IN_A_FILE)) for start in range(0, size, _IN_A_FILE)]
+
+
+def pass_fail(root: Path, size: int) -> Path:
+    """No two requirements share a level or an item of evidence, so nothing can be computed once for all."""
+    for numbers in _files(size):
+        requirements = (
+            f"  - id: REQ-{n:05}\n    title: Mechanism {n}\n    text: {_text(n)}\n"
+            f"    verify: {{kind: pass_fail, reliability: {0.9 + 0.099 * n / size:.7f}, risk: 10%, "
+            f"approach: {_APPROACHES[n % 3]}, evidence: [TEST-{n:05}]}}\n"
+            for n in numbers
+        )
+        evidence = (
+            f"  - {{id: TEST-{n:05}, kind: trials, successes: {40 + n % 977}, failures: {n % 4}}}\n" for n in numbers
+        )
+        write(root / f"requirements/{numbers.start:05}.yaml", "requirements:\n" + "".join(requirements))
+        write(root / f"evidence/{numbers.start:05}.yaml", "evidence:\n" + "".join(evidence))
+    return root
+
+
+def strictdoc(root: Path, size: int) -> Path:
+    """The same ids, titles and texts, in as many files."""
+    for numbers in _files(size):
+        entries = (f"\n[REQUIREMENT]\nUID: REQ-{n:05}\nTITLE: Mechanism {n}\nSTATEMENT: {_text(n)}\n" for n in numbers)
+        write(root / f"{numbers.start:05}.sdoc", f"[DOCUMENT]\nTITLE: From {numbers.start}\n" + "".join(entries))
+    return root
+
+
+def wide_table(root: Path, runs: int, columns: int, checked: int) -> Path:
+    """One CSV file of runs, with a requirement on each of its first columns."""
+    limits = "max: 5, coverage: 0.9, risk: 10%" if runs < 1000 else "max: 5, coverage: 99.73%, risk: 10%"
+    checks = (
+        "  - "
+        f"{{id: R-{n}, text: Output {n} shall stay low., verify: {{kind: monte_carlo, output: q{n}, {limits}, evidence: RUNS}}}}\n"
+        for n in range(checked)
+    )
+    write(root / "requirements/r.yaml", "requirements:\n" + "".join(checks))
+    write(root / "evidence/e.yaml", "evidence: [{id: RUNS, kind: samples, file: runs.csv}]\n")
+    random, schema = np.random.default_rng(0), pa.schema((f"q{n}", pa.float64()) for n in range(columns))
+    with csv.CSVWriter(root / "evidence/runs.csv", schema) as table:
+        for start in range(0, runs, 20_000):
+            table.write(
+                pa.table(list(random.normal(size=(columns, min(20_000, runs - start))).round(5)), schema=schema)
+            )
+    return root

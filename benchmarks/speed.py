@@ -1,0 +1,148 @@
+"""Times the real commands beside their baselines, and prints each ratio with its target.
+
+Usage: python benchmarks/speed.py [commit] [scale] [table] [pdf] [--peers FOLDER] [--pdf-size N]
+"""
+
+import argparse
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import projects
+
+SCRIPTS = Path(sys.executable).parent
+GIGABYTE = 2**30
+# The same work as Closeout must do, with no checking: hash the file, and read the columns in use.
+READ_COLUMNS = """
+import hashlib, sys, time
+from pyarrow import csv
+start = time.perf_counter()
+hashlib.file_digest(open(sys.argv[1], "rb"), "sha256")
+csv.read_csv(sys.argv[1], convert_options=csv.ConvertOptions(include_columns=[f"q{n}" for n in range(50)]))
+print(time.perf_counter() - start)
+"""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    # Of the largest process.
+    memory: int
+    output: str
+
+
+def timed(*command: str | Path, cwd: Path | None = None) -> Cost:
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        start = time.perf_counter()
+        _, status, usage = os.wait4(subprocess.Popen(command, cwd=cwd, stdout=output, stderr=errors).pid, 0)
+        seconds = time.perf_counter() - start
+        output.seek(0)
+        errors.seek(0)
+        if status:
+            sys.exit(f"{command[0]} failed:\n{output.read()}{errors.read()}")
+        return Cost(seconds, usage.ru_maxrss * 1024, output.read())
+
+
+def median(measure: Callable[[], Cost], repeats: int = 3) -> Cost:
+    return sorted(measure() for _ in range(repeats))[repeats // 2]
+
+
+def closeout(root: Path, *arguments: str) -> Cost:
+    return timed(SCRIPTS / "closeout", *arguments, "-C", root)
+
+
+def cold(root: Path, *arguments: str) -> Cost:
+    for folder in (".closeout", ".snakemake", "reports"):
+        shutil.rmtree(root / folder, ignore_errors=True)
+    return closeout(root, "run", "--cores", "2", *arguments)
+
+
+def report(work: str, ours: float, baseline: float, target: float, unit: str = "s") -> None:
+    ratio = ours / baseline
+    print(
+        f"| {work} | {ours:.3g} {unit} | {baseline:.3g} {unit} | {ratio:.3g} | {target:g} | "
+        f"{'met' if ratio <= target else 'missed'} |",
+        flush=True,
+    )
+
+
+def every_commit(scratch: Path, options: argparse.Namespace) -> None:
+    root, documents = projects.pass_fail(scratch / "thousand", 1000), projects.strictdoc(scratch / "strictdoc", 1000)
+
+    def export() -> Cost:
+        shutil.rmtree(documents / "output", ignore_errors=True)
+        return timed(options.peers.absolute() / "bin/strictdoc", "export", ".", cwd=documents)
+
+    peer = median(export).seconds
+    report("Cold `run --no-pdf` / StrictDoc's HTML export", median(lambda: cold(root, "--no-pdf")).seconds, peer, 1)
+    report("`check` / StrictDoc's HTML export", median(lambda: closeout(root, "check"), 5).seconds, peer, 0.15)
+    projects.write(scratch / "empty/Snakefile", "rule all:\n    input: []\n")
+    empty = median(lambda: timed(SCRIPTS / "snakemake", "--cores", "2", cwd=scratch / "empty"), 5).seconds
+    report(
+        "`run` with no change / an empty Snakemake run",
+        median(lambda: closeout(root, "run", "--no-pdf"), 5).seconds,
+        empty,
+        1.5,
+    )
+
+
+def scale(scratch: Path, options: argparse.Namespace) -> None:
+    roots = [projects.pass_fail(scratch / f"scale-{size}", size) for size in (1000, 10_000)]
+    small, large = (median(lambda root=root: cold(root, "--no-pdf")) for root in roots)
+    report("10,000 requirements / 1,000: time", large.seconds, small.seconds, 11)
+    report("10,000 requirements / 1,000: memory", large.memory / GIGABYTE, small.memory / GIGABYTE, 11, "GB")
+
+
+def table(scratch: Path, options: argparse.Namespace) -> None:
+    large, tiny = (projects.wide_table(scratch / f"runs-{runs}", runs, 100, 50) for runs in (1_000_000, 100))
+    start_up, whole = median(lambda: cold(tiny, "--no-pdf")), median(lambda: cold(large, "--no-pdf"))
+    reading = statistics.median(
+        float(timed(sys.executable, "-c", READ_COLUMNS, large / "evidence/runs.csv").output) for _ in range(3)
+    )
+    report(
+        "A million runs, less the time for 100 / hashing and PyArrow", whole.seconds - start_up.seconds, reading, 1.5
+    )
+    report("A million runs: memory", whole.memory / GIGABYTE, 1, 1, "GB")
+
+
+def pdf(scratch: Path, options: argparse.Namespace) -> None:
+    root = projects.pass_fail(scratch / "pdf", options.pdf_size)
+    whole = cold(root)
+    stamps = {path: path.stat().st_mtime_ns for path in (root / "reports/notices").iterdir()}
+    unchanged = median(lambda: closeout(root, "run"), 5)
+    evidence = root / "evidence/00000.yaml"
+    evidence.write_text(evidence.read_text().replace("successes: 47,", "successes: 470,"))
+    edited = closeout(root, "run", "--cores", "2")
+    drawn = sum(path.stat().st_mtime_ns != stamp for path, stamp in stamps.items())
+    report(
+        f"One item changed ({drawn} of {len(stamps):,} notices drawn) / the cold PDF build",
+        edited.seconds,
+        whole.seconds,
+        0.05,
+    )
+    projects.write(scratch / "empty/Snakefile", "rule all:\n    input: []\n")
+    empty = median(lambda: timed(SCRIPTS / "snakemake", "--cores", "2", cwd=scratch / "empty"), 5)
+    report("`run` with PDFs and no change / an empty Snakemake run", unchanged.seconds, empty.seconds, 1.5)
+    report("Cold PDF build: memory of the largest process", whole.memory / GIGABYTE, 1, 1, "GB")
+    seconds, pages = timed(sys.executable, Path(__file__).with_name("one_call.py"), root).output.split()
+    report(f"Cold PDF build / one WeasyPrint call for its {int(pages):,} pages", whole.seconds, float(seconds), 0.65)
+
+
+BENCHMARKS = {"commit": every_commit, "scale": scale, "table": table, "pdf": pdf}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", default=list(BENCHMARKS), metavar="|".join(BENCHMARKS))
+    parser.add_argument("--peers", type=Path, default=Path(".venv-peers"), help="The environment that has StrictDoc.")
+    parser.add_argument("--pdf-size", type=int, default=1000, help="How many requirements to draw.")
+    chosen = parser.parse_args()
+    print("| Work / baseline | Closeout | Baseline | Ratio | Target | |\n|---|---|---|---|---|---|")
+    for name in chosen.names:
+        with tempfile.TemporaryDirectory() as folder:
+            BENCHMARKS[name](Path(folder), chosen)
