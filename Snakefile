@@ -29,7 +29,7 @@ localrules:
 rule all:
     default_target: True
     input:
-        [publication.receipt for publication in build.wanted],
+        [build.receipt(publication) for publication in build.wanted],
 
 
 rule simulate:
@@ -108,9 +108,7 @@ rule results:
         build.assessment,
     output:
         "reports/results.json",
-        RESULTS.receipt,
-    params:
-        content=build.key(RESULTS),
+        build.receipt(RESULTS),
     run:
         job(build.publish_results)
 
@@ -118,11 +116,11 @@ rule results:
 rule summaries:
     """Write the dashboard, the matrix workbook and the summaries for CI."""
     input:
-        RESULTS.receipt,
+        build.receipt(RESULTS),
         build.assessment,
     output:
         "reports/index.html",
-        SUMMARIES.receipt,
+        build.receipt(SUMMARIES),
     run:
         job(build.publish_summaries)
 
@@ -130,7 +128,7 @@ rule summaries:
 rule render_pages:
     """Draw one core's share of the pages that are not yet in the cache."""
     input:
-        RESULTS.receipt,
+        build.receipt(RESULTS),
         build.assessment,
     output:
         temp(record("drawn", "{key}")),
@@ -145,6 +143,6 @@ rule render_report:
         build.assessment,
     output:
         "reports/verification-report.pdf",
-        PDFS.receipt,
+        build.receipt(PDFS),
     run:
         job(build.publish_pdfs)

@@ -52,8 +52,8 @@ def wide_table(root: Path, runs: int, columns: int, checked: int) -> Path:
     """One CSV file of runs, with a requirement on each of its first columns."""
     limits = "max: 5, coverage: 0.9, risk: 10%" if runs < 1000 else "max: 5, coverage: 99.73%, risk: 10%"
     checks = (
-        "  - "
-        f"{{id: R-{n}, text: Output {n} shall stay low., verify: {{kind: monte_carlo, output: q{n}, {limits}, evidence: RUNS}}}}\n"
+        f"  - {{id: R-{n}, text: Output {n} shall stay low., "
+        f"verify: {{kind: monte_carlo, output: q{n}, {limits}, evidence: RUNS}}}}\n"
         for n in range(checked)
     )
     write(root / "requirements/r.yaml", "requirements:\n" + "".join(checks))

@@ -4,6 +4,7 @@ Usage: python benchmarks/speed.py [commit] [scale] [table] [pdf] [--peers FOLDER
 """
 
 import argparse
+import compileall
 import os
 import shutil
 import statistics
@@ -142,6 +143,8 @@ if __name__ == "__main__":
     parser.add_argument("--peers", type=Path, default=Path(".venv-peers"), help="The environment that has StrictDoc.")
     parser.add_argument("--pdf-size", type=int, default=1000, help="How many requirements to draw.")
     chosen = parser.parse_args()
+    # As pip does on installing, and has done for the peer.
+    compileall.compile_dir(Path(__file__).parents[1] / "src", quiet=1)
     print("| Work / baseline | Closeout | Baseline | Ratio | Target | |\n|---|---|---|---|---|---|")
     for name in chosen.names:
         with tempfile.TemporaryDirectory() as folder:

@@ -7,3 +7,5 @@ scheduler: greedy
 # Closeout holds a lock of its own, which a killed run cannot leave behind.
 nolock: true
 rerun-incomplete: true
+# Each file's name holds the hash of its inputs, so Snakemake's own provenance adds nothing.
+drop-metadata: true

@@ -4,7 +4,6 @@ The names in `__all__` are the public API. Everything else may change.
 """
 
 import datetime
-import json
 import os
 from pathlib import Path
 from typing import Any
@@ -21,4 +20,4 @@ def assess(project: str | os.PathLike[str] = ".", *, as_of: datetime.date | str 
     from closeout.model.dates import as_of_day
     from closeout.project.loading import load_project
 
-    return json.loads(assess_project(load_project(Path(project), read_evidence=True), as_of_day(as_of)).to_json())
+    return assess_project(load_project(Path(project), read_evidence=True), as_of_day(as_of)).as_data()

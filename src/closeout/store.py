@@ -1,11 +1,12 @@
 """The workflow's own files under .closeout/. Each is named by a hash of its inputs, and carries a checksum."""
 
 import hashlib
-import json
 from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+from pydantic_core import from_json, to_json
 
 from closeout.errors import NOWHERE, EnvironmentFailure, Problem
 from closeout.writing import write_whole
@@ -22,13 +23,13 @@ class Store:
         return f"{FOLDER}/{stage}/{key}.record"
 
     def write(self, name: str, data: Any) -> None:
-        body = json.dumps(data, allow_nan=False).encode()
+        body = to_json(data, inf_nan_mode="null")
         write_whole(self.root / name, _checksum(name, body) + body)
 
     def read(self, name: str) -> Any:
         """None if the record is missing or damaged."""
         body = self._body(name)
-        return None if body is None else json.loads(body)
+        return None if body is None else from_json(body)
 
     def drop_if_damaged(self, name: str) -> None:
         if self._body(name) is None:

@@ -54,7 +54,7 @@ def summarise(shelf: EvidenceShelf, evidence_ids: Iterable[str]) -> Records:
 
 
 def _plain(charts: list[Chart]) -> list[dict[str, Any]]:
-    return [chart.model_dump(exclude_defaults=True) for chart in charts]
+    return [chart.model_dump(exclude_defaults=True) | {"wide": chart.wide} for chart in charts]
 
 
 def run_stage(shelf: EvidenceShelf, stage: str, requirement_ids: Iterable[str]) -> Records:

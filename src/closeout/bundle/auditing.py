@@ -69,7 +69,7 @@ def audit(file: DataFile) -> Audit:
                     Store(scratch).write(Store.name(SIMULATED, Path(name).stem), record)
             claimed = json.loads(archives.read_member(file, archive, manifest.RESULTS))
             project = load_project(root, read_evidence=True, stores=[Store(scratch)], within=scratch)
-            found = json.loads(assess_project(project, described.as_of).to_json())
+            found = assess_project(project, described.as_of).as_data()
         except (CloseoutError, ValueError, RecursionError) as error:
             return Audit(described, [*differences, f"the verdicts cannot be recomputed: {error}"], 0)
     same_tool = (described.tool_version, described.libraries) == (__version__, library_versions())

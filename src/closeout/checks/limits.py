@@ -11,6 +11,8 @@ from closeout.model.charts import Mark, Series
 from closeout.model.declaration import Declaration
 from closeout.model.values import Number, Text
 
+_BINS = 40
+
 
 class Limits(Declaration):
     min: Number | None = Field(None, description="The lowest value that passes.")
@@ -56,10 +58,17 @@ class Limits(Declaration):
 
 
 def histogram(values: np.ndarray) -> Series:
-    """The finite values in 40 bins."""
-    finite = np.clip(values[np.isfinite(values)], -1e300, 1e300)
-    low, high = float(finite.min()), float(finite.max())
+    """Of the finite values."""
+    finite = values
+    if not -1e300 < (low := float(values.min())) <= (high := float(values.max())) < 1e300:
+        finite = np.clip(values[np.isfinite(values)], -1e300, 1e300)
+        low, high = float(finite.min()), float(finite.max())
     # Values that are all but equal still need bins that floats can tell apart.
     pad = max(abs(low) * 1e-6, 1e-12) if high - low <= max(abs(low) * 1e-9, 1e-300) else 0.0
-    counts, edges = np.histogram(finite, bins=40, range=(low - pad, high + pad))
-    return Series(style="histogram", x=edges.tolist(), y=counts.tolist())
+    edges, counts = np.linspace(low - pad, high + pad, _BINS + 1), np.zeros(_BINS + 1, int)
+    # By arithmetic and in pieces that fit the processor's cache, which is several times quicker than np.histogram.
+    for start in range(0, len(finite), 50_000):
+        places = (finite[start : start + 50_000] - edges[0]) * (_BINS / (edges[-1] - edges[0]))
+        counts += np.bincount(places.astype(np.intp), minlength=_BINS + 1)
+    counts[-2] += counts[-1]
+    return Series(style="histogram", x=edges.tolist(), y=counts[:-1].tolist())

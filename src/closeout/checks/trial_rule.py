@@ -1,8 +1,10 @@
 """One way of judging successes and failures: an approach, its levels and its prior."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import ClassVar, Literal, Self
 
+import scipy
 from pydantic import model_validator
 
 from closeout import display
@@ -13,7 +15,7 @@ from closeout.model.results import Verdict
 from closeout.model.values import Count, PositiveCount
 from closeout.stats import binomial
 from closeout.stats.binomial import JEFFREYS, Tally
-from closeout.stats.numbers import at_most, settle, smallest
+from closeout.stats.numbers import at_most, complement, settle, smallest
 
 Approach = Literal["bayesian", "classical", "sequential"]
 
@@ -98,8 +100,24 @@ class TrialRule:
         if verifies(0):
             return 0
         # The guard is the slow part, and seldom matters, so search without it first.
-        unguarded = smallest(lambda more: at_most(self.risk(after(more)), self.allowed))
+        unguarded = smallest(lambda more: at_most(self.risk(after(more)), self.allowed), guess=self._about(own))
         return smallest(verifies, start=unguarded)
+
+    def _about(self, own: Tally) -> int:
+        """Roughly the further successes needed, from the Poisson limit or the sequential test's own formula."""
+        total, rate = self.prior.plus(own), complement(self.reliability)
+        if self.approach == "sequential" and self.design:
+            needed = -math.log(self.allowed) - total.failures * math.log(complement(self.design) / rate)
+            return math.ceil(needed / math.log1p((rate - complement(self.design)) / self.reliability)) - total.successes
+        shape = total.failures + (0.5 if self.approach == "bayesian" else 1.0)
+        return (
+            math.ceil(
+                scipy.special.gammainccinv(shape, self.allowed) / -math.log(self.reliability)
+                - (shape - 1) / 2
+                - (shape % 1)
+            )
+            - total.successes
+        )
 
     def trials_for(self, allowed_failures: int) -> int:
         """The fewest trials that verify with this many failures among them."""

@@ -1,5 +1,6 @@
 """The `closeout` command. Each command imports what it needs when it runs, to keep start-up short."""
 
+import gc
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -46,6 +47,8 @@ def _closeout(
 
 def main() -> None:
     choose_encoding()
+    # A run makes millions of small objects and few cycles, so frequent collection only costs time.
+    gc.set_threshold(500_000)
     try:
         with as_failure():
             app(prog_name="closeout")
@@ -54,3 +57,6 @@ def main() -> None:
         if len(error.problems) > 1:
             print(f"{len(error.problems):,} errors.", file=sys.stderr)
         sys.exit(error.exit_status)
+    finally:
+        # Nothing needs collecting on the way out.
+        gc.freeze()

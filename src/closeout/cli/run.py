@@ -1,4 +1,3 @@
-import json
 from typing import Annotated, Any
 
 import typer
@@ -36,6 +35,8 @@ def run(
     folder: Folder = None,
 ) -> None:
     """Run the workflow, write reports/, and print the verdicts."""
+    from pydantic_core import from_json
+
     from closeout.model.dates import as_of_day
     from closeout.workflow.build import Options
     from closeout.workflow.publishing import PDFS, RESULTS, SUMMARIES
@@ -53,7 +54,7 @@ def run(
                     Problem(NOWHERE, "no verdicts were computed to gate on", "Remove the arguments after --.")
                 )
             return
-        results = json.loads((root / "reports" / "results.json").read_bytes())
+        results = from_json((root / "reports" / "results.json").read_bytes())
         _show_verdicts(results)
         for label, name, publication in (
             ("Results", "results.json", RESULTS),

@@ -1,12 +1,11 @@
 """What reports/results.json holds. A kind's own numbers ride along as extra fields."""
 
-import json
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, SkipValidation
+from pydantic_core import from_json
 
-from closeout.model.charts import Chart
 from closeout.model.declaration import FORMAT
 
 Verdict = Literal["verified", "open", "failed"]
@@ -75,7 +74,7 @@ class CheckResult(BaseModel):
     assumptions: list[str] = []
     warnings: list[Caution] = []
     uncertainty: dict[str, Coverage] = {}
-    charts: list[Chart] = []
+    charts: SkipValidation[list[dict[str, Any]]] = []
     tables: list[Table] = []
 
 
@@ -132,7 +131,7 @@ class EvidenceResult(BaseModel):
     files: list[FileRecord]
     reading: list[str]
     used_by: dict[str, list[str]]
-    charts: list[Chart]
+    charts: SkipValidation[list[dict[str, Any]]]
     tables: list[Table]
     warnings: list[Caution]
 
@@ -149,10 +148,15 @@ class Results(BaseModel):
     unchecked_requirements: list[str]
     orphaned_signoffs: list[str]
 
-    def as_data(self) -> dict[str, Any]:
+    def to_json(self) -> bytes:
         """What results.json holds. Charts and tables are for the report, and are no part of that format."""
         shown = {"__all__": {"charts", "tables"}}
-        return self.model_dump(exclude={"requirements": {"__all__": {"checks": shown}}, "evidence": shown})
+        return (
+            self.model_dump_json(
+                indent=1, exclude={"requirements": {"__all__": {"checks": shown}}, "evidence": shown}
+            ).encode()
+            + b"\n"
+        )
 
-    def to_json(self) -> str:
-        return json.dumps(self.as_data(), indent=1, ensure_ascii=False, allow_nan=False) + "\n"
+    def as_data(self) -> dict[str, Any]:
+        return from_json(self.to_json())

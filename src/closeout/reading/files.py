@@ -41,7 +41,7 @@ class DataFile:
     def open(self) -> Iterator[BinaryIO]:
         with _opened(self.path, self.name) as stream:
             yield stream
-            if _state_of(os.fstat(stream.fileno())) != self._state:
+            if _state_of(self.path.stat()) != self._state or _state_of(os.fstat(stream.fileno())) != self._state:
                 raise self.error("the file changed while it was being read", "Run again once it is complete.")
 
     def read(self, most: int = limits.MOST_FILE_BYTES) -> bytes:

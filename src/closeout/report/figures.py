@@ -28,6 +28,8 @@ _STYLE: Any = {
     "text.parse_math": False,
     "font.family": "DejaVu Sans",
     "font.size": 7,
+    # Fixed places for the title and the labels spare Matplotlib from measuring every tick three times.
+    "axes.titley": 1.0,
     "axes.linewidth": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -91,7 +93,11 @@ def _frame(chart: Chart) -> tuple[Figure, Axes]:
     plot = max(0.13 * len(names), 2.1 if chart.wide else 1.35)
     height = top + plot + bottom
     figure = Figure(figsize=(width, height))
-    return figure, figure.add_axes((left / width, bottom / height, (width - left - 0.2) / width, plot / height))
+    across = width - left - 0.2
+    axes = figure.add_axes((left / width, bottom / height, across / width, plot / height))
+    axes.xaxis.set_label_coords(0.5, -0.24 / plot)
+    axes.yaxis.set_label_coords((0.14 - left) / across, 0.5)
+    return figure, axes
 
 
 def _plot(axes: Axes, series: Series, look: int) -> None:

@@ -1,5 +1,6 @@
 """Draws parts in a process of its own, since WeasyPrint can use only one core."""
 
+import gc
 import json
 import os
 import subprocess
@@ -44,6 +45,9 @@ def _work(cache: PageCache, templates: Path | None) -> None:
     from closeout.report.drawing import Press
 
     press = Press(templates)
+    # Pages are cyclic garbage. Collecting it seldom, and never looking at the libraries, saves an eighth of the time.
+    gc.freeze()
+    gc.set_threshold(200_000)
     for line in sys.stdin:
         key, template, context = json.loads(line)
         cache.put(key, *press.draw(template, context))

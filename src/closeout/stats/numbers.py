@@ -34,9 +34,15 @@ def upper_tail(z: float) -> float:
     return math.erfc(z / math.sqrt(2)) / 2
 
 
-def smallest(holds: Callable[[int], bool], start: int = 0) -> int:
-    """The least integer from `start` at which a condition holds, given that it then goes on holding."""
-    low, step = start - 1, 1
+def smallest(holds: Callable[[int], bool], start: int = 0, guess: int = 0) -> int:
+    """The least integer from `start` at which a condition holds, given that it then goes on holding.
+
+    A good guess shortens the search, and a bad one does not change its answer.
+    """
+    low, step = max(start, guess) - 1, 1
+    while low >= start and holds(low):
+        low, step = max(start - 1, low - step), step * 2
+    step = 1
     while not holds(low + step):
         low, step = low + step, step * 2
         if step > 2**200:

@@ -11,9 +11,16 @@ import numpy as np
 
 from closeout.stats.binomial import Tally, classical_bound, classical_trials, most_failures
 
+_MANY = 50_000
+
 
 def worst_first(runs: np.ndarray, how_many: int) -> np.ndarray:
     """The highest runs in falling order, with lost ones as infinity."""
+    if len(runs) > _MANY and how_many < len(runs) // 20:
+        # A sample gives a floor that leaves few runs to sort. If it leaves too few, all are sorted.
+        floor = np.sort(runs[::100])[-(how_many // 50 + 10)]
+        if len(candidates := runs[np.flatnonzero(~((runs < floor) & (runs > -np.inf)))]) >= how_many:
+            runs = candidates
     values = np.where(np.isfinite(runs), runs, np.inf)
     cut = max(len(values) - how_many, 0)
     return np.sort(np.partition(values, cut)[cut:])[::-1] if len(values) else values

@@ -17,7 +17,7 @@ from closeout.resources import tool_digest
 Batches = dict[str, list[str]]
 
 # A job costs about as much as 50 requirements, so there are few.
-_BATCH_SIZE, _MOST_BATCHES = 400, 16
+_BATCH_SIZE, _MOST_BATCHES = 800, 16
 
 
 def batch(project: Project, studies: Mapping[str, Study]) -> tuple[Batches, Batches]:

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from pydantic_core import from_json
+
 from closeout.assessment import stages
 from closeout.assessment.assembling import assemble
 from closeout.assessment.baseline import Baseline
@@ -83,13 +85,14 @@ class Build:
         since = [self.baseline.label, self.options.as_of.isoformat()] if self.baseline else None
         return digest(self._results_key, self._look, since, self.cover if publication is PDFS else self.options.pdf)
 
+    def receipt(self, publication: Publication) -> str:
+        return publication.receipt(self.key(publication))
+
     def is_made(self, publication: Publication) -> bool:
-        return (self.project.root / publication.receipt).exists()
+        return (self.project.root / self.receipt(publication)).exists()
 
     def is_current(self, publication: Publication) -> bool:
-        return self.store.read(publication.receipt) is not None and publication.is_current(
-            self.store, self.key(publication)
-        )
+        return publication.is_current(self.store, self.key(publication))
 
     def drop_unsound_records(self) -> None:
         """A simulator need not repeat itself, so nothing that was worked out from earlier runs outlives them."""
@@ -126,11 +129,13 @@ class Build:
         self.store.write(Store.name("checked", key), {})
 
     def assess(self, stage: str, key: str) -> None:
-        self.store.write(Store.name(stage, key), stages.run_stage(self.shelf, stage, self.batches[key]))
+        # Python runs one thread at a time, and two that take turns are slower than one after the other.
+        with self._once:
+            self.store.write(Store.name(stage, key), stages.run_stage(self.shelf, stage, self.batches[key]))
         self.progress("Assessing requirements", len(self.batches) * len(stages.STAGES))
 
     def publish_results(self) -> None:
-        write_whole(self.project.root / REPORTS / "results.json", self.results.to_json())
+        write_whole(self.project.root / REPORTS / "results.json", self._json)
         for name, table in self.simulations.tables_to_run_elsewhere():
             write_whole(self.project.root / REPORTS / name, table)
         RESULTS.record(self.store, self.key(RESULTS))
@@ -187,7 +192,11 @@ class Build:
 
     @cached_property
     def _data(self) -> dict[str, Any]:
-        return self.results.as_data()
+        return from_json(self._json)
+
+    @cached_property
+    def _json(self) -> bytes:
+        return self.results.to_json()
 
     @cached_property
     def _changes(self) -> list[Change]:

@@ -17,30 +17,26 @@ class Publication:
     name: str
     patterns: tuple[str, ...]
 
-    @property
-    def receipt(self) -> str:
-        return Store.name("published", self.name)
+    def receipt(self, key: str) -> str:
+        return Store.name(f"published/{self.name}", key[:32])
 
     def record(self, store: Store, key: str) -> None:
-        store.write(self.receipt, self._state(store, key))
+        store.write(self.receipt(key), self._hashes(store))
 
     def is_current(self, store: Store, key: str) -> bool:
-        receipt = store.read(self.receipt)
-        return bool(receipt and receipt["key"] == key and receipt == self._state(store, key))
+        receipt = store.read(self.receipt(key))
+        return receipt is not None and receipt == self._hashes(store)
 
     def withdraw(self, store: Store) -> None:
-        for path in self.files(store.root):
+        for path in [*self.files(store.root), *(store.root / REPORTS).rglob(f".*{PARTIAL}")]:
             path.unlink()
-        for path in (store.root / REPORTS).rglob(f".*{PARTIAL}"):
-            path.unlink()
-        (store.root / self.receipt).unlink(missing_ok=True)
+        store.keep_only(f"published/{self.name}", ())
 
     def files(self, root: Path) -> list[Path]:
         return [path for pattern in self.patterns for path in (root / REPORTS).glob(pattern)]
 
-    def _state(self, store: Store, key: str) -> dict[str, object]:
-        files = {path.relative_to(store.root).as_posix(): file_digest(path) for path in self.files(store.root)}
-        return {"key": key, "files": files}
+    def _hashes(self, store: Store) -> dict[str, str]:
+        return {path.relative_to(store.root).as_posix(): file_digest(path) for path in self.files(store.root)}
 
 
 RESULTS = Publication("results", ("results.json", "campaigns/*/*.csv"))

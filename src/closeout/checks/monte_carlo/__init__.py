@@ -110,8 +110,10 @@ class MonteCarlo(RiskedCheck, Limits):
         if self.plan:
             runs, allowed = self.plan.trials, self.plan.allowed_failures
         else:
-            cases = self._cases(shelf)
-            runs = max(governing(cases).tally.trials if cases else 0, self.rule.trials_for(0))
+            cases = (case for name in self.evidence for case in shelf.summary(name, Runs).cases)
+            sizes = {len(case.output(self.output, self.unit)) for case in cases}
+            size = governing(self._cases(shelf)).tally.trials if len(sizes) > 1 else max(sizes, default=0)
+            runs = max(size, self.rule.trials_for(0))
             allowed = most_failures(runs, self.coverage, self.allowed_risk) or 0
         found = trial_plans.plan_risks(self.rule, runs, allowed, bool(self.plan), "run")
         decision.warn_producer_risk(found, found.values["producer_risk"], self.producer_risk)

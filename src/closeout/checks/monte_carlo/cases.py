@@ -33,8 +33,8 @@ class JudgedCase:
 
 
 def judge_case(rule: TrialRule, plan: AgreedPlan | None, limits: Limits, name: str, values: np.ndarray) -> JudgedCase:
-    passed = int(limits.passes(values).sum())
-    tally, lost = Tally(passed, len(values) - passed), int((~np.isfinite(values)).sum())
+    passed = int(np.count_nonzero(limits.passes(values)))
+    tally, lost = Tally(passed, len(values) - passed), len(values) - int(np.count_nonzero(np.isfinite(values)))
     return JudgedCase(
         name, values, tally, lost, rule.verdict(tally, plan), rule.risk(tally), rule.remaining(tally, plan)
     )
@@ -58,7 +58,7 @@ def case_record(case: JudgedCase, rule: TrialRule, limits: Limits) -> dict[str, 
         "coverage_shown": rule.bound(case.tally),
     }
     for side in limits.sides():
-        outward = SIGN[side] * case.values
+        outward = case.values if side == "max" else -case.values
         estimates = {key: estimate(outward, rule.reliability, rule.allowed) for key, estimate in _ESTIMATES.items()}
         record[side] = {key: None if value is None else SIGN[side] * value for key, value in estimates.items()}
     if len(limits.sides()) == 2:

@@ -29,7 +29,7 @@ def report_inputs(found: Findings, limits: Limits, output: str, judged: list[Jud
             found.table(
                 f"What drives {output} in {case.name}", ["Input", "Share of the variance", "Rank correlation"], rows
             )
-        for at in np.flatnonzero(~limits.passes(case.values))[:_MOST_STORED].tolist():
+        for at in np.flatnonzero(~limits.passes(case.values))[:_MOST_STORED].tolist() if case.tally.failures else ():
             given = {name: _plain(values[at]) for name, values in inputs.items()}
             failing.append({"case": case.name, "run": at + 1, "value": _plain(case.values[at]), "inputs": given})
     found.values["failing_runs"] = failing

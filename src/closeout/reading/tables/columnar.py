@@ -1,5 +1,6 @@
 """Reading by column with PyArrow: Parquet, and large delimited files whose rows are all regular."""
 
+import io
 from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager
 from functools import partial
@@ -38,14 +39,16 @@ def csv_columns(
         at: pa.float64() if at not in texts and is_plain(at) else pa.string() for at in sorted({0, *texts, *numbers})
     }
     names = [str(at) for at in range(len(grid.names))]
-    reading = csv.ReadOptions(skip_rows=grid.header.ends, column_names=names, block_size=4 * limits.MEGABYTE)
+    reading = csv.ReadOptions(skip_rows=grid.header.ends, column_names=names)
     converting = csv.ConvertOptions(
         column_types={str(at): kind for at, kind in kinds.items()}, include_columns=list(map(str, kinds))
     )
     try:
         with opened() as stream:
-            table = csv.read_csv(stream, reading, csv.ParseOptions(delimiter=delimiter), converting)
-    except pa.ArrowException:
+            # Through Arrow's own handle where it can be, so that its threads need not wait for Python.
+            source = pa.OSFile(str(grid.file.path)) if isinstance(stream, io.BufferedReader) else stream
+            table = csv.read_csv(source, reading, csv.ParseOptions(delimiter=delimiter), converting)
+    except (pa.ArrowException, OSError):
         return None
     size, read = table.num_rows, dict(zip(kinds, table.columns, strict=True))
     del table
