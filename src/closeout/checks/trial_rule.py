@@ -84,7 +84,8 @@ class TrialRule:
         """The verdict by this rule as it stands. Call `guarded` first to test the prior."""
         progress = Progress(own.trials >= plan.trials, own.failures > plan.allowed_failures) if plan else None
         shortfall = binomial.shortfall_chance(own, self.reliability)
-        return verdict_of(own.trials > 0, self.risk(own), self.allowed, shortfall, progress)
+        # Failures alone are no evidence in its favour, whatever the prior says.
+        return verdict_of(own.successes > 0, self.risk(own), self.allowed, shortfall, progress)
 
     def remaining(self, own: Tally, plan: AgreedPlan | None = None) -> int | None:
         """The further successes that would verify; None once an agreed plan has failed."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from closeout.stats.numbers import at_most, complement, smallest, threshold
+from closeout.stats.numbers import at_most, complement, log_of, smallest, threshold
 
 _MOST_TERMS = 100_000
 
@@ -170,7 +170,7 @@ def stop_early_pass_probabilities(exits: Sequence[int], reliability: float) -> l
         stretch = trials - done
         with np.errstate(divide="ignore"):
             steps = np.log(np.maximum(stretch - counts, 0) / (counts + 1) * rate / reliability)
-        new_failures = np.exp(stretch * math.log1p(-rate) + np.concatenate([[0.0], np.cumsum(steps)]))
+        new_failures = np.exp(stretch * log_of(reliability) + np.concatenate([[0.0], np.cumsum(steps)]))
         running = np.convolve(running, new_failures)[:size]
         passed += float(running[: allowed + 1].sum())
         running[: allowed + 1] = 0

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import scipy
 
-from closeout.stats.numbers import at_most, complement, smallest
+from closeout.stats.numbers import at_most, log_of, smallest
 
 
 class Record(NamedTuple):
@@ -57,8 +57,7 @@ CLASSICAL = Gamma(1.0, 0.0)
 
 def failure_rate(reliability: float, mission: float) -> float:
     """λ = −ln r / T."""
-    log = math.log1p(-complement(reliability)) if reliability > 0.5 else math.log(reliability)
-    return -log / mission
+    return -log_of(reliability) / mission
 
 
 def pass_probability(exposure: float, allowed_failures: int, rate: float) -> float:

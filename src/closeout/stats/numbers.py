@@ -29,6 +29,11 @@ def complement(probability: float) -> float:
     return float(1 - Decimal(repr(float(probability))))
 
 
+def log_of(probability: float) -> float:
+    """ln p, with its digits kept at both ends."""
+    return math.log1p(-complement(probability)) if probability > 0.5 else math.log(probability)
+
+
 def upper_tail(z: float) -> float:
     """1 − Φ(z)."""
     return math.erfc(z / math.sqrt(2)) / 2

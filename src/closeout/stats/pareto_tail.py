@@ -16,7 +16,7 @@ FEWEST_IN_TAIL = 50
 # verify falsely, so a bound that verifies never assumes a tail lighter than the exponential.
 CAUTIOUS, FREE = 0.0, -0.9
 _HEAVIEST = 3.0
-_REPEATS, _MOST_TESTED = 199, 5000
+_REPEATS, _ENOUGH_AS_BAD, _MOST_TESTED = 199, 10, 5000
 
 
 class Tail:
@@ -68,11 +68,13 @@ class Tail:
         tested = self._excesses
         if len(tested) > _MOST_TESTED:
             tested = np.sort(generator.choice(tested, _MOST_TESTED, replace=False))
-        seen, as_bad = _anderson_darling(tested), 1
-        for _ in range(_REPEATS):
+        seen, as_bad = _anderson_darling(tested), 0
+        for done in range(1, _REPEATS + 1):
             repeat = np.sort(scipy.special.boxcox(1 / (1 - generator.random(len(tested))), self.shape))
-            as_bad += _anderson_darling(repeat / repeat.mean()) >= seen
-        return as_bad / (_REPEATS + 1)
+            # Besag and Clifford's rule: once enough repeats are as bad, the p-value is known well enough.
+            if (as_bad := as_bad + (_anderson_darling(repeat / repeat.mean()) >= seen)) == _ENOUGH_AS_BAD:
+                return as_bad / done
+        return (as_bad + 1) / (_REPEATS + 1)
 
     @cached_property
     def _fits(self) -> dict[float, tuple[float, float]]:

@@ -27,8 +27,10 @@ _held = contextlib.ExitStack()
 @contextlib.contextmanager
 def started(root: Path, options: Options, waiting: Callable[[str], None]) -> Iterator[Build]:
     """Locks the project, loads it, and withdraws every report that is not current."""
-    require_project(root)
     store = Store(root.resolve())
+    # Where there has been a run, even a missing requirements/ folder must withdraw its reports.
+    if not (store.root / FOLDER).is_dir():
+        require_project(root)
     # The system drops this lock when its holder dies, so a killed run leaves nothing to unlock.
     lock = FileLock(store.root / FOLDER / "lock")
     try:

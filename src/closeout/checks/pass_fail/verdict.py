@@ -71,6 +71,8 @@ def _summary(rule: TrialRule, own: Tally, plan: AgreedPlan | None, verdict: Verd
     sentence = decision.risk_sentence(
         rule.approach, shown, level, rule.risk(own), rule.allowed, bool(rule.prior.trials)
     )
+    if not own.successes and rule.prior.trials:
+        return f"{sentence}; but the system has had no success of its own."
     unfinished = plan and own.trials < plan.trials
     return sentence + (f"; the agreed plan of {plan.trials:,} trials is unfinished." if plan and unfinished else ".")
 
