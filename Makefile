@@ -1,14 +1,26 @@
 PYTHON ?= python3
 BIN := .venv/bin
+GENERATED := assurance/evidence/generated
 
-.PHONY: report test lint setup clean
+.PHONY: report test assurance benchmark lint setup clean
 
 report: setup
 	$(BIN)/closeout run
 
 test: setup
 	@$(BIN)/python -m closeout.report.pango
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal --junitxml $(GENERATED)/junit.xml
+
+# Closeout's verification of itself: assurance/reports/verification-report.pdf
+assurance: test
+	$(BIN)/python benchmarks/calibration.py --repeats 300 --csv $(GENERATED)/calibration.csv \
+		--only sequential monte_carlo weibull lognormal stress_strength
+	$(BIN)/closeout run -C assurance --fail-on failed
+
+benchmark: setup
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/pip install --quiet --requirement benchmarks/peers.txt
+	$(BIN)/python benchmarks/speed.py
 
 lint: setup
 	$(BIN)/ruff check .
@@ -21,6 +33,7 @@ setup: .venv/installed
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/python -m compileall -q src
 	touch $@
 
 clean:

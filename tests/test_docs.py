@@ -49,3 +49,20 @@ def test_every_warning_code_is_documented():
     raised = set(re.findall(r'(?:warn\(\s*|code=)"(\w+)"', source))
     listed = (REPOSITORY / "docs/results.md").read_text("utf-8").partition("## Warning codes")[2]
     assert raised == set(re.findall(r"^\| `(\w+)`", listed, re.MULTILINE))
+
+
+def test_the_python_example(project, monkeypatch):
+    project.command("init")
+    monkeypatch.chdir(project.root)
+    (example,) = (text for _, _, text in BLOCK.findall((REPOSITORY / "docs/python.md").read_text("utf-8")))
+    exec(example, names := {})
+    assert names["verified"] == ["ANT-010"]
+
+
+def test_imports_run_down_the_architectures_table():
+    rows = re.findall(r"^\| (`.*?) \|", (REPOSITORY / "docs/architecture.md").read_text("utf-8"), re.MULTILINE)
+    floors = {name: floor for floor, row in enumerate(rows) for name in re.findall(r"\w+", row)}
+    for path in (REPOSITORY / "src/closeout").glob("*/**/*.py"):
+        own = path.relative_to(REPOSITORY / "src/closeout").parts[0]
+        used = set(re.findall(r"from closeout\.(\w+)", path.read_text("utf-8"))) & floors.keys() - {own}
+        assert [name for name in used if floors[name] <= floors[own]] == [], path

@@ -91,6 +91,11 @@ def judge_draws(found: Findings, check: Simulated, misses: Misses, event: str, r
         remedy = "Only the sampling error stands in the way: add " + ("samples." if misses.unseen else "'draws'.")
     found.decide(verdict, summary, "" if verdict == "verified" else remedy)
     report_risk(found, risk, allowed)
+    if any(own.evidence for own in check.inputs_by_path().values()):
+        found.assumptions.append(
+            "The risk is a probability that the requirement is unmet. It is not a consumer risk: with little "
+            "evidence, a marginal system passes more often than this."
+        )
     found.values["sampling"] = {
         **{"method": check.sampling, "seed": check.seed, "draws": draws},
         **{"risk_in_draws": sampled, "error": risk - sampled},

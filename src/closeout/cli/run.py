@@ -35,8 +35,6 @@ def run(
     folder: Folder = None,
 ) -> None:
     """Run the workflow, write reports/, and print the verdicts."""
-    from pydantic_core import from_json
-
     from closeout.model.dates import as_of_day
     from closeout.workflow.build import Options
     from closeout.workflow.publishing import PDFS, RESULTS, SUMMARIES
@@ -54,7 +52,7 @@ def run(
                     Problem(NOWHERE, "no verdicts were computed to gate on", "Remove the arguments after --.")
                 )
             return
-        results = from_json((root / "reports" / "results.json").read_bytes())
+        results = build.published
         _show_verdicts(results)
         for label, name, publication in (
             ("Results", "results.json", RESULTS),

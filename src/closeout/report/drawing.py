@@ -11,7 +11,6 @@ from weasyprint.urls import FatalURLFetchingError, URLFetcher
 
 from closeout.errors import InputError, Place, Problem
 from closeout.report.diagram import diagram_url
-from closeout.report.figures import figure_url
 from closeout.report.html import Templates
 
 # Templates link across parts as closeout:link/ANCHOR, and ask for its page number as closeout:page/ANCHOR.
@@ -36,9 +35,16 @@ class _TemplateFilesOnly(URLFetcher):  # type: ignore[misc]
         return super().fetch(url, headers)
 
 
+def _figure_url(chart: dict[str, Any]) -> str:
+    # Many parts have no figure, and need not wait for Matplotlib.
+    from closeout.report.figures import figure_url
+
+    return figure_url(chart)
+
+
 class Press:
     def __init__(self, own_templates: Path | None) -> None:
-        self.templates = Templates(own_templates, figure_url=figure_url, diagram_url=diagram_url)
+        self.templates = Templates(own_templates, figure_url=_figure_url, diagram_url=diagram_url)
         self._fetcher = _TemplateFilesOnly(self.templates.folders)
         self._fonts = FontConfiguration()
         self._sheets: dict[str, list[Any]] = {}

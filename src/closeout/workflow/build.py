@@ -135,7 +135,7 @@ class Build:
         self.progress("Assessing requirements", len(self.batches) * len(stages.STAGES))
 
     def publish_results(self) -> None:
-        write_whole(self.project.root / REPORTS / "results.json", self._json)
+        write_whole(self.project.root / REPORTS / "results.json", self.results.to_json())
         for name, table in self.simulations.tables_to_run_elsewhere():
             write_whole(self.project.root / REPORTS / name, table)
         RESULTS.record(self.store, self.key(RESULTS))
@@ -145,7 +145,7 @@ class Build:
     def publish_summaries(self) -> None:
         from closeout.report.dashboard import dashboard
 
-        data, reports = self._data, self.project.root / REPORTS
+        data, reports = self.published, self.project.root / REPORTS
         changes = "\n" + summaries.markdown_changes(self._changes, self.baseline.label) if self.baseline else ""
         write_whole(reports / "index.html", dashboard(data, self.own_templates, self.options.pdf))
         write_whole(reports / "junit.xml", summaries.junit_xml(data))
@@ -157,7 +157,7 @@ class Build:
         index, how_many = map(int, key.split("-")[1::2])
         with self._once:
             parts, missing = self._parts, self._missing
-        self._draw({name: parts[name] for name in list(parts)[index::how_many] if name in missing}, len(missing))
+        self._draw({name: parts[name] for name in missing[index::how_many]}, len(missing))
         self.store.write(Store.name("drawn", key), {})
 
     def publish_pdfs(self) -> None:
@@ -191,16 +191,13 @@ class Build:
         return assemble(self.project, self._joined("evidence"), by_stage, self.options.as_of)
 
     @cached_property
-    def _data(self) -> dict[str, Any]:
-        return from_json(self._json)
-
-    @cached_property
-    def _json(self) -> bytes:
-        return self.results.to_json()
+    def published(self) -> dict[str, Any]:
+        """What results.json holds, once it is made."""
+        return from_json((self.project.root / REPORTS / "results.json").read_bytes())
 
     @cached_property
     def _changes(self) -> list[Change]:
-        return self.baseline.changes(self._data, self.options.as_of) if self.baseline else []
+        return self.baseline.changes(self.published, self.options.as_of) if self.baseline else []
 
     def _keys(self, stage: str) -> list[str]:
         return list(self.evidence_batches if stage == "evidence" else self.batches)
@@ -235,5 +232,5 @@ class Build:
         return {digest(self._look, part.template, part.context)[:32]: part for part in parts}
 
     @cached_property
-    def _missing(self) -> set[str]:
-        return {key for key in self._parts if not self.pages.get(key)}
+    def _missing(self) -> list[str]:
+        return [key for key in self._parts if not self.pages.get(key)]

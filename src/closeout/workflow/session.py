@@ -3,6 +3,7 @@
 import contextlib
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -68,6 +69,7 @@ def _run_workflow(build: Build, cores: int, extra_arguments: Sequence[str]) -> N
     _started[:], _failures[:] = [build], []
     with contextlib.ExitStack() as stack:
         stack.callback(_started.clear)
+        stack.callback(_cancel_timers)
         if not extra_arguments:
             stream = stack.enter_context(log.open("w", encoding="utf-8"))
             stack.enter_context(contextlib.redirect_stderr(stream))
@@ -85,6 +87,13 @@ def _run_workflow(build: Build, cores: int, extra_arguments: Sequence[str]) -> N
     if not succeeded:
         remedy = "Its messages are above." if extra_arguments else f"Its messages are in {log}."
         raise EnvironmentFailure(Problem(NOWHERE, "the Snakemake workflow did not finish", remedy))
+
+
+def _cancel_timers() -> None:
+    """Snakemake's scheduler leaves these running, and Python would wait a second for them before it exits."""
+    for thread in threading.enumerate():
+        if isinstance(thread, threading.Timer) and thread.function.__module__.startswith("snakemake."):
+            thread.cancel()
 
 
 def join(workflow: Any, config: Mapping[str, Any]) -> Build:
