@@ -150,10 +150,12 @@ def life() -> Iterator[Experiment]:
 def monte_carlo() -> Iterator[Experiment]:
     laws = {"normal": scipy.stats.norm(), "lognormal": scipy.stats.lognorm(1), "Cauchy": scipy.stats.cauchy()}
     laws |= {"exponential": scipy.stats.expon(), "Student's t (5)": scipy.stats.t(5), "Gumbel": scipy.stats.gumbel_r()}
+    laws |= {f"Student's t ({freedom})": scipy.stats.t(freedom) for freedom in (3, 8)}
     settings = [("", name, 0.9973, 1970, 1) for name in ("lognormal", "Cauchy")]
     settings += [("normal", "normal", 0.999, size, sides) for size, sides in ((10, 1), (200, 1), (30, 2))]
     settings += [("pareto", name, 1 - 1e-6, 5000, 1) for name in laws if name != "Cauchy"]
     settings += [("pareto", "exponential", 0.9999, 500, 1), ("pareto", "Student's t (5)", 1 - 1e-6, 50_000, 1)]
+    settings += [("pareto", "Student's t (3)", 0.9999, 500, 1)]
     for fit, name, coverage, size, sides in settings:
         law, tail = laws[name], (1 - coverage) / sides
         limits = {"max": float(law.isf(tail))} | ({"min": float(law.ppf(tail))} if sides == 2 else {})

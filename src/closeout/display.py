@@ -94,13 +94,13 @@ def risk_beside(achieved: float | None, allowed: float | None) -> tuple[str, str
 
 
 def duration(hours: float | None, direction: Direction = "nearest", prefix: str = "", digits: int = 6) -> str:
-    """Hours in the largest unit that keeps the number readable; the prefix is for 'unit-years'."""
+    """Years, whole days, or else hours; the prefix is for 'unit-years'."""
     if hours is None:
         return MISSING
     if hours >= HOURS_PER_YEAR:
         size, unit = HOURS_PER_YEAR, "year"
     else:
-        size, unit = (24.0, "day") if hours >= 240 else (1.0, "hour")
+        size, unit = (24.0, "day") if hours >= 240 and not hours % 24 else (1.0, "hour")
     amount = number(hours / size, direction, digits=digits)
     return f"{amount} {prefix}{unit}{'' if amount == '1' else 's'}"
 

@@ -123,6 +123,9 @@ def test_with_no_simulator_the_input_tables_are_written(project):
     rows = list(csv.DictReader((project.reports / "campaigns/C/2-heavy-summer.csv").read_text().splitlines()))
     varied = {name: len({row[name] for row in rows}) for name in rows[0]}
     assert varied == {"run": 22, "seed": 22, "gust": 22, "mass": 1, "offset": 1, "wind": 1}
+    project.edit("reports/campaigns/C/2-heavy-summer.csv", "run,", "our own work,")
+    project.run()
+    assert len(list(project.reports.glob("campaigns/C/*.edited-*"))) == 1
 
 
 def test_a_cluster_gives_the_same_results(project, tmp_path):
@@ -143,3 +146,16 @@ def test_lumping_overstates_the_sluggish_vehicle_in_the_example(project):
     result = by_id(project.results()["requirements"])["GNC-020"]["checks"][0]
     assert (result["verdict"], result["governing_case"]) == ("failed", "ASCENT/heavy_slow/January")
     assert all(case["failures"] <= result["allowed_failures"] for case in result["lumped"])
+
+
+def test_it_matters_which_file_holds_what_and_which_unit_the_simulator_writes(project):
+    code = """\
+        import pathlib, sys
+        runs = len(pathlib.Path(sys.argv[1]).read_text().splitlines()) - 1
+        pathlib.Path(sys.argv[2]).write_text("y (MPa)\\n" + pathlib.Path("data/used").read_text() * runs)
+    """
+    declare(project, CHECK | {"unit": "kPa"}, files="data/*").write("evidence/simulator.py", code)
+    for used, spare, verdict in (("0.01\n", "1\n", "verified"), ("1\n", "0.01\n", "failed")):
+        project.write("evidence/data/used", used)
+        project.write("evidence/data/spare", spare)
+        assert checked(project)["verdict"] == verdict

@@ -57,6 +57,18 @@ def test_patterns(project, patterns, verdict):
     assert project.judge(CHECK | {"tests": patterns}, TESTS)["verdict"] == verdict
 
 
+@pytest.mark.parametrize(
+    "case",
+    [
+        '<testcase classname="a.b.Class" name="y"><failure/></testcase>',
+        '<testcase classname="" name="c"><error message="collection failure"/></testcase>',
+    ],
+)
+def test_a_pattern_cannot_hide_a_failure_inside_it_or_a_module_that_did_not_load(project, case):
+    project.write("evidence/j.xml", f'<testsuite><testcase classname="a.b" name="x"/>{case}</testsuite>')
+    assert project.judge(CHECK | {"tests": "a.b"}, TESTS)["verdict"] == "failed"
+
+
 def test_a_report_with_no_tests_verifies_nothing(project):
     project.write("evidence/j.xml", '<testsuite tests="9" failures="1"/>')
     result = project.judge(CHECK, TESTS)

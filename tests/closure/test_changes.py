@@ -30,6 +30,26 @@ def test_what_counts_as_a_step_back(project, after, expected):
     assert {(change.what, change.regressed) for change in changes} == expected
 
 
+@pytest.mark.parametrize(
+    ("check", "evidence"), [({"unit": "MPa"}, {}), ({}, {"where": {"good": "yes"}}), ({}, {"units": {"q": "Pa"}})]
+)
+def test_any_easier_reading_is_a_loosening(project, check, evidence):
+    project.table("t.csv", q=[1] * 30 + [99] * 30, good=["yes"] * 30 + ["no"] * 30)
+    limit = {
+        "kind": "monte_carlo",
+        "output": "q",
+        "max": 9,
+        "unit": "kPa",
+        "coverage": 0.9,
+        "risk": 0.1,
+        "evidence": "S",
+    }
+    runs = {"id": "S", "kind": "samples", "file": "t.csv", "units": {"q": "kPa"}}
+    before = project.declare([requirement("A", limit)], [runs]).assess()
+    changes = compare(before, project.declare([requirement("A", limit | check)], [runs | evidence]).assess())
+    assert [change.what for change in changes if change.regressed] == ["loosened"]
+
+
 def test_diff_in_a_subfolder_leaves_the_work_tree_alone(project):
     inner = Workspace(project.root / "sub dir")
     empty = project.commit()
@@ -50,4 +70,4 @@ def test_diff_in_a_subfolder_leaves_the_work_tree_alone(project):
 
     inner.command("run", "--since", "HEAD")
     assert "Regressed verified → open" in pdf_text(inner.reports / "verification-report.pdf")
-    assert "## Changes" in (inner.reports / "summary.md").read_text("utf-8")
+    assert "## Changes" in (inner.reports / "verification-summary.md").read_text("utf-8")

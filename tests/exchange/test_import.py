@@ -137,6 +137,15 @@ def test_importing_again_keeps_the_teams_work(project, newline):
     assert "Not in the source, but kept: GONE." in said
 
 
+def test_another_document_with_the_same_numbers_overwrites_nothing(project):
+    imported(project, project.write("radio.csv", "ID,Text\n1,The radio shall work.\n"))
+    path = project.write("battery.csv", "ID,Text,Parent(s)\n1,The battery shall last.,N/A\n2,It shall be safe.,1\n")
+    with pytest.raises(InputError, match="--prefix"):
+        imported(project, path)
+    project.command("import", path, "--prefix", "B-")
+    assert [own["parents"] for own in project.assess()["requirements"]] == [[], ["B-1"], []]
+
+
 def test_an_edit_that_would_change_others_writes_nothing(project):
     typed = "requirements:\n- &a {id: A, text: Old.}\n- {<<: *a, id: B}\n"
     path = project.write("requirements/r.yaml", typed)

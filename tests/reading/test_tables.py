@@ -1,4 +1,5 @@
 import datetime
+import gzip
 import math
 
 import pytest
@@ -58,7 +59,11 @@ def table(project, content, **layout):
         ("n,q\n1,\n2\n3,4", {}, [NAN, NAN, 4]),
         ("q,n\nn/a,-\n3,4\n5,6", {}, [NAN, 3, 5]),
         ("n,q\n1,2\n,\n3,4", {"blank_rows": "counted"}, [2, NAN, 4]),
-        ("n,q\n# 1,2\n# a remark\n3,4", {}, [2, 4]),
+        ("n,q\n#A1,2\n# a remark\n#A2,\n#A3", {}, [2, NAN, NAN]),
+        ("n q\n1 2\n# 2 3\n# 25 runs done\n3 4", {}, [2, 4]),
+        ("n,q\n1,99\nn,q\n2,98\nn,q\n3,1\n4,2", {}, [99, 98, 1, 2]),
+        ("case,q\nr0,NaN\nr1,1\nr2,2", {}, [NAN, 1, 2]),
+        ("q\n1\n\n2\n\n", {"blank_rows": "counted"}, [1, NAN, 2]),
         ("n p q\n1 2.0E+00-3.0E+00\n2 1 1.5-100\n3 1 *****\n4 9", {}, [-3, 1.5e-100, NAN, NAN]),
         ("# time (s)  q (kPa)\n 1  2\n 3  4", {}, [2, 4]),
         ("n   q\n--- ---\n1   2\n3   4", {}, [2, 4]),
@@ -82,6 +87,14 @@ def test_numbers(project, content, layout, values):
         ("q\ncrashed\n1\n2", "crashed"),
         ("n,q\n1,2\n2,3,5", "t:3: this row has 3 cells"),
         ("n,q\n-,-\n1,2", "t:2: this row could hold units, or be data"),
+        ("n,q\n1,2\n# 2,3", "t:3: this row could be data or a comment"),
+        ("n,q\nR1,2\nR2,3\nMean,2.5", "t:4: 'Mean' looks like a row of totals"),
+        ("n,q\n1,10⁶\n2,3", "is not a number"),
+        ("v;q\n1.2;1.500", "could be 1.5 or 1500"),
+        ("n,q\na,x\nb,y\nn,q,z\n1,2,3\n2,3,4", "'q' is named on lines 1 and 4"),
+        ("n t q\n[s] [MPa]\n1 2 3\n2 3 4", "which columns these units belong to"),
+        ("run,q\n1,2.5\n2,3.5\n1,2.5", "t:4: this run repeats an earlier one"),
+        ('{"q": 99, "steps": [{"q": 1}]}', "a key of both the document and its rows"),
         ("q,q\n1,2", "t:1: the column 'q' is repeated"),
         ("n,q\n1,2\nMean,2", "t:3: 'Mean' looks like a row of totals"),
         ('n,q\n1,"2\n2,3', "t:2: not valid CSV"),
@@ -120,6 +133,44 @@ def test_a_limit_in_one_unit_meets_a_column_in_another(project, content, keys):
     assert "cannot be converted" in project.refusal(LIMIT | {"unit": "kg"}, RUNS | keys)
 
 
+@pytest.mark.parametrize(("content", "keys"), [('[{"q (MPa)": 30}]', {}), ("30\n", {"columns": ["q (MPa)"]})])
+def test_a_unit_in_a_name_counts_in_every_format(project, content, keys):
+    project.write("evidence/t", content)
+    assert project.judge(LIMIT | {"unit": "kPa"}, RUNS | keys)["failures"] == 1
+
+
+@pytest.mark.parametrize(
+    ("name", "check", "keys", "said"),
+    [
+        ("q (Hz)", {"unit": "rpm"}, {}, "cannot be converted"),
+        ("q (psia)", {"unit": "kPa"}, {"units": {"q": "kPa"}}, "is in psia here"),
+        ("q (MW)", {"output": "q (mW)"}, {}, "has no column"),
+    ],
+)
+def test_units_that_only_look_alike(project, name, check, keys, said):
+    project.write("evidence/t", f"n,{name}\n1,2\n")
+    assert said in project.refusal(LIMIT | check, RUNS | keys)
+
+
+def test_a_row_that_holds_the_columns_name_is_still_data(project):
+    project.write("evidence/t", "unit,success,\n" + "A,failure,leak\n" * 2 + "B,success,ok\n" * 30)
+    assert (
+        project.judge(pass_fail("T"), {"id": "T", "kind": "trials", "file": "t", "outcome": "success"})["failures"] == 2
+    )
+
+
+def test_counts_of_trials(project):
+    rows = {"id": "T", "kind": "trials", "file": "t", "outcome": "result"}
+    project.write("evidence/t", "result,count\npass,10\nfail,40\n")
+    assert "count_unused" in codes(project.judge(pass_fail("T"), rows))
+    assert project.judge(pass_fail("T"), rows | {"count": "count"})["failures"] == 40
+
+
+def test_a_filter_on_a_day_names_other_spellings_of_it(project):
+    project.write("evidence/t", "q,day\n1,2025-01-31\n99,31/01/2025 14:00\n")
+    assert codes(project.judge(LIMIT, RUNS | {"where": {"day": "2025-01-31"}})) == ["rows_skipped"]
+
+
 def test_a_declared_unit_may_not_contradict_the_file(project):
     project.write("evidence/t", "t (days)\n1\n2\n")
     lives = {"id": "L", "kind": "lifetimes", "file": "t", "time": {"column": "t", "unit": "h"}, "event": "failed"}
@@ -153,6 +204,8 @@ def test_a_pattern_over_many_files(project):
     runs = RUNS | {"file": "runs/**/*.csv"}
     assert project.judge(LIMIT, runs)["runs"] == 3
     project.write("evidence/runs/a (copy).csv", "n,q\n1,1\n2,50\n")
+    assert "would count twice" in project.refusal(LIMIT, runs)
+    project.write("evidence/runs/a (copy).csv", gzip.compress(b"n,q\n1,1\n2,50\n"))
     assert "would count twice" in project.refusal(LIMIT, runs)
 
 

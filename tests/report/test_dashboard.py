@@ -63,8 +63,8 @@ def test_the_workbook_and_the_ci_summaries(large):
     good, bad = ({heading.value: cell for heading, cell in zip(headings, row, strict=True)} for row in rows[1:])
     assert (good["Requirement"].value, good["Requirement"].data_type) == (TYPED, "s")
     assert [bad[key].value for key in ("Requirement", "Compliance", "Close-out")] == ["<r>The needle</r>", "No", "Open"]
-    suite = ElementTree.parse(large.reports / "junit.xml").getroot()
+    suite = ElementTree.parse(large.reports / "verification-junit.xml").getroot()
     assert [len(suite.findall(f".//{tag}")) for tag in ("testcase", "failure", "skipped")] == [5000, 2, 4997]
-    summary = (large.reports / "summary.md").read_text("utf-8")
+    summary = (large.reports / "verification-summary.md").read_text("utf-8")
     assert "Unused evidence: SPARE." in summary
     assert len(summary) < 65_000

@@ -15,8 +15,22 @@ from closeout.hashing import digest
 from closeout.model.results import Caution, CheckResult, EvidenceResult, FileRecord, RequirementResult, Results
 from closeout.project.declared import Project
 from closeout.project.shelf import EvidenceShelf
+from closeout.reading.tables import Layout
 from closeout.version import __version__
 
+# The keys that pick or interpret an item's data, and are not the data themselves.
+_READ_BY = {
+    "where",
+    "outcome",
+    "event",
+    "time",
+    "count",
+    "stress",
+    "acceleration",
+    "crashed_runs",
+    "seed",
+    *Layout.model_fields,
+}
 _DESCRIPTIVE = {"id", "kind", "title", "date", "source", "article", "reference", "rationale", "excluded", "attributes"}
 
 
@@ -122,6 +136,11 @@ def _evidence_result(project: Project, name: str, summary: Records, used_by: dic
         **declared.item.model_dump(include=_DESCRIPTIVE),
         **summary,
         sha256=sha256,
+        read_by={
+            key: value
+            for key, value in declared.item.meaning().items()
+            if key in _READ_BY or (key == "units" and isinstance(value, dict))
+        },
         declared_in=declared.origin.file,
         files=[FileRecord(path=file.name, sha256=file.sha256, bytes=file.size) for file in files],
         used_by=used_by,

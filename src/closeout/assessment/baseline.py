@@ -42,6 +42,8 @@ class Baseline:
         if commit := git.commit_of(root, name):
             return cls(root, f"commit {commit[:12]}", commit)
         remedy = "Name a results.json, or a branch, tag or commit. A shallow clone may have to fetch it first."
+        if git.git(root, "rev-parse", "--git-dir") is None:
+            remedy = "The project is not in a git repository, so name a stored results.json."
         raise InputError(Problem(NOWHERE, f"'{name}' is neither a file nor a git revision here", remedy))
 
     def changes(self, now: dict[str, Any], as_of: datetime.date) -> list[Change]:

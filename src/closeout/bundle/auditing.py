@@ -134,10 +134,16 @@ def _copy(archive: zipfile.ZipFile, name: str, target: Path | None) -> str:
 
 def _checked_runs(record: Any, name: str) -> Any:
     match record:
-        case {"runs": int(runs), "outputs": dict(outputs), "notes": list(notes), "stopped_after": _} if all(
+        case {
+            "runs": int(runs),
+            "outputs": dict(outputs),
+            "units": dict(units),
+            "notes": list(notes),
+            "stopped_after": _,
+        } if all(
             isinstance(column, list) and len(column) == runs and all(isinstance(cell, float | None) for cell in column)
             for column in outputs.values()
-        ) and all(isinstance(note, str) for note in notes):
+        ) and all(isinstance(note, str) for note in [*notes, *units.values()]):
             return record
     raise Invalid(f"{name} is not a record of simulator runs", "")
 

@@ -19,6 +19,7 @@ def campaign_values(study: Study, outputs: dict[str, Outputs]) -> dict[str, Any]
     known = study.has_vehicles
     return {
         "runs": study.runs,
+        "units": {name: unit for case in outputs.values() for name, unit in case.units.items()} | study.plan.units,
         "seed": study.plan.seed,
         "sampling": study.plan.sampling,
         "partials": study.partials if known else study.plan.partials,
@@ -91,7 +92,7 @@ def campaign_tables(study: Study, values: dict[str, Any]) -> Iterator[Table]:
             for day in plan.challenging_day
         ),
     )
-    yield from _design_tables(study, values["design_values"])
+    yield from _design_tables(study, values["units"], values["design_values"])
     shown = dict(islice(values["sensitivity"].items(), _MOST_SENSITIVITY_OUTPUTS))
     more = " results.json has the other outputs." if len(shown) < len(values["sensitivity"]) else ""
     yield from _side_by_side(
@@ -133,9 +134,9 @@ def _vehicle_tables(study: Study, vehicles: dict[str, Any]) -> Iterator[Table]:
     yield Table(title="Targets", headings=headings, rows=targets, note=note, words=3)
 
 
-def _design_tables(study: Study, table: dict[str, Any]) -> Iterator[Table]:
+def _design_tables(study: Study, units: dict[str, str], table: dict[str, Any]) -> Iterator[Table]:
     rows = {
-        (f"{name} ({unit})" if (unit := study.plan.units.get(name)) else name, side): {
+        (f"{name} ({unit})" if (unit := units.get(name)) else name, side): {
             case: ("► " if case == own["governing_case"] and study.cases[1:] and value is not None else "")
             + display.number(value, "up" if side == "high" else "down")
             for case, value in own["cases"].items()

@@ -16,6 +16,7 @@ from closeout.campaign.batches import Batch, Columns, as_csv
 from closeout.errors import EnvironmentFailure, InputError, Invalid, Place, Problem
 from closeout.reading.files import DataFile
 from closeout.reading.tables import Table, folded, read_table
+from closeout.reading.tables.header import bracketed_unit, key
 
 # After a crash the lost runs are tried in smaller groups, so that only those at fault count as failures.
 _MOST_RESTARTS = 100
@@ -31,6 +32,7 @@ class _Call:
     # By position in the batch.
     rows: dict[int, dict[str, float]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    units: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ class Simulator:
         return {
             "runs": len(batch.runs),
             "outputs": {name: [rows.get(run, {}).get(name) for run in range(len(batch.runs))] for name in names},
+            "units": {name: unit for call in calls for name, unit in call.units.items()},
             "notes": notes,
             "stopped_after": self.hours if timed_out else None,
         }
@@ -141,9 +144,15 @@ class Simulator:
         else:
             runs = list(positions.values())[: len(table)]
             call.notes += [UNNUMBERED] * (call.status == 0 and 0 < len(table) < len(positions))
-        outputs = {
-            name: table.numbers(name, lenient=True) for name in table.columns if folded(name) not in ("run", "seed")
-        }
+        outputs = {}
+        for column in (column for column in table.columns if folded(column) not in ("run", "seed")):
+            short = column[: max(column.rfind("("), column.rfind("["))].strip() if bracketed_unit(column) else column
+            name = (
+                column
+                if sum(other.startswith(short) and key(other) == key(column) for other in table.columns) > 1
+                else short
+            )
+            outputs[name], call.units[name] = table.numbers(column, lenient=True), table.unit(column)
         for at, run in enumerate(runs):
             call.rows[run] = {name: float(cells[at]) for name, cells in outputs.items() if math.isfinite(cells[at])}
 

@@ -1,7 +1,7 @@
 """A campaign's steps in order: partials, then each case's challenging day, then its runs. Nothing here simulates."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -56,6 +56,7 @@ class Outputs:
     columns: dict[str, np.ndarray]
     size: int
     notes: list[str]
+    units: dict[str, str]
 
     def of(self, output: str, *path: str | int) -> np.ndarray:
         if self.columns and output not in self.columns:
@@ -65,11 +66,11 @@ class Outputs:
 
 class Study:
     def __init__(
-        self, plan: CampaignPlan, demands: list[Demand], file_hashes: list[str], stored: Callable[[str], Any]
+        self, plan: CampaignPlan, demands: list[Demand], files: Mapping[str, str], stored: Callable[[str], Any]
     ) -> None:
-        """`stored` finds a finished batch by its key."""
+        """`files` has the hash of each of the simulator's files, and `stored` finds a finished batch by its key."""
         self.plan, self._stored = plan, stored
-        self._simulator = [plan.simulator, sorted(file_hashes)]
+        self._simulator = [plan.simulator, files]
         table = plan.design_values or DesignValues()
         own = Demand(classical_trials(0, table.coverage, table.risk), table.coverage, table.risk)
         self.runs = plan.runs or max(demands + [own] * bool(plan.design_values), default=own).runs
@@ -150,7 +151,12 @@ class Study:
                 for name in dict.fromkeys(name for record in records for name in record["outputs"])
             }
             notes = list(dict.fromkeys(note for record in records for note in record["notes"]))
-            self._outputs[series] = Outputs(columns, self._size(series), notes)
+            self._outputs[series] = Outputs(
+                columns,
+                self._size(series),
+                notes,
+                {name: unit for r in records for name, unit in r["units"].items() if unit},
+            )
         return self._outputs[series]
 
     @property

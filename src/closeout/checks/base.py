@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from closeout import display
 from closeout.campaign.study import Demand
-from closeout.errors import Invalid, KeyPath
+from closeout.errors import Invalid, KeyPath, at_key
 from closeout.evidence.base import Shelf
 from closeout.model.charts import Chart
 from closeout.model.declaration import Declaration
@@ -156,6 +156,8 @@ class RiskedCheck(Check):
             if self.risk is not None:
                 raise Invalid("'risk' and 'confidence' say the same thing", "Keep one of them.", "confidence")
             self.risk, self.confidence = parse_probability(complement(self.confidence)), None
+        with at_key("risk"):
+            require_meaningful(self.risk or 0)
         if self.risk is None and self.risk_required:
             raise Invalid("'risk' is missing", "Add the allowed risk, such as risk: 10%, or confidence: 90%.")
         return self
@@ -164,6 +166,11 @@ class RiskedCheck(Check):
     def allowed_risk(self) -> float:
         assert self.risk is not None
         return self.risk
+
+
+def require_meaningful(risk: float) -> None:
+    if risk > 0.999:
+        raise Invalid("a risk above 99.9% accepts anything", "Give the risk, such as 10%, and not the confidence.")
 
 
 def report_risk(found: Findings, risk: float | None, allowed: float) -> None:

@@ -144,7 +144,11 @@ def report_plan_risks(found: Findings, plan: str, consumer: float, producer: flo
     found.fact("Plan judged for both risks", plan)
     found.fact("Consumer risk", f"{display.risk(consumer)} that a system exactly at the requirement passes")
     if producer is None:
-        found.fact("Producer risk", f"{display.risk(1 - consumer)} that it does not; no design level is declared")
+        found.fact(
+            "Producer risk",
+            f"{display.risk(1 - consumer)} that such a system is rejected. Declare a design level to judge a "
+            "better one",
+        )
     else:
         found.fact("Producer risk", f"{display.risk(producer)} that a system at {design} does not pass")
 

@@ -2,6 +2,7 @@
 
 import re
 from fnmatch import fnmatchcase
+from itertools import accumulate
 from typing import ClassVar, Literal
 
 from pydantic import Field
@@ -73,7 +74,8 @@ class RecordCheck(Check):
 def _matches(case: CaseResult, pattern: str) -> bool:
     """Brackets are plain text, as in pytest's test_x[1]. A name without them stands for all its variants."""
     pattern = pattern.replace("[", "[[]").replace("::", ".")
-    names = {case.name, case.full_name, case.group, f"{case.suite}.{case.name}"}
+    steps = case.group.split(".")
+    names = {case.name, case.full_name, f"{case.suite}.{case.name}", *accumulate(steps, "{}.{}".format)}
     return any(
         fnmatchcase(form, pattern)
         for name in names

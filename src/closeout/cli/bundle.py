@@ -31,7 +31,6 @@ def bundle(
     target = output.absolute()
     with started(project_folder(folder), Options(not no_pdf, as_of_day(as_of), since), note) as build:
         require_portable(build.project, target)
-        build.drop_unsound_records()
         with progress(live=True) as build.progress:
             bring_up_to_date(build, cores)
         count = pack(build, target)

@@ -31,11 +31,15 @@ def import_requirements(
     header_row: Annotated[int | None, typer.Option(min=1, metavar="N", help="The row with the column names.")] = None,
     delimiter: Annotated[str | None, typer.Option(metavar="NAME", help="comma, semicolon, tab or bar.")] = None,
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="A code page, such as cp1251.")] = None,
+    prefix: Annotated[str, typer.Option(metavar="TEXT", show_default=False, help="Put this before every id.")] = "",
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Update ids even if they seem to be another document's.")
+    ] = False,
     inactive: Annotated[bool, typer.Option("--inactive", help="Also take Doorstop's inactive items.")] = False,
     folder: Folder = None,
 ) -> None:
     """Bring requirements into requirements/, or update them there. Your checks and comments are kept."""
-    from closeout.exchange.importing import merge, read_source
+    from closeout.exchange.importing import add_prefix, merge, read_source
     from closeout.project.validating import validated
     from closeout.reading.tables import Layout
     from closeout.reading.yaml_files import Origin
@@ -47,7 +51,8 @@ def import_requirements(
     path = path if path.exists() else root / path
     fields = {"id": id, "text": text, "title": title, "parents": parents, "type": type}
     source = read_source(path, layout, {role: name for role, name in fields.items() if name}, inactive)
-    for line in [*source.notes, *merge(root, source, path.resolve().stem)]:
+    add_prefix(source, prefix)
+    for line in [*source.notes, *merge(root, source, path.resolve().stem, overwrite)]:
         show(line)
 
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from closeout.hashing import digest
-from closeout.project.declared import MENTIONED, Project
+from closeout.project.declared import Project
 
 
 def evidence_fingerprint(project: Project, evidence_id: str) -> str:
@@ -16,8 +16,10 @@ def evidence_fingerprint(project: Project, evidence_id: str) -> str:
         for step in path[:-1]:
             holder = holder[step]
         holder[path[-1]] = sorted(file.content_sha256 for file in project.data_files[evidence_id][name])
-    if mentioned := project.data_files[evidence_id].get(MENTIONED):
-        meaning["simulator_files"] = sorted(file.content_sha256 for file in mentioned)
+    if "files" in meaning:
+        meaning["files"].sort()
+    if simulator := project.simulator_files(evidence_id):
+        meaning["simulator_files"] = simulator
     return digest(_reflowed(meaning))
 
 
@@ -28,6 +30,9 @@ class Fingerprints:
         self._project = project
         self.evidence = {name: evidence_fingerprint(project, name) for name in project.evidence}
         self._meanings = {name: _reflowed(meaning) for name, meaning in project.meanings.items()}
+        for meaning in self._meanings.values():
+            if meaning["verify"][1:]:
+                meaning["verify"].sort(key=digest)
         self._as_parent = {name: digest(self._meanings[name]) for name, below in project.children.items() if below}
         self._waivers = defaultdict(list)
         for waiver in project.waivers:

@@ -48,6 +48,8 @@ class Source(Protocol):
 
     def all_files(self) -> list[DataFile]: ...
 
+    def simulator_files(self) -> dict[str, str]: ...
+
     def demands(self) -> list[Demand]:
         """The runs that the checks ask of this item."""
 
@@ -113,13 +115,20 @@ class TableEvidence(Layout, Evidence):
                 raise Invalid(f"'{key}' has no file to apply to", f"Add 'file', or remove '{key}'.", key)
 
 
-def how_read(table: Table | None, column: str = "") -> dict[str, Any]:
+def how_read(table: Table | None, column: str = "", counts_each_row: bool = False) -> dict[str, Any]:
     """The fields of a summary that come from its table. `column` is the one whose rows count as evidence."""
     if table is None:
         return {}
+    cautions = table.cautions()
+    if counts_each_row and (name := next(filter(table.has, ("count", "quantity", "qty", "frequency")), None)):
+        message = (
+            f"Each row of {table.parts[0].grid.file.name} counts once. If its '{name}' says how many, add "
+            f"count: {name}."
+        )
+        cautions.append(results.Caution(code="count_unused", message=message))
     return {
         "reading": table.describe(),
-        "cautions": table.cautions(),
+        "cautions": cautions,
         "counted": table.counted(column) if column else {},
     }
 

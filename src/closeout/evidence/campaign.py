@@ -9,11 +9,11 @@ from closeout import display
 from closeout.campaign.declaration import CampaignPlan
 from closeout.campaign.findings import campaign_tables, campaign_values
 from closeout.campaign.study import Outputs, Series, Study
-from closeout.errors import KeyPath
+from closeout.errors import Invalid, KeyPath
 from closeout.evidence.base import Evidence, Source
 from closeout.evidence.samples import Case, Runs
 from closeout.model.results import Caution
-from closeout.model.units import convert
+from closeout.model.units import convert, same_unit
 
 
 class Campaign(CampaignPlan, Evidence):
@@ -29,7 +29,7 @@ class Campaign(CampaignPlan, Evidence):
         return [word.rpartition("=")[2] for word in self.simulator if "{" not in word]
 
     def study(self, source: Source) -> Study:
-        return Study(self, source.demands(), [file.content_sha256 for file in source.all_files()], source.simulated)
+        return Study(self, source.demands(), source.simulator_files(), source.simulated)
 
     def read(self, source: Source) -> Runs:
         study = self.study(source)
@@ -60,14 +60,22 @@ class Campaign(CampaignPlan, Evidence):
         )
 
     def _case(self, study: Study, series: Series, outputs: Outputs | None) -> Case:
+        def unit_of(column: str) -> str:
+            declared, written = self.units.get(column, ""), outputs.units.get(column, "") if outputs else ""
+            if declared and written and declared != written and not same_unit(declared, written):
+                raise Invalid(
+                    f"{self.id} declares {column} in {declared}, but its simulator writes {written}", "Make them agree."
+                )
+            return declared or written
+
         def output(column: str, unit: str) -> np.ndarray:
-            return convert(outputs.of(column), self.units.get(column, ""), unit) if outputs else np.empty(0)
+            return convert(outputs.of(column), unit_of(column), unit) if outputs else np.empty(0)
 
         return Case(
             f"{self.id}/{series.name}",
             list(outputs.columns) if outputs else [],
             output,
-            lambda column: self.units.get(column, ""),
+            unit_of,
             lambda: study.whole(series).draws() if outputs else {},
         )
 

@@ -1,17 +1,17 @@
 """The ways in which evidence names the columns of its table."""
 
-from collections.abc import Mapping, Sequence
-from typing import ClassVar, TypeVar
+from collections.abc import Collection, Mapping, Sequence
+from typing import ClassVar
 
 import numpy as np
 
 from closeout import display
-from closeout.errors import Invalid
+from closeout.errors import Invalid, at_key
 from closeout.model.declaration import Shorthand
-from closeout.model.values import Name, Text
-from closeout.reading.tables import Table, comparable
+from closeout.model.values import MOST_COUNT, Name, Text
+from closeout.reading.tables import Table, comparable, folded
 
-T = TypeVar("T")
+_YES, _NO = ["yes", "y", "true", "1"], ["no", "n", "false", "0"]
 
 
 class Column(Shorthand):
@@ -54,3 +54,18 @@ def require(table: Table, holds: np.ndarray, cause: str, remedy: str) -> None:
     """Refuses the first row in which a condition does not hold."""
     if not holds.all():
         raise table.error(int(np.argmin(holds)), cause, remedy)
+
+
+def counts(table: Table, column: str | None) -> np.ndarray:
+    """How many each row stands for."""
+    with at_key("count"):
+        values = table.numbers(column) if column else np.ones(len(table))
+    whole = (values >= 0) & (values <= MOST_COUNT) & (values == np.round(values))
+    require(table, whole, f"'{column}' is not a count", "Give a whole number.")
+    return values
+
+
+def answers(column: str, good: Collection[str], bad: Collection[str]) -> tuple[list[str], list[str]]:
+    """The yes and no words for good and for bad. They answer the column's name, so "result" has none."""
+    name = folded(column).rstrip("?")
+    return (_YES, _NO) if name in good else (_NO, _YES) if name in bad else ([], [])

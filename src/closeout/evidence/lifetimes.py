@@ -1,7 +1,7 @@
 """`lifetimes`: when each unit failed, or how long it has survived."""
 
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -11,7 +11,7 @@ from closeout.errors import Invalid, at_key
 from closeout.evidence import columns
 from closeout.evidence.base import Source, Summary, TableEvidence, how_read
 from closeout.model.declaration import Declaration, Shorthand
-from closeout.model.values import MOST_COUNT, Name, Positive, PositiveCount, Texts, TimeUnit, hours_in
+from closeout.model.values import Name, Positive, PositiveCount, Texts, TimeUnit, hours_in
 from closeout.reading.tables import Table
 from closeout.stats.life_data import Lives
 
@@ -24,10 +24,8 @@ class LifeRecords(Summary):
     stress_unit: str | None
 
 
-_USUAL_EVENTS = {
-    "failed": ["failed", "failure", "fail", "f"],
-    "survived": ["survived", "censored", "suspended", "suspension", "running", "right", "s"],
-}
+_FAILED = ["failed", "failure", "fail", "f"]
+_SURVIVED = ["survived", "censored", "suspended", "suspension", "running", "right", "s"]
 
 
 class Time(Declaration):
@@ -37,7 +35,7 @@ class Time(Declaration):
 
 
 class Event(Shorthand):
-    """`event: failed` says that every row is a failure."""
+    """`event: failed` says that every row is a failure. Any other word names a column."""
 
     all: Literal["failed"] | None = None
     column: Name | None = None
@@ -45,12 +43,15 @@ class Event(Shorthand):
     survived: Texts = []
     found_failed: Texts = Field([], description="The unit had failed at some unknown time before this one.")
 
-    short_key: ClassVar = "all"
+    @classmethod
+    def key_for(cls, text: str) -> str:
+        return "all" if text == "failed" else "column"
 
     @property
     def words(self) -> dict[str, list[str]]:
         if not (self.failed or self.survived or self.found_failed):
-            return _USUAL_EVENTS
+            survived, failed = columns.answers(self.column or "", _SURVIVED, _FAILED)
+            return {"failed": _FAILED + failed, "survived": _SURVIVED + survived}
         return {"failed": self.failed, "survived": self.survived, "found_failed": self.found_failed}
 
     @model_validator(mode="after")
@@ -102,7 +103,7 @@ class Lifetimes(TableEvidence):
         if self.time:
             table = self.table(source)
             lives = self._from_table(table, self.time)
-            read = how_read(table, self.time.column)
+            read = how_read(table, self.time.column, not self.count)
             stress_unit = table.unit(self.stress.column, self.stress.unit) if self.stress else None
         else:
             times = np.array(self.failed + self.survived)
@@ -127,10 +128,7 @@ class Lifetimes(TableEvidence):
             table.unit(time.column, time.unit)
         usable = (times == 0) | ((times > 1e-30) & (times < 1e30))
         columns.require(table, usable, f"'{time.column}' is not a time of 0 or more", "Fill it in, or correct it.")
-        with at_key("count"):
-            counts = table.numbers(self.count) if self.count else np.ones(len(table))
-        whole = (counts >= 0) & (counts <= MOST_COUNT) & (counts == np.round(counts))
-        columns.require(table, whole, f"'{self.count}' is not a count of units", "Give a whole number.")
+        counts = columns.counts(table, self.count)
         with at_key("stress"):
             stress = table.numbers(self.stress.column) if self.stress else np.zeros(len(table))
         columns.require(table, np.abs(stress) < 1e100, "this row has no stress", "Fill it in.")
@@ -138,6 +136,11 @@ class Lifetimes(TableEvidence):
             if self.event and self.event.column:
                 events = columns.meanings(table, self.event.column, self.event.words)
             else:
+                if self.event and table.has("failed"):
+                    raise Invalid(
+                        "'event: failed' says that every unit failed, but there is a column of that name",
+                        "Write event: {column: failed}.",
+                    )
                 events = np.full(len(table), "failed")
         failed = events != "survived"
         remedy = "A unit that was dead on arrival belongs in 'trials' evidence, or failed before its first check."

@@ -16,12 +16,10 @@ from closeout.evidence.acceleration import Acceleration
 from closeout.evidence.base import Shelf, Source, Summary, TableEvidence, how_read
 from closeout.model.declaration import Shorthand
 from closeout.model.values import Count, Name, Texts
-from closeout.reading.tables import folded
 from closeout.stats.binomial import Tally
 
 _PASSES = ["pass", "passed", "p", "ok", "success", "successful", "succeeded", "go", "✓", "✔"]
 _FAILS = ["fail", "failed", "f", "nok", "failure", "unsuccessful", "no-go", "no go", "✗", "✘"]
-_YES, _NO = ["yes", "y", "true", "1"], ["no", "n", "false", "0"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,9 +42,7 @@ class Outcome(Shorthand):
     def words(self) -> dict[str, list[str]]:
         if self.passing or self.failing:
             return {"pass": self.passing, "fail": self.failing}
-        # Yes and 1 mean what the column's name asks, and under a name such as "result" they could mean either.
-        name = folded(self.column).rstrip("?")
-        good, bad = (_YES, _NO) if name in _PASSES else (_NO, _YES) if name in _FAILS else ([], [])
+        good, bad = columns.answers(self.column, _PASSES, _FAILS)
         return {"pass": [*_PASSES, *good], "fail": [*_FAILS, *bad]}
 
     @model_validator(mode="after")
@@ -62,12 +58,13 @@ class Trials(TableEvidence):
     successes: Count | None = None
     failures: Count | None = None
     outcome: Outcome | None = None
+    count: Name | None = Field(None, description="A column with the number of trials in each row.")
     system: Name | None = Field(None, description="A column of system names: one surrogate for each.")
     acceleration: Acceleration | None = Field(None, description="Trials in use that one of these stands for.")
 
     @model_validator(mode="after")
     def _counts_or_file(self) -> Self:
-        self.refuse_without_file("outcome", "system")
+        self.refuse_without_file("outcome", "system", "count")
         for key in ("successes", "failures"):
             if self.file and getattr(self, key) is not None:
                 raise Invalid("trials come from counts or from a file, not both", f"Remove '{key}' or 'file'.", key)
@@ -80,7 +77,7 @@ class Trials(TableEvidence):
         return self
 
     def named_columns(self) -> list[str | None]:
-        return [self.outcome.column if self.outcome else None, self.system]
+        return [self.outcome.column if self.outcome else None, self.system, self.count]
 
     def read(self, source: Source) -> TrialCounts:
         tally, systems, table = Tally(self.successes or 0, self.failures or 0), {}, None
@@ -88,9 +85,10 @@ class Trials(TableEvidence):
             table = self.table(source)
             with at_key("outcome"):
                 passes = (columns.meanings(table, self.outcome.column, self.outcome.words) == "pass").tolist()
-            tally = Tally(sum(passes), len(passes) - sum(passes))
+            sizes = list(map(int, columns.counts(table, self.count)))
+            tally = _by_system([""] * len(passes), passes, sizes).get("", Tally())
             with at_key("system"):
-                systems = _by_system(columns.names(table, self.system), passes) if self.system else {}
+                systems = _by_system(columns.names(table, self.system), passes, sizes) if self.system else {}
         text = describe(tally) + (f" of {display.count(len(systems), 'system')}" if systems else "")
         values: dict[str, Any] = tally._asdict()
         assumptions = []
@@ -108,7 +106,7 @@ class Trials(TableEvidence):
             text=text,
             values=values,
             assumptions=assumptions,
-            **how_read(table, self.outcome.column if self.outcome else ""),
+            **how_read(table, self.outcome.column if self.outcome else "", not self.count),
             tally=tally,
             source=self.source,
             systems=systems,
@@ -129,6 +127,8 @@ def _in_use(tally: Tally, factor: float) -> Tally:
     return Tally(int(tally.successes * Decimal(repr(factor))), tally.failures)
 
 
-def _by_system(names: list[str], passes: list[bool]) -> dict[str, Tally]:
-    counts = Counter(zip(names, passes, strict=True))
+def _by_system(names: list[str], passes: list[bool], sizes: list[int]) -> dict[str, Tally]:
+    counts: Counter[tuple[str, bool]] = Counter()
+    for name, passed, size in zip(names, passes, sizes, strict=True):
+        counts[name, passed] += size
     return {name: Tally(counts[name, True], counts[name, False]) for name in sorted(set(names))}

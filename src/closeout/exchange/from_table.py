@@ -9,7 +9,7 @@ from closeout.exchange import items
 from closeout.exchange.items import Item, Source
 from closeout.reading.files import DataFile
 from closeout.reading.tables import Layout, Table, folded, open_grid
-from closeout.reading.tables.cells import Exact
+from closeout.reading.tables.cells import Exact, has_no_value
 
 
 def from_table(file: DataFile, layout: Layout, overrides: Mapping[str, str]) -> Source:
@@ -70,17 +70,21 @@ def _guess_by_content(columns: dict[str, list[str]], chosen: dict[str, str], ove
 
 def _is_heading(own: Mapping[str, str], chosen: Mapping[str, str], filled: int) -> bool:
     in_heading_column = "heading" in folded(chosen.get("title", "")) and own["title"] and not own["text"]
-    lone_label = filled == 1 and not own["id"] and not re.search(r"\b(shall|must)\b", own["text"], re.IGNORECASE)
+    lone_label = (
+        filled == 1
+        and (not own["id"] or bool(re.match(r"[\d.]+ +\D", own["id"])))
+        and not re.search(r"\b(shall|must)\b", own["text"], re.IGNORECASE)
+    )
     return bool(items.is_heading(own["type"]) or in_heading_column or lone_label)
 
 
 def _parents(cell: str, ids: Collection[str]) -> list[str]:
     """An id may hold a comma or a space, so a piece is split only if it is no id."""
-    pieces = [cell]
+    pieces = [cell] if cell else []
     for marks in (r"\n", r"[,;|]"):
         pieces = [part.strip() for piece in pieces for part in ([piece] if piece in ids else re.split(marks, piece))]
     spaced = (
         piece.split() if piece not in ids and all(word in ids for word in piece.split()) else [piece]
         for piece in pieces
     )
-    return list(dict.fromkeys(name for names in spaced for name in names if name))
+    return list(dict.fromkeys(name for names in spaced for name in names if name in ids or not has_no_value(name)))

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from pathlib import Path
@@ -45,7 +46,13 @@ class _Existing:
     requirements: Declarations
 
 
-def merge(root: Path, source: Source, stem: str) -> Iterator[str]:
+def add_prefix(source: Source, prefix: str) -> None:
+    ids = {item.id for item in source.items}
+    for item in source.items:
+        item.id, item.parents = prefix + item.id, [prefix + name if name in ids else name for name in item.parents]
+
+
+def merge(root: Path, source: Source, stem: str, overwrite: bool = False) -> Iterator[str]:
     """Writes every file or none, and says what it did."""
     _require_usable(source, stem)
     files = {path: _existing(root, path) for path in yaml_files(root, "requirements", [])}
@@ -62,6 +69,8 @@ def merge(root: Path, source: Source, stem: str) -> Iterator[str]:
     target = root / "requirements" / f"{re.sub(r'[^A-Za-z0-9_.-]+', '_', stem).strip('._')[:80] or 'imported'}.yaml"
     if target not in files and matches.total():
         target = matches.most_common(1)[0][0]
+        if not overwrite:
+            _refuse_other_document(files[target], wanted)
     texts = {} if target in files or not additions else {target: edited("", {}, additions)}
     for path, existing in files.items():
         mine = {name: changes[name] for name in existing.requirements if name in changes}
@@ -111,6 +120,18 @@ def _require_usable(source: Source, stem: str) -> None:
             problems.append(Problem(item.place, f"the id '{item.id}' is already used at {twin.place}", remedy))
     if problems:
         raise InputError(*problems)
+
+
+def _refuse_other_document(existing: _Existing, wanted: Mapping[str, Item]) -> None:
+    """Two documents that both count from 1 share ids, and little else."""
+    shared = [name for name in existing.requirements if name in wanted]
+    if (len(shared) > 2 or all(name.replace(".", "").isdigit() for name in shared)) and all(
+        SequenceMatcher(None, str(existing.requirements[name].get("text")).split(), wanted[name].text.split()).ratio()
+        < 0.8
+        for name in shared
+    ):
+        remedy = "If the source is another document, give it a --prefix. If it replaces this one, add --overwrite."
+        raise existing.file.error(f"{display.series(shared, 5)} would all get quite different text", remedy)
 
 
 def _existing(root: Path, path: Path) -> _Existing:

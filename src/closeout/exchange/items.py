@@ -20,7 +20,8 @@ _USUAL_NAMES = {
         requirement statement, requirement description, shall statement, primary text, desc, content""",
     "title": """title, name, chaptername, summary, object heading, heading, short name, requirement name,
         object short text""",
-    "parents": """parents, parent, parent id, parent ids, parent requirement, parent requirements, derived from,
+    "parents": """parents, parent, parent id, parent ids, parent requirement, parent requirements, parent req,
+        parent req id, derived from,
         traces to, satisfies, refines""",
     "type": "type, object type, artifact type, item type, work item type, issue type, kind",
 }
@@ -84,5 +85,5 @@ def attributes_of(fields: Mapping[str, str], chosen: Mapping[str, str]) -> dict[
 
 
 def _plain(name: str) -> str:
-    name = re.sub(r"^custom field \((.*)\)$|^reqif[.-](.*)", r"\1\2", folded(name))
+    name = re.sub(r"^custom field \((.*)\)$|^reqif[.-](.*)", r"\1\2", folded(name).replace("(s)", ""))
     return " ".join(re.sub(r"[-_.#:]", " ", name).split()) or "number" * ("#" in name)

@@ -118,6 +118,7 @@ class EvidenceResult(BaseModel):
     kind: str
     fingerprint: str
     excluded: str | None
+    read_by: dict[str, Any]
     sha256: str
     summary: str
     title: str

@@ -106,6 +106,9 @@ def _converted(values: N, unit: str, target: str) -> N:
         source, wanted = (re.sub(r"(?<=[a-z])([23])\b", r"^\1", name) for name in (unit, target))
         if {source.casefold(), wanted.casefold()} <= _TEMPERATURES.keys():
             source, wanted = ({"C": "degC", "F": "degF"}.get(name, name) for name in (source, wanted))
+        # Pint takes an angle for a plain number, and would make 60 rpm into 6.28 Hz.
+        if len({registry.Quantity(1.0, name).to_root_units().units for name in (source, wanted)}) > 1:
+            raise ValueError
         converted = np.asarray(registry.Quantity(values, source).to(wanted).magnitude, float)
     except (
         pint.PintError,
@@ -117,7 +120,10 @@ def _converted(values: N, unit: str, target: str) -> N:
         TokenError,
         ArithmeticError,
     ):
-        raise Invalid(f"'{unit}' cannot be converted to '{target}'", "Use two known units of one dimension.") from None
+        raise Invalid(
+            f"'{unit}' cannot be converted to '{target}'",
+            "Use two units of one dimension, in their usual case, with products as N*m. Turns and angles are not Hz.",
+        ) from None
     with np.errstate(all="ignore"):
         size = 10.0 ** np.clip(14 - np.floor(np.log10(np.abs(converted))), 0, 22)
         tidy = np.where(size > 1, np.round(converted * size) / size, converted)

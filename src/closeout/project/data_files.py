@@ -9,6 +9,8 @@ from pathlib import Path
 from closeout.errors import Invalid, Place, Problem, suggest
 from closeout.reading.files import DataFile
 
+_OUR_OUTPUT = re.compile(r"reports/(verification-[^/]*$|results\.json|index\.html|notices/|campaigns/)")
+
 
 class FileFinder:
     def __init__(self, root: Path, boundary: Path | None) -> None:
@@ -53,6 +55,10 @@ class FileFinder:
         return not self.boundary or Path(os.path.realpath(path)).is_relative_to(self.boundary)
 
     def _require_inside(self, path: Path, name: str) -> None:
+        if _OUR_OUTPUT.match(Path(os.path.relpath(path, self.root)).as_posix()):
+            raise Invalid(
+                f"'{name}' is where Closeout writes, and each run would replace it", "Keep it under evidence/."
+            )
         if not self._may_read(path):
             remedy = "Copy it into the project, or set allow_outside_files: true in closeout.yaml."
             raise Invalid(f"'{name}' is outside the project's folder", remedy)

@@ -1,5 +1,6 @@
 """A project in memory: its declarations, each with where it was written."""
 
+import os
 from dataclasses import dataclass, field
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -21,8 +22,6 @@ from closeout.reading.yaml_files import Origin
 from closeout.store import Store
 
 T = TypeVar("T")
-# In `data_files`, the name under which the files in a simulator's command are kept.
-MENTIONED = ""
 SIMULATED = "simulated"
 
 
@@ -101,6 +100,15 @@ class Project:
         if requirement_id not in self.requirements:
             remedy = suggest(requirement_id, self.requirements, "See the ids with 'closeout run'.")
             raise InputError(Problem(NOWHERE, f"there is no requirement '{requirement_id}'", remedy))
+
+    def simulator_files(self, evidence_id: str) -> dict[str, str]:
+        """Hashes by the names under which the simulator finds them, since it matters which file holds what."""
+        if not (folder := self.working_folders.get(evidence_id)):
+            return {}
+        return {
+            Path(os.path.relpath(file.path, folder)).as_posix(): file.content_sha256
+            for file in self.files_of(evidence_id)
+        }
 
     def demands(self, evidence_id: str) -> list[Demand]:
         checks = (check for declared in self.requirements.values() for check in declared.item.verify)

@@ -1,5 +1,6 @@
 """Reads every declaration in a project, and gathers every fault before it gives up."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from pathlib import Path
@@ -15,7 +16,7 @@ from closeout.model.declaration import Declaration
 from closeout.model.settings import Settings
 from closeout.project import links
 from closeout.project.data_files import FileFinder, yaml_files
-from closeout.project.declared import MENTIONED, Declared, Project, Requirement
+from closeout.project.declared import Declared, Project, Requirement
 from closeout.project.shelf import EvidenceShelf
 from closeout.project.validating import kind_of, validated
 from closeout.reading.files import DataFile
@@ -25,6 +26,7 @@ from closeout.store import Store
 AGREEMENTS: dict[str, type[Declaration]] = {"signoffs": Signoff, "waivers": Waiver, "nonconformances": Nonconformance}
 # Top-level keys that only hold anchors for the lists to use.
 _ANCHOR_HOLDERS = ("x-", ".")
+_CUT_BY_A_COMMENT = re.compile(r"^[ -]*(text|title): +[^'\"|>#\s][^#\n]* #\w", re.MULTILINE)
 SETTINGS_FILES = ("closeout.yaml", "closeout.yml")
 
 
@@ -101,6 +103,9 @@ class _Loader:
             text, encoding = yaml_text(file)
             if not encoding.startswith("utf"):
                 self.project.notes.append(f"{file.name} is not Unicode, and was read as {encoding}.")
+            for cut in _CUT_BY_A_COMMENT.finditer(text):
+                place = Place(file.name, text.count("\n", 0, cut.start()) + 1)
+                self.project.notes.append(f"{place}: ' #' starts a comment, so the text ends there. Put it in quotes.")
             return read_documents(file, self.problems, text)
         except InputError as error:
             self.problems += error.problems
@@ -184,7 +189,8 @@ class _Loader:
                 self.problems += error.problems
         if words := item.possible_file_names():
             self.project.working_folders[item.id], files = self._finder.mentioned(folder, words)
-            yield MENTIONED, files
+            # No declared name is blank.
+            yield "", files
 
     def _report(self, place: Place, cause: str, remedy: str) -> None:
         self.problems.append(Problem(place, cause, remedy))

@@ -125,6 +125,9 @@ class _Source:
     def all_files(self) -> list[DataFile]:
         return self.shelf.project.files_of(self.evidence_id)
 
+    def simulator_files(self) -> dict[str, str]:
+        return self.shelf.project.simulator_files(self.evidence_id)
+
     def demands(self) -> list[Demand]:
         return self.shelf.project.demands(self.evidence_id)
 

@@ -61,6 +61,12 @@ def _explained(model: type[BaseModel], error: ErrorDetails) -> tuple[KeyPath, st
         return (*path, *fault.path), f"{key}: {fault.cause}" if key else fault.cause, fault.remedy
     siblings = _fields(model, path[:-1])
     if error["type"] == "extra_forbidden":
+        if error["input"] == "" and not closest(key, siblings):
+            return (
+                path,
+                f"unknown key '{key}'",
+                "Inside { }, a comma ends a value. Put quotes round text that holds one, and write 1000 for 1,000.",
+            )
         own = " Your own fields go under 'attributes'." if "attributes" in siblings else ""
         return (
             path,

@@ -36,24 +36,28 @@ def read_junit(file: DataFile) -> Report:
     root = read_xml(file)
     if all(element.tag not in ("testsuites", "testsuite", "testcase") for element in root.iter()):
         raise file.error(f"this is not JUnit XML: it starts with <{root.tag}>", "Have the test runner write JUnit.")
-    claims = [root.get(key, "") for key in ("failures", "errors")]
+    claims = [own.get(key, "") for own in root.iter() for key in ("failures", "errors")]
     holder = Element("all")
     holder.append(root)
     return Report(list(_cases(holder, "")), sum(int(claim) for claim in claims if claim.isdecimal() and not claim[9:]))
 
 
-def _cases(parent: Element, suite: str) -> Iterator[CaseResult]:
+def _cases(parent: Element, suite: str, by_pytest: bool = False) -> Iterator[CaseResult]:
+    by_pytest = by_pytest or parent.get("name") in ("pytest", "pytest tests")
     # pytest writes each try of a rerun test as a case of its own, with no sign that it failed.
-    tries = Counter((case.get("classname"), case.get("name")) for case in parent if suite == "pytest")
+    tries = Counter((case.get("classname"), case.get("name")) for case in parent if by_pytest)
     for element in parent:
         if element.tag == "testcase":
             outcome, message = _outcome(element)
             if outcome == "passed" and tries[element.get("classname"), element.get("name")] > 1:
                 outcome = "flaky"
-            yield CaseResult(suite, element.get("classname", ""), element.get("name", ""), outcome, message)
+            group, name = element.get("classname", ""), element.get("name", "")
+            # A module that pytest could not load may hold any of the tests.
+            group, name = (name, "") if outcome == "failed" and message == "collection failure" else (group, name)
+            yield CaseResult(suite, group, name, outcome, message)
         if element.tag in _FAULTS and parent.tag != "testcase":
             yield CaseResult(suite, "", "", "failed", _message(element))
-        yield from _cases(element, element.get("name", suite) if element.tag == "testsuite" else suite)
+        yield from _cases(element, element.get("name", suite) if element.tag == "testsuite" else suite, by_pytest)
 
 
 def _outcome(case: Element) -> tuple[Outcome, str]:

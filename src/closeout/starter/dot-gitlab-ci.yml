@@ -23,4 +23,4 @@ closeout:
     when: always
     paths: [reports]
     reports:
-      junit: reports/junit.xml
+      junit: reports/verification-junit.xml

@@ -95,7 +95,7 @@ class IndexBelief:
         rows = np.arange(len(self.index))
         right = np.clip((self.index < index).sum(axis=1), 1, len(self.scores) - 1)
         low, high = self.index[rows, right - 1], self.index[rows, right]
-        along = np.clip((index - low) / np.maximum(high - low, 1e-200), 0, 1)
+        along = np.clip(index - low, 0, width := np.maximum(high - low, 1e-200)) / width
         scores = self.scores[right - 1] + along * np.diff(self.scores)[right - 1]
         return min(1.0, float(scipy.special.ndtr(scores) @ self.weights))
 

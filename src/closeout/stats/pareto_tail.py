@@ -16,6 +16,8 @@ FEWEST_IN_TAIL = 50
 # verify falsely, so a bound that verifies never assumes a tail lighter than the exponential.
 CAUTIOUS, FREE = 0.0, -0.9
 _HEAVIEST = 3.0
+# Tails such as Student's go on getting heavier beyond the runs. This many standard errors make up for that.
+_BIAS_ALLOWANCE = 0.5
 _REPEATS, _ENOUGH_AS_BAD, _MOST_TESTED = 199, 10, 5000
 
 
@@ -46,14 +48,16 @@ class Tail:
 
     def risk(self, limit: float, chance: float, allowed: float) -> float:
         """The risk that the limit is exceeded more often than `chance`, by the signed likelihood root."""
-        return upper_tail(self._root((limit - self.threshold) / self._unit, self._odds(chance, allowed), CAUTIOUS))
+        return upper_tail(
+            self._root((limit - self.threshold) / self._unit, self._odds(chance, allowed), CAUTIOUS) - _BIAS_ALLOWANCE
+        )
 
     def shortfall(self, limit: float, chance: float) -> float:
         """The opposite risk: small when the fit shows that the limit is exceeded too often."""
         return upper_tail(-self._root((limit - self.threshold) / self._unit, self.share / chance, FREE))
 
     def bound(self, chance: float, allowed: float) -> float | None:
-        odds, wanted = self._odds(chance, allowed), -float(scipy.special.ndtri(allowed))
+        odds, wanted = self._odds(chance, allowed), _BIAS_ALLOWANCE - float(scipy.special.ndtri(allowed))
 
         def spare(log_reach: float) -> float:
             return self._root(math.exp(log_reach), odds, CAUTIOUS) - wanted

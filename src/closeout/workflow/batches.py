@@ -4,6 +4,7 @@ Snakemake goes by time stamps, which copying and unzipping falsify. With the has
 name, changed content asks for a file that does not exist yet.
 """
 
+import json
 import zlib
 from collections import defaultdict
 from collections.abc import Callable, Mapping
@@ -24,14 +25,15 @@ def batch(project: Project, studies: Mapping[str, Study]) -> tuple[Batches, Batc
     """The batches of evidence, and those of requirements."""
     evidence = {
         name: digest(
-            declared.item.meaning(),
+            # As text, so that the order of scenarios or inputs counts, as it does in the results.
+            json.dumps(declared.item.meaning()),
             [(file.name, file.sha256) for file in project.files_of(name)],
             [studies[name].runs, studies[name].level] if name in studies else None,
         )
         for name, declared in project.evidence.items()
     }
     requirements = {
-        name: digest(meaning.get("verify"), [evidence[used] for used in project.evidence_of(name)])
+        name: digest(json.dumps(meaning["verify"]), [evidence[used] for used in project.evidence_of(name)])
         for name, meaning in project.meanings.items()
     }
 

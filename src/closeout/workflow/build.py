@@ -148,8 +148,8 @@ class Build:
         data, reports = self.published, self.project.root / REPORTS
         changes = "\n" + summaries.markdown_changes(self._changes, self.baseline.label) if self.baseline else ""
         write_whole(reports / "index.html", dashboard(data, self.own_templates, self.options.pdf))
-        write_whole(reports / "junit.xml", summaries.junit_xml(data))
-        write_whole(reports / "summary.md", summaries.markdown_summary(data) + changes)
+        write_whole(reports / "verification-junit.xml", summaries.junit_xml(data))
+        write_whole(reports / "verification-summary.md", summaries.markdown_summary(data) + changes)
         write_whole(reports / "verification-matrix.xlsx", matrix_workbook(data))
         SUMMARIES.record(self.store, self.key(SUMMARIES))
 

@@ -28,6 +28,12 @@ class Publication:
         return receipt is not None and receipt == self._hashes(store)
 
     def withdraw(self, store: Store) -> None:
+        receipts = (store.root / self.receipt("_")).parent.glob("*.record")
+        ours = {own for path in receipts for own in (store.read(self.receipt(path.stem)) or {}).values()}
+        # A team may have added its outputs to a table of inputs.
+        for path in self.files(store.root):
+            if path.suffix == ".csv" and (content := file_digest(path)) not in ours:
+                path.rename(path.with_name(f"{path.name}.edited-{content[:8]}"))
         for path in [*self.files(store.root), *(store.root / REPORTS).rglob(f".*{PARTIAL}")]:
             path.unlink()
         store.keep_only(f"published/{self.name}", ())
@@ -41,5 +47,7 @@ class Publication:
 
 RESULTS = Publication("results", ("results.json", "campaigns/*/*.csv"))
 PDFS = Publication("pdfs", ("verification-report.pdf", "notices/*.pdf"))
-SUMMARIES = Publication("summaries", ("index.html", "junit.xml", "summary.md", "verification-matrix.xlsx"))
+SUMMARIES = Publication(
+    "summaries", ("index.html", "verification-junit.xml", "verification-summary.md", "verification-matrix.xlsx")
+)
 PUBLICATIONS = (RESULTS, SUMMARIES, PDFS)

@@ -55,7 +55,7 @@ def started(root: Path, options: Options, waiting: Callable[[str], None]) -> Ite
 
 
 def bring_up_to_date(build: Build, cores: int | None, extra_arguments: Sequence[str] = ()) -> None:
-    if extra_arguments or not all(map(build.is_made, build.wanted)):
+    if extra_arguments or not all(map(build.is_made, build.wanted)) or build.simulations.pending:
         available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         _run_workflow(build, cores or available, extra_arguments)
 

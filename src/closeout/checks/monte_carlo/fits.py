@@ -22,6 +22,7 @@ from closeout.stats.numbers import at_most, complement
 from closeout.stats.pareto_tail import FEWEST_IN_TAIL, Tail
 
 _FEWEST_FOR_NORMAL = 3
+_MOST_IN_OUTER_TAIL = 250
 _OTHER_NAMES = dict.fromkeys(("gpd", "tail", "generalised_pareto", "generalized_pareto"), "pareto")
 
 
@@ -86,11 +87,12 @@ def _pareto(values: np.ndarray, limits: Limits, rule: TrialRule, share: float) -
         sign = SIGN[side]
         if not (tail := Tail(sign * values, size)).is_continuous:
             return None
-        # Some tails go on getting heavier, so the outer quarter must agree.
-        outer = Tail(sign * values, size // 4)
+        # Some tails go on getting heavier, so the outermost runs must agree.
+        outer_size = min(size // 4, _MOST_IN_OUTER_TAIL)
+        outer = Tail(sign * values, outer_size)
         tails = (
             [tail, outer]
-            if size // 4 >= FEWEST_IN_TAIL and outer.share > 2 * chance and outer.is_continuous
+            if outer_size >= FEWEST_IN_TAIL and outer.share > 2 * chance and outer.is_continuous
             else [tail]
         )
         bounds = [bound for own in tails if (bound := own.bound(chance, rule.allowed)) is not None]

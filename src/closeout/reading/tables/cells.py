@@ -77,6 +77,9 @@ def readings(text: str) -> dict[str, float]:
     """The number that a cell is under each decimal mark that could have written it."""
     if isinstance(text, Exact) or has_no_value(text):
         return dict.fromkeys(_STYLES, math.nan if has_no_value(text) else float(text))
+    # Normalising would turn 10⁶ into 106.
+    if not text.isascii() and any(letter.isdigit() and not letter.isdecimal() for letter in text):
+        return {}
     text = tidied(text).replace("−", "-").replace("’", "'")
     if re.fullmatch(r"[-+]?inf(inity)?", text, re.IGNORECASE):
         return dict.fromkeys(_STYLES, math.inf)

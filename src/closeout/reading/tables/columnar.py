@@ -15,6 +15,7 @@ from closeout.reading.tables.cells import as_text, has_no_value, is_numeral
 from closeout.reading.tables.grid import Grid
 from closeout.reading.tables.header import Header, Row
 from closeout.reading.tables.layout import Layout
+from closeout.reading.tables.sifting import CONFLICT, TOTALS
 
 Opener = Callable[[], AbstractContextManager[BinaryIO]]
 Columns = tuple[int, dict[int, list[str]], dict[int, np.ndarray]]
@@ -55,7 +56,10 @@ def csv_columns(
     as_texts = {at: read.pop(at).to_pylist() for at, kind in kinds.items() if kind == pa.string()}
     as_numbers = {at: _taken(read.pop(at)) for at in list(read)}
     starts = {text.strip() for text in as_texts.get(0, ())}
-    if any(Row(0, [text]).is_comment or text[:7] in ("<" * 7, ">" * 7) or text == grid.names[0] for text in starts):
+    if any(
+        Row(0, [text]).is_comment or CONFLICT.match(text) or TOTALS.fullmatch(text) or text == grid.names[0]
+        for text in starts
+    ):
         return None
     if any(text.startswith((" ", '"')) or "\n" in text for column in as_texts.values() for text in set(column)):
         return None

@@ -86,7 +86,13 @@ def _rows(
 
 
 def _words(line: str) -> list[str]:
-    line = re.sub(r"^\s*([#%!]+)\s+", r"\1", _RUN_TOGETHER.sub(" ", line))
+    if (mark := re.match(r"\s*([#%!]+)\s+(?=\S)", line)) and (words := _plain_words(line[mark.end() :])):
+        return [f"{mark[1]} {words[0]}", *words[1:]]
+    return _plain_words(line)
+
+
+def _plain_words(line: str) -> list[str]:
+    line = _RUN_TOGETHER.sub(" ", line)
     if '"' in line or "(" in line or "[" in line:
         return [quoted or plain for quoted, plain in _WORD.findall(line)]
     return line.split()

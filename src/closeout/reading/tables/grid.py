@@ -1,12 +1,10 @@
 """One file's table as columns of text. A large file gives up only the columns that are asked for."""
 
-import re
-from array import array
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator, MutableSequence, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
+from itertools import islice, takewhile
 
 import numpy as np
 
@@ -15,25 +13,13 @@ from closeout.errors import Invalid, suggest
 from closeout.reading import limits
 from closeout.reading.files import DataFile
 from closeout.reading.tables import cells
-from closeout.reading.tables.header import HEAD_ROWS, Header, Row, is_rule, key, unmarked
+from closeout.reading.tables.header import HEAD_ROWS, Header, Row, bracketed_unit, key, unmarked
 from closeout.reading.tables.layout import Layout
+from closeout.reading.tables.sifting import Scan, Sifter
 
 LARGE = 4 * limits.MEGABYTE
-_TOTALS = re.compile(r"(grand )?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|std\.? ?(dev)?|sd|count")
 # Takes the columns wanted as text and those wanted as numbers. None where only the careful reader will do.
 Shortcut = Callable[[Collection[int], Collection[int]], tuple[int, dict[int, list[str]], dict[int, np.ndarray]] | None]
-
-
-@dataclass
-class Scan:
-    """What a pass over every row found, beside their cells."""
-
-    lines: MutableSequence[int] = field(default_factory=lambda: array("q"))
-    skipped: Counter[str] = field(default_factory=Counter)
-    # Empty rows among the data, any of which could be a run that gave nothing.
-    gaps: list[int] = field(default_factory=list)
-    # For each row that ends early, how many cells it has.
-    short: dict[int, int] = field(default_factory=dict)
 
 
 @dataclass(eq=False)
@@ -51,6 +37,8 @@ class Grid:
     hides_errors: bool = False
     shortcut: Shortcut | None = None
     is_large: bool = False
+    # The hash of the content once it is unpacked, and which of its tables this is.
+    identity: str = ""
     # In a list of requirements, a row that starts with # or with "Total" is data.
     has_comments: bool = True
 
@@ -63,6 +51,12 @@ class Grid:
             row = next(row for row in self.rows() if row.line == self.header.doubtful_line)
             cause = f"this row could hold units, or be data: {display.clipped(', '.join(row.filled), 60)}"
             raise self.file.error(cause, "Add units_row: true, or units_row: false.", row.line)
+        if self.shifts and self.header.unit_cells not in (0, len(self.names)):
+            remedy = "Give every column a unit, or a dash."
+            raise self.file.error("nothing shows which columns these units belong to", remedy, self.header.ends)
+        self.units = {
+            at: unit for at, name in enumerate(self.names) if (unit := bracketed_unit(name))
+        } | self.header.units
         if not self.names:
             raise self.file.error("no row of column names was found", "Add one, or correct 'header_row'.")
         self._texts: dict[int, list[str]] = {}
@@ -72,6 +66,7 @@ class Grid:
 
     def index(self, name: str) -> int:
         if len(found := self._matches(name)) == 1:
+            self._refuse_data_above(self.names[found[0]])
             return found[0]
         if found:
             raise Invalid(
@@ -134,16 +129,34 @@ class Grid:
     def doubts_points(self) -> bool:
         if self.only_data:
             return False
-        sample, semicolons = [cell for row in self.head for cell in row.cells], "semicolon" in self.form
-        shown = cells.styles_shown([cell for cell in sample if "," in cell or (semicolons and "." in cell)])
-        return "comma" in shown or (semicolons and "point" not in shown)
+        commas = [cell for row in self.head for cell in row.cells if "," in cell]
+        return "semicolon" in self.form or "comma" in cells.styles_shown(commas)
+
+    @cached_property
+    def _above(self) -> list[Row]:
+        guessed = self.header.line > 1 and not self.layout.header_row
+        return (
+            [row for row in takewhile(lambda row: row.line < self.header.line, self.rows()) if row.filled]
+            if guessed
+            else []
+        )
+
+    def _refuse_data_above(self, name: str) -> None:
+        """A column that is named twice, with rows between, is a table that grew or was joined to another."""
+        for at, row in enumerate(self._above):
+            if key(name) in map(key, row.filled) and any(
+                len(r.filled) > 1 and not r.is_comment for r in self._above[at + 1 :]
+            ):
+                cause = f"'{name}' is named on lines {row.line} and {self.header.line}"
+                raise self.file.error(cause, "Split the file into its tables, or give 'header_row'.", row.line)
 
     def _matches(self, name: str) -> list[int]:
         for form in (str, cells.folded, key):
             # A name with a unit of its own must not find a column in another unit.
             wanted = cells.folded(unmarked(name)).replace("_", " ") if form is key else form(name)
             if found := [at for at, own in enumerate(self.names) if form(own) == wanted]:
-                return found
+                # Case counts in a unit: mW is not MW.
+                return [at for at in found if bracketed_unit(name) in ("", bracketed_unit(self.names[at]))]
         return []
 
     def _fetch(self, texts: set[int], numbers: set[int]) -> None:
@@ -160,7 +173,8 @@ class Grid:
 
     def _read(self, wanted: set[int]) -> Scan:
         scan, columns = Scan(), {index: list[str]() for index in wanted}
-        for row in self._data(scan):
+        sifter = Sifter(self.file, self.header, self.layout, self.shifts, self.has_comments, self.hides_errors, scan)
+        for row in self.rows() if self.only_data else sifter.data(self.rows()):
             if (count := len(row.cells)) < len(self.names) and not self.only_data:
                 scan.short[len(scan.lines)] = count = 0 if self.shifts else count
             scan.lines.append(row.line)
@@ -169,66 +183,3 @@ class Grid:
         self._texts |= columns
         self._scan, self._size = scan, len(scan.lines)
         return scan
-
-    def _data(self, scan: Scan) -> Iterator[Row]:
-        if self.only_data:
-            yield from self.rows()
-            return
-        width, blanks, numbered = len(self.names), list[Row](), False
-        for row in self.rows():
-            if row.line <= self.header.ends or not row.cells:
-                continue
-            first = row.cells[0].strip()
-            if not first and not row.filled and row.cells != [""]:
-                blanks.append(row)
-                continue
-            if not first[:1].isdigit() and (kind := self._not_data(row, numbered)):
-                scan.skipped[kind] += 1
-                continue
-            if len(row.cells) > width and any(cell.strip() for cell in row.cells[width:]):
-                remedy = "Put quotes round a cell that holds the delimiter, or set 'delimiter' or 'header_row'."
-                raise self.file.error(
-                    f"this row has {len(row.cells)} cells, but the header names {width}", remedy, row.line
-                )
-            if blanks:
-                yield from self._blank(blanks, scan, among_data=True)
-                blanks = []
-            numbered = numbered or cells.is_numeral(first)
-            yield row
-        yield from self._blank(blanks, scan, among_data=False)
-
-    def _blank(self, rows: list[Row], scan: Scan, among_data: bool) -> Iterator[Row]:
-        if self.layout.blank_rows == "counted":
-            yield from rows
-        elif rows:
-            if self.hides_errors and not self.layout.blank_rows:
-                remedy = "Add blank_rows: counted if such rows are failed runs, or else blank_rows: skipped."
-                raise self.file.error("this row is empty, or holds only error values", remedy, rows[0].line)
-            scan.skipped["empty row"] += len(rows)
-            scan.gaps += [row.line for row in rows if among_data and not self.layout.blank_rows]
-
-    def _not_data(self, row: Row, numbered: bool) -> str:
-        first = row.cells[0].strip()
-        if re.match(r"(<{7}|>{7})( |$)", first):
-            raise self.file.error("the file has a merge conflict", "Resolve it, and remove the marks.", row.line)
-        if self.has_comments and numbered and _TOTALS.fullmatch(first.casefold().rstrip(":")):
-            raise self.file.error(
-                f"'{first}' looks like a row of totals, and not like data", "Remove the row.", row.line
-            )
-        if (
-            self.header.line
-            and unmarked(first) == self.names[0]
-            and [c.strip() for c in row.cells[1:]] == self.names[1:]
-        ):
-            return "repeated header"
-        if not self.has_comments:
-            return ""
-        # A marked row as wide as the table may be unit "# 3", so it stays.
-        if (
-            row.is_comment
-            and (len(row.filled) == 1 or len(row.cells) != len(self.names) or self.shifts)
-            and not re.match(r"#\d", first)
-        ):
-            return "comment"
-        # Dashes may underline the names. Further down they are a run with no values.
-        return "rule" if row.line == self.header.ends + 1 and is_rule(row) else ""

@@ -1,12 +1,13 @@
 """Finds the column names, and their units, among the first rows of a file.
 
-A wrong guess at the names ends in "no such column", so it cannot misread. A wrong guess at a row of units would
-drop a run, so that takes proof.
+A wrong guess at the names mostly ends in "no such column". A wrong guess at a row of units would drop a run, so that
+takes proof.
 """
 
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 from closeout.model.units import is_unit
@@ -41,6 +42,7 @@ class Header:
     ends: int
     units: dict[int, str] = field(default_factory=dict)
     hints_found: int = 0
+    unit_cells: int = 0
     # A first row that could hold units, or be a run with no values.
     doubtful_line: int = 0
 
@@ -66,11 +68,7 @@ def find_header(head: Sequence[Row], layout: Layout, hints: Collection[str]) -> 
     if layout.header_row:
         at = next((index for index, row in enumerate(rows) if row.line == layout.header_row), None)
     elif any(found):
-        # A title or a line of details may hold a name too, but is narrower than the header just below it.
-        best = [index for index, count in enumerate(found) if count == max(found)]
-        at = max(
-            best, key=lambda index: (not any(map(is_numeral, rows[index].filled)), len(rows[index].filled), -index)
-        )
+        at = _first_header(rows, [index for index, count in enumerate(found) if count == max(found)])
     else:
         at = _by_shape(rows)
     if at is None:
@@ -80,18 +78,29 @@ def find_header(head: Sequence[Row], layout: Layout, hints: Collection[str]) -> 
     names = [name.strip() or f"column {index}" for index, name in enumerate(rows[at].cells, 1)]
     names[0] = unmarked(names[0])
     header = Header(names, rows[at].line, rows[at].line, hints_found=found[at])
-    header.units = {
-        index: match[2].strip()
-        for index, name in enumerate(names)
-        if (match := _BRACKETED.fullmatch(name)) and match[1]
-    }
     below = rows[at + 1 :]
     if below and (_holds_units(below[0], below[1:]) if layout.units_row is None else layout.units_row):
         header.ends = below[0].line
+        header.unit_cells = len(below[0].cells)
         header.units |= _named_units(below[0])
     elif below[1:] and layout.units_row is None and _may_hold_units(below[0], below[1:]) and not is_rule(below[0]):
         header.doubtful_line = below[0].line
     return header
+
+
+def _first_header(rows: Sequence[Row], candidates: list[int]) -> int:
+    """The first, so that no data lies above it. Only titles and comments that hold a name are passed over."""
+    for at, later in pairwise(candidates):
+        between = rows[at:later]
+        if not all(row.is_comment or len(row.filled) == 1 < len(rows[later].filled) for row in between):
+            return at
+        if len(rows[later].cells) != len(rows[-1].cells) == len(rows[at].cells):
+            return at
+    return candidates[-1]
+
+
+def bracketed_unit(name: str) -> str:
+    return match[2].strip() if (match := _BRACKETED.fullmatch(name)) and match[1] else ""
 
 
 def _by_shape(rows: Sequence[Row]) -> int | None:
@@ -109,6 +118,7 @@ def _by_shape(rows: Sequence[Row]) -> int | None:
         for at, row in enumerate(rows[:start])
         if not numeric[at]
         and not all(map(has_no_value, row.cells))
+        and not (at and any(map(has_no_value, row.filled)) and len(row.cells) == len(rows[at - 1].cells))
         and (not row.is_comment or len(row.cells) == len(data[0].cells))
         and not re.fullmatch(r"[-=#%_\s]+", "".join(row.cells))
     ]
@@ -122,7 +132,8 @@ def _by_shape(rows: Sequence[Row]) -> int | None:
         for index, cell in enumerate(data[0].cells)
     ):
         words = words or [start]
-    return max(words, key=lambda at: (len(set(rows[at].filled)), not rows[at].is_comment, at), default=None)
+    best = max(words, key=lambda at: (len(set(rows[at].filled)), not rows[at].is_comment, at), default=None)
+    return None if best is None else [row.cells for row in rows].index(rows[best].cells)
 
 
 def _units(row: Row) -> list[str]:

@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import hashlib
 import io
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
@@ -27,7 +28,8 @@ def open_grid(file: DataFile, layout: Layout, hints: Collection[str]) -> Grid:
     """Finds the header, and leaves the rows for later. `hints` are column names that it should hold."""
     with file.open() as stream:
         packed = stream.read(2) == _GZIP
-    size, opened = _unpacked_size(file) if packed else file.size, partial(_opened, file, packed)
+    size, content = _unpacked(file) if packed else (file.size, file.content_sha256)
+    opened = partial(_opened, file, packed)
     with opened() as stream:
         start = stream.read(LARGE)
 
@@ -69,6 +71,7 @@ def open_grid(file: DataFile, layout: Layout, hints: Collection[str]) -> Grid:
                 from closeout.reading.tables.columnar import csv_columns
 
                 grid.shortcut = partial(csv_columns, grid, opened, DELIMITERS[delimiter])
+    grid.identity = f"{content}/{grid.form}"
     grid.form += ", gzip" * packed + f", {encoding}" * (encoding != "utf-8")
     grid.is_large = size > LARGE
     return grid
@@ -80,17 +83,20 @@ def _opened(file: DataFile, packed: bool) -> Iterator[BinaryIO]:
         yield cast(BinaryIO, gzip.GzipFile(fileobj=stream)) if packed else stream
 
 
-def _unpacked_size(file: DataFile) -> int:
+def _unpacked(file: DataFile) -> tuple[int, str]:
+    """The size and the hash of what a gzip file holds."""
+    hashed = hashlib.sha256()
     size, room = 0, limits.room_to_expand(file.size)
     with _opened(file, packed=True) as stream:
         try:
             while size <= room and (chunk := stream.read(limits.MEGABYTE)):
                 size += len(chunk)
+                hashed.update(chunk.replace(b"\r\n", b"\n"))
         except archives.DAMAGE:
             raise file.error("this gzip file is damaged or cut off", "Write or fetch it again.") from None
     if size > room:
         raise file.error(f"the file expands beyond the limit of {limits.in_megabytes(room)}", "Store it unpacked.")
-    return size
+    return size, hashed.hexdigest()
 
 
 def _lines(file: DataFile, packed: bool, encoding: str) -> Iterator[str]:

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from closeout.errors import suggest
 from closeout.reading import limits
 from closeout.reading.files import DataFile
 from closeout.reading.tables.cells import Exact, as_text
@@ -78,6 +79,12 @@ def _records(file: DataFile, value: Any, layout: Layout) -> list[Any]:
         return _records(file, [value["columns"], *value["data"]], layout)
     lists = {name: own for name, own in value.items() if isinstance(own, list)}
     tables = [name for name, own in lists.items() if any(isinstance(row, dict) for row in own)]
+    if layout.sheet and layout.sheet not in lists:
+        raise file.error(f"there is no list '{layout.sheet}'", suggest(layout.sheet, lists, "Remove 'sheet'."))
+    inner = {name for table in tables for row in lists[table] if isinstance(row, dict) for name in row}
+    if not layout.sheet and (both := sorted(inner.intersection(value) - lists.keys())):
+        remedy = f"If the rows are those of '{tables[0]}', name it as 'sheet'. If this is one row, put it in [ ]."
+        raise file.error(f"'{both[0]}' is a key of both the document and its rows", remedy)
     if layout.sheet in lists or len(tables) == 1:
         return _records(file, lists[layout.sheet if layout.sheet in lists else tables[0]], layout)
     if tables or len({len(own) for own in lists.values()}) > 1:

@@ -1,5 +1,6 @@
 """Some rows of one file or of several, as evidence uses them."""
 
+import contextlib
 import datetime
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -14,6 +15,9 @@ from closeout.model.results import Caution
 from closeout.model.units import is_unit, same_unit
 from closeout.reading.tables.cells import comparable, readings, tidied
 from closeout.reading.tables.grid import Grid
+from closeout.reading.tables.header import bracketed_unit, key
+
+_ROW_NUMBERS = ("run", "run id", "run number", "run no", "trial", "trial number", "seed")
 
 
 class Part(NamedTuple):
@@ -35,13 +39,14 @@ class Table:
     parts: list[Part]
     # Rows that a filter left out, but that may have been meant.
     doubts: tuple[str, ...] = ()
+    filters: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, grids: Sequence[Grid]) -> "Table":
         first: dict[str, Grid] = {}
         for grid in grids:
             # Files of one row each, one for each test, are often alike.
-            if (twin := first.setdefault(grid.file.content_sha256, grid)) is not grid and grid.size > 1:
+            if (twin := first.setdefault(grid.identity, grid)) is not grid and grid.size > 1:
                 raise grid.file.error(
                     f"this file is a copy of {twin.file.name}, so its rows would count twice",
                     "Remove one, or narrow the pattern.",
@@ -72,11 +77,23 @@ class Table:
 
     def unit(self, name: str, declared: str = "") -> str:
         """The declared unit, or else the one that the files give. They must not contradict each other."""
+        stated = declared
         for grid, _ in self.parts:
-            own = grid.header.units.get(grid.index(name), "")
-            if own and declared and own != declared and is_unit(own) and not same_unit(own, declared):
+            own = grid.units.get(grid.index(name), "")
+            # Brackets that hold no known unit are part of the name, if the evidence spells them out too.
+            if (
+                own
+                and declared
+                and own != declared
+                and not same_unit(own, declared)
+                and (is_unit(own) or not stated or bracketed_unit(name) != own)
+            ):
                 cause = f"column '{name}' is in {own} here, and in {declared} in the evidence or its other files"
-                raise grid.file.error(cause, "Make them agree.", grid.header.ends)
+                raise grid.file.error(
+                    cause,
+                    "Make them agree. If its brackets hold no unit, give the column's whole name.",
+                    grid.header.ends,
+                )
             declared = declared or own
         return declared
 
@@ -108,12 +125,12 @@ class Table:
         """The rows in use, by the content that they come from."""
         counted: dict[str, frozenset[int]] = {}
         for part in self.parts:
-            content = f"{part.grid.file.content_sha256}/{part.grid.form}/{part.grid.index(name)}"
+            content = f"{part.grid.identity}/{part.grid.index(name)}"
             counted[content] = counted.get(content, frozenset()).union(part.rows)
         return counted
 
     def describe(self) -> list[str]:
-        return [f"{part.grid.file.name}: {'; '.join(_notes(part))}" for part in self.parts]
+        return [f"{part.grid.file.name}: {'; '.join(_notes(part, self.filters))}" for part in self.parts]
 
     def cautions(self) -> list[Caution]:
         gaps = [
@@ -122,7 +139,29 @@ class Table:
             for grid, _ in self.parts
             if grid.scan.gaps
         ]
-        return [Caution(code="rows_skipped", message=message) for message in (*gaps, *self.doubts)]
+        cautions = [Caution(code="rows_skipped", message=message) for message in (*gaps, *self.doubts)]
+        if repeats := self.repeats():
+            message = (
+                f"{display.count(len(repeats), 'row')}, from {self.place(repeats[0])}, repeat earlier ones in full, "
+                "and count again."
+            )
+            cautions.append(Caution(code="repeated_rows", message=message))
+        return cautions
+
+    def has(self, name: str) -> bool:
+        return any(key(own) == name for own in self.columns)
+
+    def repeats(self) -> list[int]:
+        """Rows that equal an earlier one in every cell, run number included. Large files are not searched."""
+        if (
+            not any(map(self.has, _ROW_NUMBERS))
+            or len(self.columns) < 2
+            or any(grid.is_large for grid, _ in self.parts)
+        ):
+            return []
+        rows = [row for part in self.parts for row in zip(*map(part.cells, sorted(part.grid.names)), strict=True)]
+        first: dict[tuple[str, ...], int] = {}
+        return [index for index, row in enumerate(rows) if first.setdefault(row, index) != index]
 
     def place(self, index: int) -> Place:
         for part in self.parts:
@@ -136,7 +175,7 @@ class Table:
 
     def _matching(self, name: str, values: Sequence[str]) -> "Table":
         keys, parts, doubts = set(map(comparable, values)), [], list(self.doubts)
-        amounts = {amount for value in values for amount in readings(value).values()}
+        meant = {meaning for value in values for meaning in _meanings(value)}
         for part in self.parts:
             grid, cells, chosen = part.grid, part.cells(name), set(part.rows) if part.grid.scan.short else ()
             for row in (row for row, count in grid.scan.short.items() if count <= grid.index(name) and row in chosen):
@@ -145,11 +184,7 @@ class Table:
                 )
             kept = {cell for cell in set(cells) if comparable(cell) in keys}
             parts.append(Part(grid, [row for row, cell in zip(part.rows, cells, strict=True) if cell in kept]))
-            near = {
-                cell
-                for cell in set(cells) - kept
-                if not cell.strip() or (amounts and amounts & set(readings(cell).values()))
-            }
+            near = {cell for cell in set(cells) - kept if not cell.strip() or (meant and meant & _meanings(cell))}
             if near:
                 spelt = display.series(sorted({f"'{cell.strip()}'" if cell.strip() else "blank" for cell in near}))
                 doubts.append(
@@ -162,10 +197,21 @@ class Table:
                 f"{' or '.join(values)}"
             )
             raise Invalid(cause, suggest(values[0], sorted(set(self.texts(name)))))
-        return replace(self, parts=parts, doubts=tuple(doubts))
+        return replace(
+            self, parts=parts, doubts=tuple(doubts), filters=(*self.filters, f"where {name} is {' or '.join(values)}")
+        )
 
 
-def _notes(part: Part) -> Iterator[str]:
+def _meanings(text: str) -> set[object]:
+    """The numbers and the days that a cell could stand for."""
+    found: set[object] = set(readings(text).values())
+    for order in ("day_first", "month_first") if any(map(str.isdigit, text)) else ():
+        with contextlib.suppress(Invalid):
+            found.add(parse_moment(text, order=order).date())
+    return found
+
+
+def _notes(part: Part, filters: Sequence[str]) -> Iterator[str]:
     grid, header = part.grid, part.grid.header
     yield grid.form
     if header.line > 1:
@@ -177,4 +223,5 @@ def _notes(part: Part) -> Iterator[str]:
     yield from (f"{display.count(number, kind)} skipped" for kind, number in grid.scan.skipped.items())
     if grid.scan.short:
         yield display.count(len(grid.scan.short), "short row")
+    yield from filters
     yield f"{len(part.rows):,} of {grid.size:,} rows used"

@@ -31,8 +31,8 @@ jobs:
           pip install "${CLOSEOUT_SOURCE:?Set the repository variable CLOSEOUT_SOURCE}"
       - run: closeout run --fail-on failed
       - name: Show the summary
-        if: always() && hashFiles('reports/summary.md') != ''
-        run: cat reports/summary.md >> "$GITHUB_STEP_SUMMARY"
+        if: always() && hashFiles('reports/verification-summary.md') != ''
+        run: cat reports/verification-summary.md >> "$GITHUB_STEP_SUMMARY"
       - name: Stop regressions
         if: github.event_name == 'pull_request'
         env:
