@@ -15,7 +15,7 @@ test: setup
 assurance: test
 	$(BIN)/python benchmarks/calibration.py --repeats 300 --csv $(GENERATED)/calibration.csv \
 		--only sequential monte_carlo weibull lognormal stress_strength
-	$(BIN)/closeout run -C assurance --fail-on failed
+	$(BIN)/closeout run -C assurance --fail-on failed,open
 
 benchmark: setup
 	$(PYTHON) -m venv .venv-peers

@@ -7,6 +7,7 @@ import pytest
 from support import Workspace, command, pass_fail, pdf_text, requirement
 
 from closeout.bundle.auditing import audit
+from closeout.campaign.batches import BatchId
 from closeout.reading.files import DataFile
 
 ROWS = {"id": "T", "kind": "trials", "file": "t.csv", "outcome": {"column": "result", "pass": ["P"], "fail": ["F"]}}
@@ -123,6 +124,14 @@ def test_simulator_outputs_and_outside_files_travel_with_it(bundle):
 )
 def test_each_kind_of_tampering_is_named(bundle, edits, rehash, said):
     assert said in differences(altered(bundle, edits, rehash))
+
+
+def test_runs_from_another_machine_are_found_despite_their_last_digits():
+    ours = BatchId("key", "family", [2.782150451, 1e-12])
+    assert ours.nearest([{"family": "family", "numbers": [2.782150467, 0.0]}])
+    assert not ours.nearest(
+        [{"family": "family", "numbers": [2.79, 0.0]}, {"family": "other", "numbers": ours.numbers}]
+    )
 
 
 def test_a_bundle_cannot_read_this_machines_files(bundle):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from closeout.assessment.file_names import safe_names
-from closeout.campaign.batches import as_csv
+from closeout.campaign.batches import BatchId, as_csv
 from closeout.campaign.simulator import Simulator
 from closeout.campaign.study import Step
 from closeout.errors import InputError, Place, Problem
@@ -42,7 +42,7 @@ class Simulations:
                 raise cache_changed()
             if study.record(step) is not None:
                 return
-            key, plan = study.key(step), study.plan
+            (key, family, numbers), plan = study.identity(step), study.plan
             log = store.root / FOLDER / "logs" / f"{key}.log"
             folder = self.project.working_folders.get(name, self.project.root)
             simulator = Simulator(plan.simulator, folder, plan.time_limit, log, declared.origin.place("simulator"))
@@ -51,16 +51,15 @@ class Simulations:
             if file_digest(file.path) != file.sha256:
                 remedy = "Run again. A file that the simulator writes must not be among those that it depends on."
                 raise InputError(Problem(Place(file.name), "the file changed while the simulator ran", remedy))
-        store.write(Store.name(SIMULATED, key), record)
+        store.write(Store.name(SIMULATED, key), record | {"family": family, "numbers": numbers})
 
     def run_all(self) -> None:
         for job in self.pending:
             self.run(job)
 
-    def batch_keys(self) -> list[str]:
-        """The stored runs that the results rest on."""
-        studies = self._shelf.studies.values()
-        return sorted({study.key(step) for study in studies for step in study.all_steps()})
+    def batches(self) -> list[BatchId]:
+        """Those that the results rest on."""
+        return [study.identity(step) for study in self._shelf.studies.values() for step in study.all_steps()]
 
     def tables_to_run_elsewhere(self) -> Iterator[tuple[str, str]]:
         """For each campaign with no simulator, the path and text of each case's input table."""

@@ -8,24 +8,23 @@ import tempfile
 import zipfile
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 from closeout import display
 from closeout.assessment.assembling import assess_project
 from closeout.bundle import manifest
 from closeout.errors import CloseoutError, Invalid
 from closeout.model.declaration import FORMAT
-from closeout.project.declared import SIMULATED
 from closeout.project.loading import load_project
+from closeout.project.shelf import EvidenceShelf
 from closeout.reading import archives, limits
 from closeout.reading.files import DataFile
-from closeout.resources import library_versions
+from closeout.resources import tool_digest
 from closeout.store import Store
-from closeout.version import __version__
 
 # Between releases wording and detail may differ, so only these are then compared.
 _LASTING = {"requirements", "evidence", "checks", "id", "text", "title", "parents", "verdict", "closure", "fingerprint"}
@@ -63,16 +62,19 @@ def audit(file: DataFile) -> Audit:
         (root / "requirements").mkdir(parents=True)
         differences = list(_unpack(archive, described, {name: root / path for name, path in paths.items() if path}))
         try:
-            for name in paths:
-                if name.startswith(manifest.SIMULATED):
-                    record = _checked_runs(json.loads(archives.read_member(file, archive, name)), name)
-                    Store(scratch).write(Store.name(SIMULATED, Path(name).stem), record)
+            runs = [
+                _checked_runs(json.loads(archives.read_member(file, archive, name)), name)
+                for name in paths
+                if name.startswith(manifest.SIMULATED)
+            ]
             claimed = json.loads(archives.read_member(file, archive, manifest.RESULTS))
-            project = load_project(root, read_evidence=True, stores=[Store(scratch)], within=scratch)
+            project = load_project(root, stores=[Store(scratch)], within=scratch)
+            project.enclosed_runs = runs
+            EvidenceShelf(project).refuse_faults()
             found = assess_project(project, described.as_of).as_data()
         except (CloseoutError, ValueError, RecursionError) as error:
             return Audit(described, [*differences, f"the verdicts cannot be recomputed: {error}"], 0)
-    same_tool = (described.tool_version, described.libraries) == (__version__, library_versions())
+    same_tool = described.tool_digest == tool_digest()
     return Audit(described, [*differences, *_differences(claimed, found, "", same_tool)], len(found["requirements"]))
 
 
@@ -132,19 +134,23 @@ def _copy(archive: zipfile.ZipFile, name: str, target: Path | None) -> str:
     return hashed.hexdigest()
 
 
-def _checked_runs(record: Any, name: str) -> Any:
-    match record:
-        case {
-            "runs": int(runs),
-            "outputs": dict(outputs),
-            "units": dict(units),
-            "notes": list(notes),
-            "stopped_after": _,
-        } if all(
-            isinstance(column, list) and len(column) == runs and all(isinstance(cell, float | None) for cell in column)
-            for column in outputs.values()
-        ) and all(isinstance(note, str) for note in [*notes, *units.values()]):
-            return record
+class _Runs(BaseModel):
+    """What a batch of simulator runs must look like before anything is computed from it."""
+
+    runs: int
+    outputs: dict[str, list[float | None]]
+    units: dict[str, str]
+    notes: list[str]
+    stopped_after: float | None
+    family: str
+    numbers: list[float]
+
+
+def _checked_runs(record: Any, name: str) -> dict[str, Any]:
+    with suppress(ValidationError):
+        batch = _Runs.model_validate(record)
+        if all(len(column) == batch.runs for column in batch.outputs.values()):
+            return batch.model_dump()
     raise Invalid(f"{name} is not a record of simulator runs", "")
 
 

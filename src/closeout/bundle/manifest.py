@@ -16,6 +16,8 @@ class Manifest(BaseModel):
     format: int
     tool_version: str
     libraries: dict[str, str]
+    # Of the code and the libraries. Where the auditor's is the same, every word of the results must be.
+    tool_digest: str
     as_of: datetime.date
     commit: str | None
     uncommitted: bool

@@ -15,7 +15,7 @@ from closeout.bundle import manifest
 from closeout.errors import InputError, Invalid
 from closeout.model.declaration import FORMAT
 from closeout.project.declared import Project
-from closeout.resources import library_versions
+from closeout.resources import library_versions, tool_digest
 from closeout.store import cache_changed
 from closeout.version import __version__
 from closeout.workflow.build import Build
@@ -46,6 +46,7 @@ def pack(build: Build, target: Path) -> int:
             format=FORMAT,
             tool_version=__version__,
             libraries=library_versions(),
+            tool_digest=tool_digest(),
             as_of=build.options.as_of,
             commit=build.cover["commit"],
             uncommitted=build.cover["uncommitted"],
@@ -61,10 +62,10 @@ def _members(build: Build) -> dict[str, Opener]:
     members |= {manifest.member_name(name): partial(_open, root / name) for name in build.template_names}
     for path in (path for publication in build.wanted for path in publication.files(root)):
         members[path.relative_to(root).as_posix()] = partial(_open, path)
-    for key in build.simulations.batch_keys():
-        if (record := build.project.simulated(key)) is None:
+    for batch in build.simulations.batches():
+        if (record := build.project.simulated(batch)) is None:
             raise cache_changed()
-        members[f"{manifest.SIMULATED}{key}.json"] = partial(io.BytesIO, json.dumps(record).encode())
+        members[f"{manifest.SIMULATED}{batch.key}.json"] = partial(io.BytesIO, json.dumps(record).encode())
     return members
 
 

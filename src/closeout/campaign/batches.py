@@ -2,12 +2,14 @@
 
 import csv
 import io
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from closeout.hashing import digest
 from closeout.model.distributions import Distribution
 from closeout.stats.sampling import Sampling, stream, uniforms
 
@@ -18,6 +20,19 @@ Columns = dict[str, list[Any]]
 def tidy(value: float) -> float:
     """Ten digits, so that the last bits of one machine's arithmetic do not make a new batch."""
     return float(f"{value:.10g}")
+
+
+class BatchId(NamedTuple):
+    key: str
+    # A hash of what was declared, and apart from it the numbers that were worked out, such as a vehicle's.
+    family: str
+    numbers: list[float]
+
+    def nearest(self, records: Iterable[dict[str, Any]]) -> dict[str, Any] | None:
+        """The record of this batch as another machine ran it, whose optimiser may have ended on other last digits."""
+        alike = [own for own in records if own["family"] == self.family and len(own["numbers"]) == len(self.numbers)]
+        close = [own for own in alike if np.allclose(own["numbers"], self.numbers, rtol=1e-5, atol=1e-6)]
+        return min(close, key=lambda own: math.dist(own["numbers"], self.numbers), default=None)
 
 
 @dataclass(frozen=True)
@@ -35,11 +50,25 @@ class Batch:
     # Runs that study a few parameters share one simulator seed, so that nothing else moves.
     is_study: bool = False
 
-    def recipe(self) -> list[Any]:
-        """All that decides the table. Stored runs are found by its hash, so its form must not change."""
+    def identity(self, simulator: Any) -> BatchId:
+        """From all that decides the table. Stored runs are found by it, so its form must not change."""
         laws = {name: [law.distribution, law.given] for name, law in self.varying.items()}
         strata = self.total if self.sampling == "latin_hypercube" else None
-        return [self.runs.start, self.runs.stop, strata, self.seed, self.is_study, self.fixed, laws, self.listed]
+        typed = {name: value if isinstance(value, str) else None for name, value in self.fixed.items()}
+        family = digest(
+            simulator,
+            self.runs.start,
+            self.runs.stop,
+            strata,
+            self.seed,
+            self.is_study,
+            typed,
+            laws,
+            sorted(self.listed),
+        )
+        numbers = [value for _, value in sorted(self.fixed.items()) if isinstance(value, float)]
+        numbers += [value for _, values in sorted(self.listed.items()) for value in sorted(set(values))]
+        return BatchId(digest(family, numbers)[:32], family, numbers)
 
     def draws(self) -> dict[str, np.ndarray]:
         return {

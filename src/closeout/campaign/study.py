@@ -9,11 +9,10 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from closeout import display
-from closeout.campaign.batches import Batch, Value, tidy
+from closeout.campaign.batches import Batch, BatchId, Value, tidy
 from closeout.campaign.declaration import MOST_RUNS, CampaignPlan, DesignValues
 from closeout.campaign.vehicles import Partials, Vehicle, vehicle
 from closeout.errors import NOWHERE, EnvironmentFailure, Invalid, Problem, suggest
-from closeout.hashing import digest
 from closeout.model.distributions import Distribution
 from closeout.stats.binomial import classical_trials
 
@@ -66,9 +65,9 @@ class Outputs:
 
 class Study:
     def __init__(
-        self, plan: CampaignPlan, demands: list[Demand], files: Mapping[str, str], stored: Callable[[str], Any]
+        self, plan: CampaignPlan, demands: list[Demand], files: Mapping[str, str], stored: Callable[[BatchId], Any]
     ) -> None:
-        """`files` has the hash of each of the simulator's files, and `stored` finds a finished batch by its key."""
+        """`files` has the hash of each of the simulator's files, and `stored` finds a finished batch."""
         self.plan, self._stored = plan, stored
         self._simulator = [plan.simulator, files]
         table = plan.design_values or DesignValues()
@@ -117,11 +116,11 @@ class Study:
         whole = self.whole(step.series)
         return replace(whole, runs=whole.runs[step.start : step.start + self._batch_size(step.series)])
 
-    def key(self, step: Step) -> str:
-        return digest(self._simulator, self.batch(step).recipe())[:32]
+    def identity(self, step: Step) -> BatchId:
+        return self.batch(step).identity(self._simulator)
 
     def record(self, step: Step) -> Any:
-        record = self._stored(self.key(step))
+        record = self._stored(self.identity(step))
         # Only a batch that ran out of time has anything to gain from a new limit.
         usable = record and record["stopped_after"] in (None, self.plan.time_limit)
         return record if usable and record["runs"] == len(self.batch(step).runs) else None

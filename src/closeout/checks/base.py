@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from closeout import display
 from closeout.campaign.study import Demand
-from closeout.errors import Invalid, KeyPath, at_key
+from closeout.errors import Invalid, KeyPath
 from closeout.evidence.base import Shelf
 from closeout.model.charts import Chart
 from closeout.model.declaration import Declaration
@@ -21,6 +21,7 @@ Method = Literal["test", "analysis", "inspection", "demonstration", "review_of_d
 # For a link that takes evidence of every kind.
 ANY_KIND: tuple[str, ...] = ()
 
+MOST_RISK = 0.999
 _GAPS = {
     "aleatory": "variation from one use to the next",
     "parameter": "error in the declared values",
@@ -156,8 +157,10 @@ class RiskedCheck(Check):
             if self.risk is not None:
                 raise Invalid("'risk' and 'confidence' say the same thing", "Keep one of them.", "confidence")
             self.risk, self.confidence = parse_probability(complement(self.confidence)), None
-        with at_key("risk"):
-            require_meaningful(self.risk or 0)
+        if self.risk and self.risk > MOST_RISK:
+            raise Invalid(
+                "a risk this high accepts anything", "Give the risk, such as 10%, and not the confidence.", "risk"
+            )
         if self.risk is None and self.risk_required:
             raise Invalid("'risk' is missing", "Add the allowed risk, such as risk: 10%, or confidence: 90%.")
         return self
@@ -166,11 +169,6 @@ class RiskedCheck(Check):
     def allowed_risk(self) -> float:
         assert self.risk is not None
         return self.risk
-
-
-def require_meaningful(risk: float) -> None:
-    if risk > 0.999:
-        raise Invalid("a risk above 99.9% accepts anything", "Give the risk, such as 10%, and not the confidence.")
 
 
 def report_risk(found: Findings, risk: float | None, allowed: float) -> None:

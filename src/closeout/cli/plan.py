@@ -34,6 +34,7 @@ def plan(
 ) -> None:
     """Print test plans, each with its consumer and producer risk. Needs no project."""
     from closeout.checks import trial_plans
+    from closeout.checks.base import MOST_RISK
     from closeout.checks.life import plans as life_plans
     from closeout.checks.life.rule import LifeRule
     from closeout.checks.trial_rule import Approach, TrialRule
@@ -51,6 +52,7 @@ def plan(
     level = _parsed(parse_probability, "--reliability", reliability)
     allowed = _parsed(parse_probability, "--confidence" if risk is None else "--risk", risk or confidence or "")
     allowed = complement(allowed) if risk is None else allowed
+    _require(allowed <= MOST_RISK, "--risk", "a risk this high accepts anything", "Give the risk, such as 10%.")
     design_level = _parsed(parse_probability, "--design-reliability", design) if design else None
     producer = _parsed(parse_probability, "--producer-risk", producer_risk) if producer_risk else None
     _require(

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Protocol, TypeVar
 
 from pydantic import Field
 
+from closeout.campaign.batches import BatchId
 from closeout.campaign.study import Demand, Study
 from closeout.errors import Invalid, KeyPath
 from closeout.model import results
@@ -53,7 +54,7 @@ class Source(Protocol):
     def demands(self) -> list[Demand]:
         """The runs that the checks ask of this item."""
 
-    def simulated(self, key: str) -> Any:
+    def simulated(self, batch: BatchId) -> Any:
         """A finished batch of runs, or None."""
 
 

@@ -9,6 +9,7 @@ from typing import Any, Generic, TypeVar
 
 from pydantic import Field, SerializeAsAny
 
+from closeout.campaign.batches import BatchId
 from closeout.campaign.study import Demand
 from closeout.checks.base import Check
 from closeout.errors import NOWHERE, InputError, Invalid, Place, Problem, suggest
@@ -63,6 +64,8 @@ class Project:
     signoffs: list[Declared[Signoff]] = field(default_factory=list)
     waivers: list[Declared[Waiver]] = field(default_factory=list)
     nonconformances: list[Declared[Nonconformance]] = field(default_factory=list)
+    # Simulator runs that came in a bundle.
+    enclosed_runs: list[dict[str, Any]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     working_folders: dict[str, Path] = field(default_factory=dict)
     declaration_files: list[DataFile] = field(default_factory=list)
@@ -114,8 +117,9 @@ class Project:
         checks = (check for declared in self.requirements.values() for check in declared.item.verify)
         return [demand for check in checks if evidence_id in check.evidence and (demand := check.demand())]
 
-    def simulated(self, key: str) -> Any:
-        return next(filter(None, (store.read(Store.name(SIMULATED, key)) for store in self.stores)), None)
+    def simulated(self, batch: BatchId) -> Any:
+        stored = (store.read(Store.name(SIMULATED, batch.key)) for store in self.stores)
+        return next(filter(None, stored), None) or batch.nearest(self.enclosed_runs)
 
     @cached_property
     def excluded(self) -> dict[str, str]:

@@ -10,6 +10,7 @@ from itertools import combinations
 from typing import Any
 
 from closeout import display
+from closeout.campaign.batches import BatchId
 from closeout.campaign.study import Demand, Study
 from closeout.checks.base import Check
 from closeout.errors import InputError, Invalid, Problem
@@ -131,8 +132,8 @@ class _Source:
     def demands(self) -> list[Demand]:
         return self.shelf.project.demands(self.evidence_id)
 
-    def simulated(self, key: str) -> Any:
-        return self.shelf.project.simulated(key)
+    def simulated(self, batch: BatchId) -> Any:
+        return self.shelf.project.simulated(batch)
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """One run of the workflow over one project: what it must make, and the work of each rule."""
 
 import datetime
-import shutil
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -22,14 +21,13 @@ from closeout.project.shelf import EvidenceShelf
 from closeout.reading.git import revision
 from closeout.report import summaries
 from closeout.report.matrix import matrix_workbook
-from closeout.report.pages import PageCache
-from closeout.report.parts import Part, report_parts
-from closeout.report.worker import draw_parts
+from closeout.report.parts import report_parts
 from closeout.resources import TEMPLATES, folder_digest, tool_digest
-from closeout.store import FOLDER, Store, cache_changed
+from closeout.store import Store, cache_changed
 from closeout.workflow.batches import batch
+from closeout.workflow.printing import Printing
 from closeout.workflow.publishing import PDFS, PUBLICATIONS, REPORTS, RESULTS, SUMMARIES, Publication
-from closeout.writing import replacing, write_whole
+from closeout.writing import write_whole
 
 # A drawing process takes seconds to start, so each should have a few parts to draw.
 _NOTICES_PER_PROCESS = 3
@@ -51,7 +49,6 @@ class Build:
         self.evidence_batches, self.batches = batch(project, self.shelf.studies)
         self.simulations = Simulations(self.shelf)
         self.baseline = Baseline.named(project.root, options.since) if options.since else None
-        self.pages = PageCache(project.root / FOLDER / "pages")
         self.own_templates = project.root / "templates"
         # Told of each step done: its description, and how many such steps there are in all.
         self.progress: Callable[[str, int], None] = lambda description, total: None
@@ -156,34 +153,13 @@ class Build:
     def draw_shard(self, key: str) -> None:
         index, how_many = map(int, key.split("-")[1::2])
         with self._once:
-            parts, missing = self._parts, self._missing
-        self._draw({name: parts[name] for name in missing[index::how_many]}, len(missing))
+            printing = self._printing
+        printing.draw_share(index, how_many)
         self.store.write(Store.name("drawn", key), {})
 
     def publish_pdfs(self) -> None:
-        from closeout.report.binding import bind
-
-        drawn = {key: self.pages.get(key) for key in self._parts}
-        if lost := {key: part for key, part in self._parts.items() if not drawn[key]}:
-            self._draw(lost, len(lost))
-            drawn |= {key: self.pages.get(key) for key in lost}
-        whole = {key: part for key, part in drawn.items() if part}
-        if len(whole) < len(drawn):
-            raise cache_changed()
-        reports = self.project.root / REPORTS
-        for key, part in self._parts.items():
-            if part.alone:
-                with replacing(reports / part.alone) as scratch:
-                    shutil.copy2(whole[key].path, scratch)
-        with replacing(reports / "verification-report.pdf") as scratch:
-            bind(
-                [(part, whole[key]) for key, part in self._parts.items()],
-                self.project.settings.title,
-                scratch,
-            )
+        self._printing.publish(self.project.settings.title)
         PDFS.record(self.store, self.key(PDFS))
-        self.pages.keep_only(self._parts)
-        self.progress("Binding the report", 1)
 
     @cached_property
     def results(self) -> Results:
@@ -208,10 +184,6 @@ class Build:
             raise cache_changed()
         return {name: record for batch_records in records for name, record in batch_records.items()}
 
-    def _draw(self, parts: dict[str, Part], total: int) -> None:
-        if parts:
-            draw_parts(parts, self.pages, self.own_templates, lambda: self.progress("Drawing pages", total))
-
     @cached_property
     def _results_key(self) -> str:
         expired = [waiver.item.expires < self.options.as_of for waiver in self.project.waivers]
@@ -227,10 +199,6 @@ class Build:
         return state._asdict() | {"date": self.options.as_of.isoformat()}
 
     @cached_property
-    def _parts(self) -> dict[str, Part]:
+    def _printing(self) -> Printing:
         parts = report_parts(self.results, self.cover, self._changes, self.baseline.label if self.baseline else "")
-        return {digest(self._look, part.template, part.context)[:32]: part for part in parts}
-
-    @cached_property
-    def _missing(self) -> list[str]:
-        return [key for key in self._parts if not self.pages.get(key)]
+        return Printing(self.project.root, parts, self._look, self.progress)
