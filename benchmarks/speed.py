@@ -80,9 +80,11 @@ def every_commit(scratch: Path, options: argparse.Namespace) -> None:
         shutil.rmtree(documents / "output", ignore_errors=True)
         return timed(options.peers.absolute() / "bin/strictdoc", "export", ".", cwd=documents)
 
-    peer = median(export).seconds
-    report("Cold `run --no-pdf` / StrictDoc's HTML export", median(lambda: cold(root, "--no-pdf")).seconds, peer, 1)
-    report("`check` / StrictDoc's HTML export", median(lambda: closeout(root, "check"), 5).seconds, peer, 0.15)
+    # In turns, so that a machine whose speed drifts treats both sides alike.
+    turns = [(export(), cold(root, "--no-pdf"), closeout(root, "check")) for _ in range(7)]
+    peer, whole, checking = (statistics.median(cost.seconds for cost in costs) for costs in zip(*turns, strict=True))
+    report("Cold `run --no-pdf` / StrictDoc's HTML export", whole, peer, 1)
+    report("`check` / StrictDoc's HTML export", checking, peer, 0.15)
     projects.write(scratch / "empty/Snakefile", "rule all:\n    input: []\n")
     empty = median(lambda: timed(SCRIPTS / "snakemake", "--cores", "2", cwd=scratch / "empty"), 5).seconds
     report(
@@ -117,9 +119,11 @@ def pdf(scratch: Path, options: argparse.Namespace) -> None:
     whole = cold(root)
     stamps = {path: path.stat().st_mtime_ns for path in (root / "reports/notices").iterdir()}
     unchanged = median(lambda: closeout(root, "run"), 5)
-    evidence = root / "evidence/00000.yaml"
-    evidence.write_text(evidence.read_text().replace("successes: 47,", "successes: 470,"))
-    edited = closeout(root, "run", "--cores", "2")
+    evidence, edits = root / "evidence/00000.yaml", []
+    for successes in (47, 470, 4700):
+        evidence.write_text(evidence.read_text().replace(f"successes: {successes},", f"successes: {successes}0,"))
+        edits.append(closeout(root, "run", "--cores", "2"))
+    edited = sorted(edits)[1]
     drawn = sum(path.stat().st_mtime_ns != stamp for path, stamp in stamps.items())
     report(
         f"One item changed ({drawn} of {len(stamps):,} notices drawn) / the cold PDF build",

@@ -98,7 +98,7 @@ class TrialRule:
         def verifies(more: int) -> bool:
             return self.guarded(after(more)).verdict(after(more), plan) == "verified"
 
-        if verifies(0):
+        if own.successes and verifies(0):
             return 0
         # The guard is the slow part, and seldom matters, so search without it first.
         unguarded = smallest(lambda more: at_most(self.risk(after(more)), self.allowed), guess=self._about(own))
