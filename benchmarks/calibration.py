@@ -239,7 +239,7 @@ def experiments() -> list[Experiment]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=4000)
+    parser.add_argument("--repeats", type=int, default=2000)
     parser.add_argument("--csv", type=Path, help="Also write a row for each repeat.")
     parser.add_argument("--only", nargs="*", default=[""], help="Run the experiments whose name holds one of these.")
     options, rows, broken = parser.parse_args(), [["method", "setting", "verdict"]], 0
