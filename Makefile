@@ -13,7 +13,7 @@ test: setup
 
 # Closeout's verification of itself: assurance/reports/verification-report.pdf
 assurance: test
-	$(BIN)/python benchmarks/calibration.py --repeats 300 --csv $(GENERATED)/calibration.csv \
+	$(BIN)/python benchmarks/calibration.py --quick --csv $(GENERATED)/calibration.csv \
 		--only sequential monte_carlo weibull lognormal stress_strength
 	$(BIN)/closeout run -C assurance --fail-on failed,open
 

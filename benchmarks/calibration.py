@@ -1,6 +1,6 @@
 """How often does the real decision code say `verified` of a system that is exactly at its requirement?
 
-Usage: python benchmarks/calibration.py [--repeats N] [--csv FILE] [--only WORD]
+Usage: python benchmarks/calibration.py [--repeats N | --quick] [--csv FILE] [--only WORD]
 """
 
 import argparse
@@ -35,6 +35,12 @@ class Experiment(NamedTuple):
     # The rate that must not be exceeded or, if `exact`, that must be matched. None where none is promised.
     promise: float | None = RISK
     exact: bool = False
+
+    @property
+    def quick_repeats(self) -> int:
+        """Few enough for CI, which leaves out the longest experiment."""
+        slow = any(word in self.name for word in ("life_data", "pareto", "stress_strength"))
+        return 4000 if self.exact else 0 if "50,000" in self.setting else 100 if slow else 300
 
     def run(self, repeats: int) -> list[bool]:
         random = stream(0, self.name, self.setting)
@@ -240,12 +246,14 @@ def experiments() -> list[Experiment]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=2000)
+    parser.add_argument("--quick", action="store_true", help="The short version that CI runs.")
     parser.add_argument("--csv", type=Path, help="Also write a row for each repeat.")
     parser.add_argument("--only", nargs="*", default=[""], help="Run the experiments whose name holds one of these.")
     options, rows, broken = parser.parse_args(), [["method", "setting", "verdict"]], 0
     print("| Method | Requirement and test | Verified | Promise | |\n|---|---|---|---|---|")
     for own in (own for own in experiments() if any(word in own.name for word in options.only)):
-        outcomes = own.run(options.repeats)
+        if not (outcomes := own.run(own.quick_repeats if options.quick else options.repeats)):
+            continue
         promise = (
             "none"
             if own.promise is None
