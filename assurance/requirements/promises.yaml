@@ -10,6 +10,7 @@ requirements:
     parents: [RISK]
     verify:
       kind: record
+      criteria: Each of its tests runs, and passes at the first try
       evidence: [TESTS]
       tests: ["tests.stats.*", "tests.checks.test_fits", "tests.checks.test_system", "tests.campaign.test_vehicles"]
 
@@ -19,6 +20,7 @@ requirements:
     parents: [RISK]
     verify:
       kind: record
+      criteria: Each of its tests runs, and passes at the first try
       evidence: [TESTS]
       tests: ["tests.trust.test_second_opinions"]
 
@@ -28,6 +30,7 @@ requirements:
     parents: [RISK]
     verify:
       kind: record
+      criteria: Each of its tests runs, and passes at the first try
       evidence: [TESTS]
       tests: ["test_a_marginal_system*[pass_fail*", "test_a_marginal_system*[life, *"]
 
@@ -41,6 +44,7 @@ requirements:
     parents: [FRESH]
     verify:
       kind: record
+      criteria: Each of its tests runs, and passes at the first try
       evidence: [TESTS]
       tests: ["tests.trust.test_faults", "tests.commands.test_run"]
 
@@ -50,6 +54,7 @@ requirements:
     parents: [FRESH]
     verify:
       kind: record
+      criteria: Each of its tests runs, and passes at the first try
       evidence: [TESTS]
       tests: ["tests.campaign.test_runs"]
 
@@ -59,6 +64,7 @@ requirements:
     parents: [FRESH]
     verify:
       kind: record
+      criteria: Each of its tests runs, and passes at the first try
       evidence: [TESTS]
       tests: ["tests.closure.test_signoffs", "tests.closure.test_changes"]
 
@@ -72,6 +78,7 @@ requirements:
     parents: [BYTES]
     verify:
       kind: record
+      criteria: Each of its tests runs, and passes at the first try
       evidence: [TESTS]
       tests: ["tests.reading.*", "tests.project.*", "tests.trust.test_fuzz", "test_export_then_import*"]
 
@@ -81,6 +88,7 @@ requirements:
     parents: [BYTES]
     verify:
       kind: record
+      criteria: Each of its tests runs, and passes at the first try
       evidence: [TESTS]
       tests: ["tests.closure.test_bundle"]
 
@@ -90,5 +98,6 @@ requirements:
     parents: [BYTES]
     verify:
       kind: record
+      criteria: Each of its tests runs, and passes at the first try
       evidence: [TESTS]
       tests: ["tests.compatibility.*"]

@@ -4,43 +4,43 @@ x-rarely: &rarely {kind: pass_fail, method: analysis, reliability: 0.85, risk: 5
 
 requirements:
   - id: RISK-4
-    title: Calibration of pass fail, sequential
+    title: Calibration of the sequential test
     text: The sequential test, judged after every trial, shall, at an allowed risk of 10%, verify a marginal system less than 15% of the time.
     parents: [RISK]
     verify: {<<: *rarely, evidence: [SEQUENTIAL]}
 
   - id: RISK-5
-    title: Calibration of monte carlo, order statistic
+    title: Calibration of the order statistic
     text: The order-statistic rule shall, at an allowed risk of 10%, verify a marginal system less than 15% of the time.
     parents: [RISK]
     verify: {<<: *rarely, evidence: [ORDER]}
 
   - id: RISK-6
-    title: Calibration of monte carlo, normal fit
+    title: Calibration of the normal fit
     text: The normal tolerance bound shall, at an allowed risk of 10%, verify a marginal system less than 15% of the time.
     parents: [RISK]
     verify: {<<: *rarely, evidence: [NORMAL]}
 
   - id: RISK-7
-    title: Calibration of monte carlo, pareto fit
+    title: Calibration of the Pareto tail
     text: The Pareto tail shall, at an allowed risk of 10%, verify a marginal system less than 15% of the time.
     parents: [RISK]
     verify: {<<: *rarely, evidence: [PARETO]}
 
   - id: RISK-8
-    title: Calibration of life data, weibull
+    title: Calibration of Weibull fits
     text: A Weibull fit shall, at an allowed risk of 10%, verify a marginal system less than 15% of the time.
     parents: [RISK]
     verify: {<<: *rarely, evidence: [WEIBULL]}
 
   - id: RISK-9
-    title: Calibration of life data, lognormal
+    title: Calibration of lognormal fits
     text: A lognormal fit shall, at an allowed risk of 10%, verify a marginal system less than 15% of the time.
     parents: [RISK]
     verify: {<<: *rarely, evidence: [LOGNORMAL]}
 
   - id: RISK-10
-    title: Calibration of stress strength
+    title: Calibration of stress against strength
     text: A stress-strength bound shall, at an allowed risk of 10%, verify a marginal system less than 15% of the time.
     parents: [RISK]
     verify: {<<: *rarely, evidence: [STRENGTH]}

@@ -15,7 +15,7 @@ from closeout.evidence.record import Recorded
 from closeout.model.values import Text, Texts
 from closeout.reading.junit import CaseResult
 
-_MOST_LISTED = 25
+_MOST_LISTED, _MOST_PASSES_LISTED = 25, 8
 
 
 class RecordCheck(Check):
@@ -86,7 +86,9 @@ def _matches(case: CaseResult, pattern: str) -> bool:
 
 def _list_tests(found: Findings, cases: list[CaseResult]) -> None:
     order = ("failed", "flaky", "skipped", "passed")
-    shown = sorted(cases, key=lambda case: order.index(case.outcome))[:_MOST_LISTED]
+    shown = sorted(cases, key=lambda case: order.index(case.outcome))[
+        : min(_MOST_LISTED, _MOST_PASSES_LISTED + sum(case.outcome != "passed" for case in cases))
+    ]
     rows = [
         [display.clipped(c.full_name, 150), junit.OUTCOMES[c.outcome], display.clipped(c.message, 120)] for c in shown
     ]
