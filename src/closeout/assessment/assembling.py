@@ -35,8 +35,12 @@ _DESCRIPTIVE = {"id", "kind", "title", "date", "source", "article", "reference",
 
 
 def assess_project(project: Project, as_of: datetime.date) -> Results:
-    """Every stage in turn, with no cache."""
-    shelf = EvidenceShelf(project)
+    return assess_shelf(EvidenceShelf(project), as_of)
+
+
+def assess_shelf(shelf: EvidenceShelf, as_of: datetime.date) -> Results:
+    """Every stage in turn, with no stored results. Evidence that the shelf has read is not read again."""
+    project = shelf.project
     stages = {stage: run_stage(shelf, stage, project.requirements) for stage in STAGES}
     return assemble(project, summarise(shelf, project.evidence), stages, as_of)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from closeout.assessment.assembling import assess_project
+from closeout.assessment.assembling import assess_shelf
 from closeout.assessment.simulating import Simulations
 from closeout.closure.changes import Change, compare
 from closeout.errors import NOWHERE, CloseoutError, InputError, Place, Problem
@@ -24,8 +24,9 @@ def results_now(root: Path, as_of: datetime.date, cache: Path | None = None) -> 
     with tempfile.TemporaryDirectory() as scratch:
         project = load_project(root, stores=[Store(Path(scratch)), Store(cache or root)])
         Simulations(EvidenceShelf(project)).run_all()
-        EvidenceShelf(project).refuse_faults()
-        return assess_project(project, as_of).as_data()
+        shelf = EvidenceShelf(project)
+        shelf.refuse_faults()
+        return assess_shelf(shelf, as_of).as_data()
 
 
 @dataclass(frozen=True)

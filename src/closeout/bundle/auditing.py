@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from pydantic import BaseModel, ValidationError
 
 from closeout import display
-from closeout.assessment.assembling import assess_project
+from closeout.assessment.assembling import assess_shelf
 from closeout.bundle import manifest
 from closeout.errors import CloseoutError, Invalid
 from closeout.model.declaration import FORMAT
@@ -70,8 +70,9 @@ def audit(file: DataFile) -> Audit:
             claimed = json.loads(archives.read_member(file, archive, manifest.RESULTS))
             project = load_project(root, stores=[Store(scratch)], within=scratch)
             project.enclosed_runs = runs
-            EvidenceShelf(project).refuse_faults()
-            found = assess_project(project, described.as_of).as_data()
+            shelf = EvidenceShelf(project)
+            shelf.refuse_faults()
+            found = assess_shelf(shelf, described.as_of).as_data()
         except (CloseoutError, ValueError, RecursionError) as error:
             return Audit(described, [*differences, f"the verdicts cannot be recomputed: {error}"], 0)
     same_tool = described.tool_digest == tool_digest()
