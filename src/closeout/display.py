@@ -118,6 +118,11 @@ def clipped(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
+def label(name: str, most: int) -> str:
+    """A name for a drawing, which cannot hold control characters."""
+    return clipped("".join(letter if letter.isprintable() else " " for letter in name), most)
+
+
 def count(how_many: int, noun: str, plural: str = "") -> str:
     return f"{how_many:,} {noun if how_many == 1 else plural or noun + 's'}"
 

@@ -11,6 +11,8 @@ from closeout.model.charts import Mark, Series
 from closeout.model.declaration import Declaration
 from closeout.model.values import Number, Text
 
+SIGN = {"min": -1.0, "max": 1.0}
+SIDE_NAMES = {"min": "Lower", "max": "Upper"}
 _BINS = 40
 
 

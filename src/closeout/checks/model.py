@@ -10,7 +10,7 @@ from closeout import display
 from closeout.checks import analysis
 from closeout.checks.base import Findings
 from closeout.checks.inputs import Input, Outlook
-from closeout.checks.limits import Limits, histogram
+from closeout.checks.limits import SIDE_NAMES, SIGN, Limits, histogram
 from closeout.errors import Invalid, KeyPath, at_key, suggest
 from closeout.evidence.base import Shelf
 from closeout.evidence.samples import Runs
@@ -141,13 +141,11 @@ class Model(analysis.Simulated, Limits):
         found.fact("Mean", self.with_unit(display.number(found.values["estimate"])))
         bounds = []
         for side, limit in self.sides().items():
-            sign = 1 if side == "max" else -1
+            sign = SIGN[side]
             outward = sampling.cautious_quantile(sign * output, max(self.allowed_risk - misses.unseen, 0))
             bounds.append(None if outward is None else sign * outward)
             against = self.with_unit(display.exact(limit))
-            found.fact(
-                f"{'Upper' if sign > 0 else 'Lower'} bound", f"{self.cautious(side, bounds[-1])}, against {against}"
-            )
+            found.fact(f"{SIDE_NAMES[side]} bound", f"{self.cautious(side, bounds[-1])}, against {against}")
         found.values["bound"] = bounds if bounds[1:] else bounds[0]
         found.charts.append(
             Chart(

@@ -72,14 +72,11 @@ def _is_caught(requirement: dict[str, Any], gates: list[str]) -> bool:
 
 def _show_verdicts(results: dict[str, Any]) -> None:
     """Every requirement of a small project; of a large one, the worst."""
-    from closeout.model.results import WORST_FIRST
     from closeout.report import summaries
 
     shown = requirements = results["requirements"]
     if len(shown) > _MOST_ROWS:
-        shown = sorted(shown, key=lambda own: (WORST_FIRST.index(own["verdict"]), own["closure"] != "stale"))[
-            :_MOST_ROWS
-        ]
+        shown = summaries.worst_first(shown)[:_MOST_ROWS]
     if shown:
         show_table(["Requirement", "Verdict", "Closure", "Risk", "Allowed", "To close"], map(_row, shown))
     if len(shown) < len(requirements):

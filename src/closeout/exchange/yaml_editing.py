@@ -7,7 +7,8 @@ from typing import Any
 
 import yaml
 
-_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+from closeout.reading.yaml_files import TEXT_LOADER
+
 Edit = tuple[int, int, str]
 
 
@@ -40,7 +41,7 @@ def _inline(value: Any) -> str:
 
 def edited(text: str, changes: Mapping[str, Mapping[str, Any]], additions: list[dict[str, Any]]) -> str:
     """`changes` has new values by id and key. Within `attributes`, only the keys that it gives change."""
-    lists = [own for document in yaml.compose_all(text, _LOADER) if (own := _entries(document).get("requirements"))]
+    lists = [own for document in yaml.compose_all(text, TEXT_LOADER) if (own := _entries(document).get("requirements"))]
     edits: list[Edit] = []
     for item in (item for _, items in lists if isinstance(items, yaml.SequenceNode) for item in items.value):
         if (name := _entries(item).get("id")) and isinstance(name[1].value, str) and name[1].value in changes:

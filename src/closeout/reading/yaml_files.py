@@ -13,7 +13,7 @@ from closeout.model.values import Null
 from closeout.reading import limits
 from closeout.reading.files import DataFile
 
-_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+TEXT_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = frozenset({"null", "Null", "NULL", "~"})
 _MERGE = "<<"
 _CONFLICT = re.compile(r"^(<{7}|>{7})( .*)?\r?$", re.MULTILINE)
@@ -101,7 +101,7 @@ class _Builder:
 
     def __init__(self, file: DataFile, problems: list[Problem], text: str) -> None:
         self.file, self.problems = file, problems
-        self._next = _LOADER(text).get_event
+        self._next = TEXT_LOADER(text).get_event
         # Each anchor's value, with how many values it stands for and how deep it goes.
         self._anchors: dict[str, tuple[Any, int, int]] = {}
         self._values = self._aliased = self._deepest = 0

@@ -59,7 +59,7 @@ def _draw(part: Any, depth: int) -> _Box:
 
 
 def _block(name: str, dashed: bool = False, radius: int = 0) -> _Box:
-    label = display.clipped("".join(letter if letter.isprintable() else " " for letter in name), 24)
+    label = display.label(name, 24)
     width, dashes = 12 + 4.8 * len(label), ' stroke-dasharray="2 2"' if dashed else ""
     return _Box(
         width,

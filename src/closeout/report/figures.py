@@ -73,7 +73,7 @@ def draw(chart: Chart) -> bytes:
 
 
 def _short(name: str) -> str:
-    return display.clipped("".join(letter if letter.isprintable() else " " for letter in name), _LONGEST_NAME)
+    return display.label(name, _LONGEST_NAME)
 
 
 def _legend_names(chart: Chart) -> set[str]:

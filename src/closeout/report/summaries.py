@@ -14,6 +14,10 @@ from closeout.model.results import WORST_FIRST
 _MOST_CHARACTERS = 55_000
 
 
+def worst_first(requirements: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return sorted(requirements, key=lambda own: (WORST_FIRST.index(own["verdict"]), own["closure"] != "stale"))
+
+
 def tally(requirements: list[dict[str, Any]]) -> str:
     counts = Counter(requirement["verdict"] for requirement in requirements)
     verdicts = ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in reversed(WORST_FIRST))
@@ -62,7 +66,7 @@ def markdown_summary(results: dict[str, Any]) -> str:
             own["closure"],
             own["closure_reason"] if own["verdict"] == "verified" else f"{own['summary']} {own['to_close']}",
         ]
-        for own in sorted(requirements, key=lambda own: (WORST_FIRST.index(own["verdict"]), own["closure"] != "stale"))
+        for own in worst_first(requirements)
     ]
     blocks = [f"## {_plain(results['project']['title'])}", f"{tally(requirements)} {closure_tally(requirements)}"]
     blocks.append(_table(["Requirement", "Verdict", "Closure", "Why"], rows))

@@ -6,14 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from closeout.checks.limits import Limits
+from closeout.checks.limits import SIGN, Limits
 from closeout.checks.trial_rule import AgreedPlan, TrialRule
 from closeout.model.results import WORST_FIRST, Verdict
 from closeout.stats import binomial, order_statistics
 from closeout.stats.binomial import Tally
 
-SIGN = {"min": -1.0, "max": 1.0}
-SIDE_NAMES = {"min": "Lower", "max": "Upper"}
 _ESTIMATES: dict[str, Callable[[np.ndarray, float, float], float | None]] = {
     "design_value": order_statistics.design_value,
     "interpolated": order_statistics.interpolated_value,

@@ -6,8 +6,8 @@ import numpy as np
 
 from closeout import display
 from closeout.checks.base import Findings
-from closeout.checks.limits import Limits
-from closeout.checks.monte_carlo.cases import SIDE_NAMES, JudgedCase
+from closeout.checks.limits import SIDE_NAMES, Limits
+from closeout.checks.monte_carlo.cases import JudgedCase
 from closeout.checks.trial_rule import TrialRule
 from closeout.evidence.samples import Case
 from closeout.stats import binomial
