@@ -1,8 +1,7 @@
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from closeout.cli.gates import GATES, STANDINGS, caught
 from closeout.cli.progress import progress
 from closeout.cli.terminal import (
     AsOf,
@@ -19,11 +18,13 @@ from closeout.cli.terminal import (
 )
 from closeout.common import display
 from closeout.common.errors import NOWHERE, InputError, Problem
+from closeout.model.codes import Code
 
 if TYPE_CHECKING:
-    from closeout.model.results import RequirementResult, Results
+    from closeout.report.overview import Overview
 
-_MOST_ROWS = 40
+STANDINGS = ("failed", "open", "stale", "unsigned", "waived", "overdue", "unlinked_failure")
+GATES = (*STANDINGS, *(code.value for code in Code))
 
 
 def run(
@@ -56,8 +57,7 @@ def run(
                     Problem(NOWHERE, "no verdicts were computed to gate on", "Remove the arguments after --.")
                 )
             return
-        results = build.published
-        _show_verdicts(results)
+        _show_verdicts(found := build.overview)
         for label, name, publication in (
             ("Results", "results.json", RESULTS),
             ("Dashboard", "index.html", SUMMARIES),
@@ -65,43 +65,17 @@ def run(
         ):
             if publication in build.wanted and build.is_made(publication):
                 show(f"{label}: {root / 'reports' / name}")
-    stops = {gate: names for gate in gates if (names := list(caught(results, gate)))}
+    stops = {gate: found.caught[gate] for gate in gates if gate in found.caught}
     for gate, names in stops.items():
         note(f"--fail-on {gate} stops at {display.series(names)}.")
     if stops:
         raise typer.Exit(1)
 
 
-def _show_verdicts(results: "Results") -> None:
-    """Every requirement of a small project; of a large one, the worst."""
-    from closeout.report import summaries
+def _show_verdicts(found: "Overview") -> None:
+    from closeout.report.overview import HEADINGS
 
-    shown = requirements = results.requirements
-    if len(shown) > _MOST_ROWS:
-        shown = summaries.worst_first(shown)[:_MOST_ROWS]
-    if shown:
-        show_table(["Requirement", "Verdict", "Closure", "Margin", "Risk", "Allowed", "To close"], map(_row, shown))
-    if len(shown) < len(requirements):
-        show(f"… and {len(requirements) - len(shown):,} more.")
-    show(f"\n{summaries.tally(requirements)} {summaries.closure_tally(requirements)}")
-    for label, names in summaries.loose_ends(results).items():
-        show(f"{label}: {display.series(names)}.")
-
-
-def _row(requirement: "RequirementResult") -> list[Any]:
-    deciding = requirement.deciding
-    risks = display.risk_beside(deciding.risk, deciding.allowed_risk) if deciding else ("", "")
-    codes = ", ".join(requirement.codes)
-    advice = (
-        (requirement.closure_reason if requirement.closure == "stale" else requirement.to_close)
-        .split(". ")[0]
-        .rstrip(".")
-    )
-    return [
-        requirement.id,
-        verdict_text(requirement.verdict),
-        verdict_text(requirement.closure),
-        deciding.margin_text if deciding else "",
-        *risks,
-        f"{advice} [{codes}]".strip() if codes else advice,
-    ]
+    if found.rows:
+        show_table(HEADINGS, ([name, *map(verdict_text, rest[:2]), *rest[2:]] for name, *rest in found.rows))
+    for line in found.lines:
+        show(line)

@@ -2,6 +2,7 @@
 
 import datetime
 import threading
+from collections import ChainMap
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -25,6 +26,7 @@ from closeout.project.shelf import EvidenceShelf
 from closeout.reading.git import revision
 from closeout.report import summaries
 from closeout.report.matrix import matrix_workbook
+from closeout.report.overview import Overview, overview
 from closeout.report.parts import report_parts
 from closeout.workflow import ahead
 from closeout.workflow.batches import batch
@@ -141,7 +143,7 @@ class Build:
             rest = stages.run_stage(
                 self.shelf, stage, (name for name in names if name not in ready), self.options.as_of
             )
-            found = ready | rest
+            found = ChainMap(rest, ready)
             self.store.write(Store.name(stage, key), {name: found[name] for name in names})
         self.progress("Assessing requirements", len(self.batches) * len(stages.STAGES))
 
@@ -149,6 +151,8 @@ class Build:
         write_whole(self.project.root / REPORTS / "results.json", self.results.to_json())
         for name, table in self.simulations.tables_to_run_elsewhere():
             write_whole(self.project.root / REPORTS / name, table)
+        self.store.keep_only("overview", ())
+        self.store.write(Store.name("overview", self.key(RESULTS)), overview(self.results))
         RESULTS.record(self.store, self.key(RESULTS))
         for stage in _CACHED:
             self.store.keep_only(stage, self._keys(stage))
@@ -180,12 +184,12 @@ class Build:
         by_stage = {stage: self._joined(stage) for stage in stages.STAGES}
         return assemble(self.project, self._joined("evidence"), by_stage, self.options.as_of)
 
-    @cached_property
-    def published(self) -> Results:
-        """What results.json holds, once it is made. A run with nothing to do has not assembled it."""
-        if "results" in vars(self):
-            return self.results
-        return Results.model_validate_json((self.project.root / REPORTS / "results.json").read_bytes())
+    @property
+    def overview(self) -> Overview:
+        """Of what results.json holds, once it is made."""
+        if stored := self.store.read(Store.name("overview", self.key(RESULTS))):
+            return Overview(*stored)
+        return overview(Results.model_validate_json((self.project.root / REPORTS / "results.json").read_bytes()))
 
     @cached_property
     def changes(self) -> list[Change]:
