@@ -6,10 +6,12 @@ import re
 import sys
 from collections.abc import Iterable, Sequence
 from contextvars import ContextVar
+from itertools import zip_longest
 from pathlib import Path
 from typing import Annotated
 
 import typer
+from rich.cells import cell_len
 from rich.console import Console
 from rich.padding import Padding
 from rich.table import Table
@@ -86,12 +88,26 @@ def show_table(
     headings: Sequence[str], rows: Iterable[Sequence[str | Text]], indent: int = 0, numeric: int = 99
 ) -> None:
     """Columns from `numeric` on are set to the right."""
+    out = console()
+    cells = [[plain(re.sub(r"\r?\n", " ", own)) if isinstance(own, str) else own for own in row] for row in rows]
+    if not out.is_terminal:
+        _print_unwrapped([list(map(plain, headings))] * any(headings) + cells, indent, numeric)
+        return
     table = Table(box=None, pad_edge=False, show_header=any(headings), header_style="bold")
     for index, heading in enumerate(headings):
         table.add_column(plain(heading), justify="right" if index >= numeric else "left", overflow="fold")
-    for row in rows:
-        table.add_row(*(plain(re.sub(r"\r?\n", " ", cell)) if isinstance(cell, str) else cell for cell in row))
-    out = console()
+    for row in cells:
+        table.add_row(*row)
     with out.capture() as captured:
         out.print(Padding(table, (0, 0, 0, indent), expand=False))
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def _print_unwrapped(rows: Sequence[Sequence[Text]], indent: int, numeric: int) -> None:
+    """A log needs neither colour nor wrapping, and is spared the time that they take."""
+    texts = [[cell.plain.expandtabs() for cell in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip_longest(*texts, fillvalue="")]
+    for row in texts:
+        gaps = (" " * (width - cell_len(cell)) for cell, width in zip(row, widths, strict=False))
+        padded = (gap + row[at] if at >= numeric else row[at] + gap for at, gap in enumerate(gaps))
+        print((" " * indent + "  ".join(padded)).rstrip())

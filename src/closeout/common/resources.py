@@ -1,7 +1,7 @@
 """Where the Snakefile, its profile and the templates are: in the wheel, or at the top of a checkout."""
 
+import re
 from functools import cache
-from hashlib import sha256
 from importlib import metadata
 from pathlib import Path
 
@@ -36,12 +36,18 @@ _LIBRARIES = (
 
 def folder_digest(folder: Path, pattern: str = "*") -> str:
     files = sorted(path for path in folder.rglob(pattern) if path.is_file())
-    return digest({path.relative_to(folder).as_posix(): sha256(path.read_bytes()).hexdigest() for path in files})
+    return digest({path.relative_to(folder).as_posix(): file_digest(path) for path in files})
 
 
 @cache
 def library_versions() -> dict[str, str]:
-    return {name: metadata.version(name) for name in _LIBRARIES}
+    return {name: _version(name) for name in _LIBRARIES}
+
+
+def _version(library: str) -> str:
+    # `metadata.version` parses the whole description, which every run would wait for.
+    stated = re.search(r"^Version: (\S+)", metadata.distribution(library).read_text("METADATA") or "", re.MULTILINE)
+    return stated[1] if stated else metadata.version(library)
 
 
 @cache
