@@ -64,10 +64,6 @@ def cold(root: Path, *arguments: str) -> Cost:
     return closeout(root, "run", "--cores", "2", *arguments)
 
 
-def hash_and_read(path: Path, *columns: str) -> float:
-    return statistics.median(float(timed(sys.executable, "-c", READ_COLUMNS, path, *columns).output) for _ in range(3))
-
-
 def report(work: str, ours: float, baseline: float, target: float, unit: str = "s") -> None:
     ratio = ours / baseline
     print(
@@ -106,23 +102,23 @@ def scale(scratch: Path, options: argparse.Namespace) -> None:
     report("10,000 requirements / 1,000: memory", large.memory / GIGABYTE, small.memory / GIGABYTE, 11, "GB")
 
 
+def against_reading(work: str, large: Path, tiny: Path, name: str, *columns: str) -> None:
+    reading = (sys.executable, "-c", READ_COLUMNS, large / name, *columns)
+    turns = [(cold(tiny, "--no-pdf"), cold(large, "--no-pdf"), timed(*reading)) for _ in range(5)]
+    ours = statistics.median(whole.seconds - start_up.seconds for start_up, whole, _ in turns)
+    baseline = statistics.median(float(read.output) for *_, read in turns)
+    report(f"{work}, less the time for 100 / hashing and PyArrow", ours, baseline, 1.5)
+    report(f"{work}: memory", max(whole.memory for _, whole, _ in turns) / GIGABYTE, 1, 1, "GB")
+
+
 def table(scratch: Path, options: argparse.Namespace) -> None:
     large, tiny = (projects.wide_table(scratch / f"runs-{runs}", runs, 100, 50) for runs in (1_000_000, 100))
-    start_up, whole = median(lambda: cold(tiny, "--no-pdf")), median(lambda: cold(large, "--no-pdf"))
-    reading = hash_and_read(large / "evidence/runs.csv", *(f"q{n}" for n in range(50)))
-    report(
-        "A million runs, less the time for 100 / hashing and PyArrow", whole.seconds - start_up.seconds, reading, 1.5
-    )
-    report("A million runs: memory", whole.memory / GIGABYTE, 1, 1, "GB")
+    against_reading("A million runs", large, tiny, "evidence/runs.csv", *(f"q{n}" for n in range(50)))
 
 
 def log(scratch: Path, options: argparse.Namespace) -> None:
     large, tiny = (projects.long_log(scratch / f"log-{size}", size) for size in (10_000_000, 100))
-    turns = [(cold(tiny, "--no-pdf"), cold(large, "--no-pdf")) for _ in range(3)]
-    work = statistics.median(whole.seconds - start_up.seconds for start_up, whole in turns)
-    reading = hash_and_read(large / "evidence/log.csv", "time (s)", "bus (V)")
-    report("10 million readings, less the time for 100 / hashing and PyArrow", work, reading, 1.5)
-    report("10 million readings: memory", max(whole.memory for _, whole in turns) / GIGABYTE, 1, 1, "GB")
+    against_reading("10 million readings", large, tiny, "evidence/log.csv", "time (s)", "bus (V)")
 
 
 def measured(scratch: Path, options: argparse.Namespace) -> None:
