@@ -10,7 +10,8 @@ _STANDARD_ERRORS, _MOST_PAIRS, _OUT_OF_ORDER = 3.5, 20_000, 0.02
 
 def strong_correlation(values: np.ndarray) -> float | None:
     """The rank correlation of neighbours, where it is strong, positive and beyond chance."""
-    values = values[np.isfinite(values)]
+    if not (finite := np.isfinite(values)).all():
+        values = values[finite]
     stride = len(values) // _MOST_PAIRS + 1
     before, after = values[:-1:stride], values[1::stride]
     if len(before) <= _STANDARD_ERRORS**2 or before.min() == before.max() or after.min() == after.max():

@@ -21,6 +21,7 @@ from closeout.reading.tables.sifting import CONFLICT, TOTALS
 
 Opener = Callable[[], AbstractContextManager[BinaryIO]]
 Columns = tuple[int, dict[int, list[str]], dict[int, np.ndarray]]
+_MOST_HELD_TWICE = 64 * limits.MEGABYTE
 # Arrow's own list holds some that the careful reader refuses.
 _NO_VALUES = ["", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "None", "1.#IND", "-1.#IND", "1.#QNAN", "-1.#QNAN"]
 
@@ -71,7 +72,7 @@ def _csv_columns(
         at: pa.float64() if at not in texts and is_plain(at) else pa.string() for at in sorted({0, *texts, *numbers})
     }
     names = [str(at) for at in range(len(grid.names))]
-    reading = csv.ReadOptions(skip_rows=grid.head[0].line - 1, column_names=names)
+    reading = csv.ReadOptions(skip_rows=grid.head[0].line - 1, column_names=names, block_size=4 * limits.MEGABYTE)
     converting = csv.ConvertOptions(
         column_types={str(at): kind for at, kind in kinds.items()},
         include_columns=list(map(str, kinds)),
@@ -92,7 +93,7 @@ def _csv_columns(
     if is_first_full and 0 not in numbers:
         del read[0], kinds[0]
     as_texts = {at: read.pop(at).to_pylist() for at, kind in kinds.items() if kind == pa.string()}
-    as_numbers = {at: _taken(read.pop(at)) for at in list(read)}
+    as_numbers = _all_taken(read)
     starts = {text.strip() for text in as_texts.get(0, ())}
     if any(
         Row(0, [text]).is_comment or CONFLICT.match(text) or TOTALS.fullmatch(text) or unmarked(text) == grid.names[0]
@@ -124,12 +125,19 @@ def _others_filled(texts: dict[int, list[str]], numbers: dict[int, np.ndarray]) 
     )
 
 
+def _all_taken(columns: dict[int, Any]) -> dict[int, np.ndarray]:
+    """Empties `columns`. Giving Arrow's memory back is slow, so that is done only once much has been copied."""
+    taken, held = {}, 0
+    for at in list(columns):
+        taken[at] = _taken(columns.pop(at))
+        if (held := held + taken[at].nbytes) > _MOST_HELD_TWICE or not columns:
+            held = 0
+            pa.default_memory_pool().release_unused()
+    return taken
+
+
 def _taken(column: Any) -> np.ndarray:
-    """Copies a column out, and gives Arrow's memory back before the next is copied."""
-    values = np.concatenate([np.empty(0), *_floats(column)])
-    del column
-    pa.default_memory_pool().release_unused()
-    return values
+    return np.concatenate([np.empty(0), *_floats(column)])
 
 
 def _floats(column: Any) -> Iterator[np.ndarray]:
@@ -169,7 +177,7 @@ def _parquet_columns(
         for at in {*texts, *numbers}:
             column = source.read(columns=[names[at]]).column(0)
             if at not in texts and (pa.types.is_floating(column.type) or pa.types.is_integer(column.type)):
-                found[2][at] = _taken(column)
+                found[2].update(_all_taken({at: column}))
             else:
                 found[1][at] = [
                     as_text(float(v) if pa.types.is_decimal(column.type) and v is not None else v)
