@@ -25,7 +25,8 @@ from closeout.model.results import RequirementResult, Results
 from closeout.report import summaries
 from closeout.report.dashboard import dashboard
 from closeout.report.matrix import matrix_workbook
-from closeout.report.parts import Part, report_parts
+from closeout.report.pages import Part
+from closeout.report.parts import report_parts
 
 # Yields what is wrong with the file at a path.
 Check = Callable[[Path], Iterable[str]]

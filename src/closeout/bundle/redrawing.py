@@ -13,8 +13,7 @@ from closeout.common.hashing import digest
 from closeout.common.store import cache_changed
 from closeout.report.binding import bind
 from closeout.report.html import Templates
-from closeout.report.pages import Drawn, PageCache
-from closeout.report.parts import Part
+from closeout.report.pages import Drawn, PageCache, Part
 from closeout.report.worker import draw_parts
 
 

@@ -9,8 +9,7 @@ import pikepdf
 from pikepdf import Array, Dictionary, Name
 
 from closeout.common.visible import visible
-from closeout.report.pages import Drawn
-from closeout.report.parts import Part
+from closeout.report.pages import Drawn, Part
 
 # Helvetica is in every PDF reader, and all its digits have one width. In thousandths of the size:
 _DIGIT, _WORDS = 556, 4003

@@ -13,6 +13,7 @@ from closeout.common.errors import InputError, Place, Problem
 from closeout.common.visible import all_visible
 from closeout.report.diagram import diagram_url
 from closeout.report.html import Templates
+from closeout.report.pages import Part
 
 # Templates link across parts as closeout:link/ANCHOR, and ask for its page number as closeout:page/ANCHOR.
 _SCHEME = "closeout:"
@@ -50,14 +51,17 @@ class Press:
         self._fonts = FontConfiguration()
         self._sheets: dict[str, list[Any]] = {}
 
-    def draw(self, template: str, context: dict[str, Any]) -> tuple[bytes, list[dict[str, Any]]]:
-        source = self.templates.render(template, context)
+    def draw(self, part: Part) -> tuple[bytes, list[dict[str, Any]]]:
         base = self.templates.folders[0].as_uri() + "/"
         try:
-            html = weasyprint.HTML(string=source, base_url=base, url_fetcher=self._fetcher)
-            document = html.render(self._fonts, stylesheets=self._stylesheets(context["project"]["paper"]))
+            for context in part.attempts():
+                source = self.templates.render(part.template, context)
+                html = weasyprint.HTML(string=source, base_url=base, url_fetcher=self._fetcher)
+                document = html.render(self._fonts, stylesheets=self._stylesheets(context["project"]["paper"]))
+                if len(document.pages) <= part.most_pages:
+                    break
             pages = [_take_layout(page) for page in document.pages]
-            return document.write_pdf(), pages
+            return document.write_pdf(pdf_tags=part.tagged), pages
         except FatalURLFetchingError as refused:
             cause = f"a template asks for '{str(refused).removeprefix(base)}', which is not a file in templates/"
             remedy = "Rendering fetches nothing. Put a copy in templates/, and name it by a relative path."

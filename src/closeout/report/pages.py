@@ -1,13 +1,31 @@
-"""Drawn parts, kept by the hash of all that went into them."""
+"""The parts of a document, and their drawn pages, kept by the hash of all that went into them."""
 
 import hashlib
 import json
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from closeout.common.writing import write_whole
+
+
+@dataclass(frozen=True)
+class Part:
+    template: str
+    context: dict[str, Any]
+    # Where the part is also published alone, under reports/.
+    alone: str | None = None
+    # The anchor and the bookmark of a section that starts here, where the part has no heading for it.
+    opens: tuple[str, str] | None = None
+    # For screen readers. Binding would lose the tags, so such a part stands only alone.
+    tagged: bool = False
+    # The template is given each `room` in turn, until it fits in `most_pages`.
+    rooms: Sequence[Any] = ()
+    most_pages: int = 0
+
+    def attempts(self) -> list[dict[str, Any]]:
+        return [self.context | {"room": room} for room in self.rooms] or [self.context]
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from pydantic import BaseModel
@@ -20,6 +20,7 @@ from closeout.model.results import (
 from closeout.model.settings import RiskBands
 from closeout.report import summaries
 from closeout.report.matrix import matrix_rows
+from closeout.report.pages import Part
 
 # Long tables are cut into parts, so that one changed row redraws only its own pages.
 _ROWS_IN_A_PART = 60
@@ -27,16 +28,6 @@ _MOST_IN_CONTENTS = 120
 _SUMMARY_LINES = 43
 _CHARACTERS_IN_A_LINE = 88
 _NOT_IN_A_NOTICE = {"used_by", "tables", "design_values", "sensitivity", "holdings"}
-
-
-@dataclass(frozen=True)
-class Part:
-    template: str
-    context: dict[str, Any]
-    # Where the part is also published alone, under reports/.
-    alone: str | None = None
-    # The anchor and the bookmark of a section that starts here, where the part has no heading for it.
-    opens: tuple[str, str] | None = None
 
 
 def report_parts(

@@ -10,9 +10,8 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from closeout.common.errors import NOWHERE, CloseoutError, EnvironmentFailure, InputError, Place, Problem, as_failure
-from closeout.report.pages import PageCache
+from closeout.report.pages import PageCache, Part
 from closeout.report.pango import require_pango
-from closeout.report.parts import Part
 
 
 def draw_parts(parts: Mapping[str, Part], cache: PageCache, templates: Path | None, drawn: Callable[[], None]) -> None:
@@ -22,7 +21,7 @@ def draw_parts(parts: Mapping[str, Part], cache: PageCache, templates: Path | No
     command = [sys.executable, "-X", "utf8", "-P", "-m", __name__, str(cache.folder), str(templates or "")]
     problems = []
     with tempfile.TemporaryFile("w+") as work, tempfile.TemporaryFile("w+", errors="replace") as log:
-        work.writelines(json.dumps([key, part.template, part.context]) + "\n" for key, part in parts.items())
+        work.writelines(json.dumps([key, vars(part)]) + "\n" for key, part in parts.items())
         work.seek(0)
         with subprocess.Popen(command, stdin=work, stdout=subprocess.PIPE, stderr=log, env=environment) as worker:
             for line in worker.stdout or ():
@@ -49,8 +48,8 @@ def _work(cache: PageCache, templates: Path | None) -> None:
     gc.freeze()
     gc.set_threshold(200_000)
     for line in sys.stdin:
-        key, template, context = json.loads(line)
-        cache.put(key, *press.draw(template, context))
+        key, fields = json.loads(line)
+        cache.put(key, *press.draw(Part(**fields)))
         print(flush=True)
 
 

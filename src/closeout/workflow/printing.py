@@ -7,8 +7,7 @@ from pathlib import Path
 from closeout.common.hashing import digest
 from closeout.common.store import FOLDER, cache_changed
 from closeout.common.writing import replacing
-from closeout.report.pages import PageCache
-from closeout.report.parts import Part
+from closeout.report.pages import PageCache, Part
 from closeout.report.worker import draw_parts
 from closeout.workflow.publishing import REPORTS
 
@@ -40,7 +39,7 @@ class Printing:
                     shutil.copy2(pages.path, scratch)
         self._progress("Binding the report", 1)
         with replacing(self._root / REPORTS / "verification-report.pdf") as scratch:
-            bind(whole, title, scratch)
+            bind([(part, pages) for part, pages in whole if not part.tagged], title, scratch)
         self._pages.keep_only(self._parts)
 
     def _draw(self, keys: list[str], total: int) -> None:
