@@ -1,5 +1,6 @@
 """reports/index.html: one page that holds its own data, style and script."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +21,10 @@ _KEYS: dict[str, Any] = {"checks": {"__all__": _CHECK_KEYS}} | dict.fromkeys(
 )
 
 
-def dashboard(results: Results, own_templates: Path, with_pdfs: bool) -> str:
+def dashboard(
+    results: Results, own_templates: Path, with_pdfs: bool, burn_down: Sequence[Mapping[str, Any]] = ()
+) -> str:
+    """`burn_down` holds the past reviews, oldest first: label, date, commit, counts and note."""
     requirements = [
         own.model_dump(mode="json", include=_KEYS)
         | {"margin": own.deciding.margin_text if own.deciding else ""}
@@ -33,6 +37,14 @@ def dashboard(results: Results, own_templates: Path, with_pdfs: bool) -> str:
         "project": results.project.model_dump(),
         "with_pdfs": with_pdfs,
         "loose_ends": loose_ends(results),
-        "data": all_visible({"requirements": requirements, "evidence": evidence, "with_pdfs": with_pdfs}, names),
+        "data": all_visible(
+            {
+                "requirements": requirements,
+                "evidence": evidence,
+                "with_pdfs": with_pdfs,
+                "burn_down": list(map(dict, burn_down)),
+            },
+            names,
+        ),
     }
     return Templates(own_templates).render("dashboard/index.html", context)
