@@ -40,6 +40,28 @@ def pass_fail(root: Path, size: int) -> Path:
     return root
 
 
+def mixed(root: Path, notices: str) -> Path:
+    """400 requirements, as a real programme has them: 40 with trials, 240 with a record each, and 120 unchecked."""
+    for numbers in _files(400):
+        requirements, evidence = "requirements:\n", "evidence:\n"
+        for n in numbers:
+            requirements += f"  - id: REQ-{n:05}\n    title: Mechanism {n}\n    text: {_text(n)}\n"
+            if n % 10 == 0:
+                requirements += (
+                    f"    verify: {{kind: pass_fail, reliability: {0.9 + 0.099 * n / 400:.7f}, risk: 10%, "
+                    f"approach: {_APPROACHES[n % 3]}, evidence: [TEST-{n:05}]}}\n"
+                )
+                evidence += f"  - {{id: TEST-{n:05}, kind: trials, successes: {40 + n}, failures: {n // 10 % 4}}}\n"
+            elif n % 10 <= 6:
+                requirements += f"    verify: {{kind: record, method: inspection, evidence: [REC-{n:05}]}}\n"
+                evidence += f"  - {{id: REC-{n:05}, kind: record, result: pass, date: 2026-03-02, reference: IR-{n}}}\n"
+        write(root / f"requirements/{numbers.start:05}.yaml", requirements)
+        write(root / f"evidence/{numbers.start:05}.yaml", evidence)
+    # The first release has no such setting, and gives all notices.
+    write(root / "closeout.yaml", "format: 1\n" + (f"notices: {notices}\n" if notices != "all" else ""))
+    return root
+
+
 def strictdoc(root: Path, size: int) -> Path:
     """The same ids, titles and texts, in as many files."""
     for numbers in _files(size):
