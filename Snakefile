@@ -139,11 +139,12 @@ rule render_pages:
 
 
 rule render_report:
-    """Publish the notices, and bind all the pages into the report."""
+    """Publish the board pack and the notices, and bind all the pages into the report."""
     input:
         lambda wildcards: build.shards(workflow.cores),
         build.assessment,
     output:
+        "reports/board-pack.pdf",
         "reports/verification-report.pdf",
         build.receipt(PDFS),
     run:

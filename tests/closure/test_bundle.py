@@ -187,7 +187,7 @@ def passing(tmp_path_factory, failing):
 
 def test_an_honest_bundle_is_compared_in_full(failing):
     found = audited(failing)
-    assert (found.differences, found.lesser, found.documents) == ([], {}, 7)
+    assert (found.differences, found.lesser, found.documents) == ([], {}, 8)
 
 
 def test_changes_since_a_baseline_pass_and_are_said_not_to_be_recomputed(passing):

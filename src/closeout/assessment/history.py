@@ -3,6 +3,7 @@
 import datetime
 import tempfile
 from collections import Counter
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Literal, NamedTuple, get_args
@@ -35,7 +36,21 @@ def history(root: Path, by: Literal["tag", "week"]) -> list[Point]:
     """Oldest first, each as of the day of its commit."""
     if not git.commit_of(root, "HEAD"):
         raise InputError(Problem(NOWHERE, "the project has no git history", "Commit it to a git repository first."))
-    return [_counted(root, point) for point in (_tags(root) if by == "tag" else _weeks(root))]
+    return [counted(root, point) for point in (_tags(root) if by == "tag" else _weeks(root))]
+
+
+def past_reviews(root: Path, reviews: Mapping[str, datetime.date], as_of: datetime.date) -> list[Point]:
+    """Oldest first, and not yet counted. Each is at the tag of its name, or else the last commit by its day."""
+    past = sorted((day.isoformat(), name) for name, day in reviews.items() if day < as_of)
+    if not past or not (commits := _commits(root, "--first-parent", "--no-decorate")):
+        return []
+    listed = _lines(root, "for-each-ref", "--format=%(refname:strip=2) %(objectname) %(*objectname)", "refs/tags")
+    tagged = {name: annotated or plain for name, plain, annotated in (line.split(" ") for line in listed)}
+
+    def last_by(day: str) -> str:
+        return next((commit for commit, made, _ in reversed(commits) if made <= day), "")
+
+    return [Point(name, tagged.get(name) or last_by(day), day) for day, name in past]
 
 
 def is_shallow(root: Path) -> bool:
@@ -66,9 +81,12 @@ def _weeks(root: Path) -> list[Point]:
     return [last[week] for week in sorted(last)]
 
 
-def _counted(root: Path, point: Point) -> Point:
-    store = Store(root)
-    name = store.name("history", digest(tool_digest(), point.commit, _lines(root, "rev-parse", "--show-prefix")))
+def counted(root: Path, point: Point) -> Point:
+    """As of the point's date."""
+    if not point.commit:
+        return point._replace(note="Not assessed: the history has no commit by that day.")
+    store, folder = Store(root), _lines(root, "rev-parse", "--show-prefix")
+    name = store.name("history", digest(tool_digest(), point.commit, point.date, folder))
     if counts := store.read(name):
         return point._replace(counts=counts)
     with tempfile.TemporaryDirectory() as scratch:

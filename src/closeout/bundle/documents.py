@@ -10,10 +10,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import zip_longest
 from pathlib import Path
+from typing import Any
 
 from closeout.bundle import pdf_reading, pdf_shown, shown
 from closeout.bundle.findings import Findings
-from closeout.bundle.manifest import OWN_TEMPLATES, Manifest
+from closeout.bundle.manifest import OWN_TEMPLATES, REPORTS, Manifest
 from closeout.bundle.redrawing import Redrawn, other_words
 from closeout.bundle.results import same
 from closeout.closure.changes import Change
@@ -22,7 +23,7 @@ from closeout.common.errors import EnvironmentFailure
 from closeout.common.hashing import file_digest
 from closeout.common.resources import TEMPLATES
 from closeout.model.results import RequirementResult, Results
-from closeout.report import summaries
+from closeout.report import board, summaries
 from closeout.report.dashboard import dashboard
 from closeout.report.matrix import matrix_workbook
 from closeout.report.pages import Part
@@ -61,6 +62,8 @@ class Documents:
         if self._with_pdfs:
             documents["verification-report.pdf"] = self._report
             documents |= {part.alone: partial(self._notice, part) for part in self._parts if part.alone}
+            if self._described.is_of_this_build or REPORTS + board.FILE in self._described.files:
+                documents[board.FILE] = self._board_pack
         return documents
 
     def _dashboard(self, path: Path) -> Iterator[str]:
@@ -68,7 +71,7 @@ class Documents:
         if self._overridden - self._in_pdfs:
             self._less(path, _RESTYLED)
             return
-        ours = dashboard(self._results, TEMPLATES, self._with_pdfs)
+        ours = dashboard(self._results, TEMPLATES, self._with_pdfs, self._burn_down)
         known = shown.DASHBOARD_CODES.get(self._described.tool_version)
         if known and shown.dashboard_code(path.read_text("utf-8")) not in {*known, shown.dashboard_code(ours)}:
             yield f"its script or style sheet is not one that Closeout {self._described.tool_version} wrote"
@@ -126,6 +129,9 @@ class Documents:
             self._less(path, _NO_BASELINE)
         yield from self._pdf(path, self._parts, bool(self._in_pdfs), read)
 
+    def _board_pack(self, path: Path) -> Iterator[str]:
+        yield from self._pdf(path, [self._pack], bool(self._in_pdfs), lambda text: iter(()))
+
     def _pdf(
         self, path: Path, parts: Sequence[Part], restyled: bool, read: Callable[[str], Iterator[str]]
     ) -> Iterator[str]:
@@ -166,10 +172,20 @@ class Documents:
         return [Change(*change) for change in self._described.changes]
 
     @cached_property
+    def _burn_down(self) -> list[dict[str, Any]]:
+        return [point.model_dump(mode="json") for point in self._described.burn_down]
+
+    @cached_property
+    def _cover(self) -> dict[str, Any]:
+        return self._described.model_dump(include={"commit", "uncommitted"}) | {"date": str(self._described.as_of)}
+
+    @cached_property
     def _parts(self) -> list[Part]:
-        cover = self._described.model_dump(include={"commit", "uncommitted"})
-        cover["date"] = self._described.as_of.isoformat()
-        return report_parts(self._results, cover, self._changes, self._described.since)
+        return report_parts(self._results, self._cover, self._changes, self._described.since)
+
+    @cached_property
+    def _pack(self) -> Part:
+        return board.board_pack(self._results, self._cover, self._changes, self._described.since, self._burn_down)
 
     @cached_property
     def _in_pdfs(self) -> set[str]:
@@ -191,7 +207,8 @@ class Documents:
     @cached_property
     def _redrawn(self) -> Redrawn | None:
         try:
-            return Redrawn([part for part in self._parts if part.alone or not self._in_pdfs], self._scratch / "pages")
+            parts = [part for part in self._parts if part.alone or not self._in_pdfs]
+            return Redrawn([self._pack, *parts], self._scratch / "pages")
         except EnvironmentFailure:
             return None
 

@@ -16,6 +16,14 @@ PROJECT, OUTSIDE = "project/", "outside/"
 OWN_TEMPLATES = f"{PROJECT}templates/"
 
 
+class PastReview(BaseModel):
+    label: str
+    date: datetime.date
+    commit: str
+    counts: dict[str, int] | None
+    note: str
+
+
 class Manifest(BaseModel):
     format: int
     tool_version: str
@@ -32,6 +40,8 @@ class Manifest(BaseModel):
     # What --since named, and the changes from it: an id, what changed, the detail, and whether it regressed.
     since: str = ""
     changes: list[tuple[str, str, str, bool]] = []
+    # Counted from the git history, which a bundle does not hold.
+    burn_down: list[PastReview] = []
 
     @property
     def is_of_this_build(self) -> bool:

@@ -55,6 +55,7 @@ def pack(build: Build, target: Path) -> int:
             corrections=list(CORRECTIONS),
             since=build.baseline.label if build.baseline else "",
             changes=[(change.id, change.what, change.detail, change.regressed) for change in build.changes],
+            burn_down=[manifest.PastReview(**point) for point in build.burn_down],
         )
         _add(archive, manifest.MANIFEST, partial(io.BytesIO, described.model_dump_json(indent=1).encode()))
     return len(hashes)

@@ -61,6 +61,7 @@ def run(
         for label, name, publication in (
             ("Results", "results.json", RESULTS),
             ("Dashboard", "index.html", SUMMARIES),
+            ("Board pack", "board-pack.pdf", PDFS),
             ("Report", "verification-report.pdf", PDFS),
         ):
             if publication in build.wanted and build.is_made(publication):

@@ -12,6 +12,7 @@ from typing import Any
 from closeout.assessment import stages
 from closeout.assessment.assembling import assemble
 from closeout.assessment.baseline import Baseline
+from closeout.assessment.history import Point, counted, past_reviews
 from closeout.assessment.simulating import Simulations
 from closeout.closure.changes import Change
 from closeout.closure.waiving import has_expired
@@ -25,6 +26,7 @@ from closeout.project.history import recalled
 from closeout.project.shelf import EvidenceShelf
 from closeout.reading.git import revision
 from closeout.report import summaries
+from closeout.report.board import board_pack
 from closeout.report.matrix import matrix_workbook
 from closeout.report.overview import Overview, overview
 from closeout.report.parts import report_parts
@@ -36,6 +38,7 @@ from closeout.workflow.publishing import PDFS, PUBLICATIONS, REPORTS, RESULTS, S
 # A drawing process takes seconds to start, so each should have a few parts to draw.
 _NOTICES_PER_PROCESS = 3
 _CACHED = ("evidence", "checked", *stages.STAGES)
+_OF_A_POINT = ("label", "date", "commit", "counts", "note")
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,7 @@ class Build:
         self.own_templates = project.root / "templates"
         # Told of each step done: its description, and how many such steps there are in all.
         self.progress: Callable[[str, int], None] = lambda description, total: None
-        self._once, self._ahead = threading.Lock(), ahead.Ahead()
+        self._once, self._counting, self._ahead = threading.Lock(), threading.Lock(), ahead.Ahead()
 
     # What the run must make
 
@@ -84,7 +87,8 @@ class Build:
         if publication is RESULTS:
             return self._results_key
         since = [self.baseline.label, self.options.as_of.isoformat()] if self.baseline else None
-        return digest(self._results_key, self._look, since, self.cover if publication is PDFS else self.options.pdf)
+        own = self.cover if publication is PDFS else self.options.pdf
+        return digest(self._results_key, self._look, since, self._past_reviews, own)
 
     def receipt(self, publication: Publication) -> str:
         return publication.receipt(self.key(publication))
@@ -162,7 +166,7 @@ class Build:
 
         data, reports = self.results, self.project.root / REPORTS
         changes = "\n" + summaries.markdown_changes(self.changes, self.baseline.label) if self.baseline else ""
-        write_whole(reports / "index.html", dashboard(data, self.own_templates, self.options.pdf))
+        write_whole(reports / "index.html", dashboard(data, self.own_templates, self.options.pdf, self.burn_down))
         write_whole(reports / "verification-junit.xml", summaries.junit_xml(data))
         write_whole(reports / "verification-summary.md", summaries.markdown_summary(data) + changes)
         write_whole(reports / "verification-matrix.xlsx", matrix_workbook(data))
@@ -195,6 +199,25 @@ class Build:
     def changes(self) -> list[Change]:
         return self.baseline.changes(self.results, self.options.as_of) if self.baseline else []
 
+    @property
+    def burn_down(self) -> list[dict[str, Any]]:
+        """The counts at each past review. They are stored, so that every document and the bundle show the same."""
+        if not self._past_reviews:
+            return []
+        name = Store.name("burn-down", key := digest(self._results_key, self._past_reviews))
+        with self._counting:
+            points: list[dict[str, Any]] | None = self.store.read(name)
+            if points is None:
+                found = (counted(self.project.root, point)._asdict() for point in self._past_reviews)
+                points = [{field: point[field] for field in _OF_A_POINT} for point in found]
+                self.store.write(name, points)
+                self.store.keep_only("burn-down", [key])
+        return points
+
+    @cached_property
+    def _past_reviews(self) -> list[Point]:
+        return past_reviews(self.project.root, self.project.settings.reviews, self.options.as_of)
+
     def _keys(self, stage: str) -> list[str]:
         return list(self.evidence_batches if stage == "evidence" else self.batches)
 
@@ -223,5 +246,6 @@ class Build:
 
     @cached_property
     def _printing(self) -> Printing:
-        parts = report_parts(self.results, self.cover, self.changes, self.baseline.label if self.baseline else "")
+        told = (self.results, self.cover, self.changes, self.baseline.label if self.baseline else "")
+        parts = [board_pack(*told, self.burn_down), *report_parts(*told)]
         return Printing(self.project.root, parts, self._look, self.progress)

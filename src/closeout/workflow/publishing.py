@@ -46,7 +46,7 @@ class Publication:
 
 
 RESULTS = Publication("results", ("results.json", "campaigns/*/*.csv"))
-PDFS = Publication("pdfs", ("verification-report.pdf", "notices/*.pdf"))
+PDFS = Publication("pdfs", ("board-pack.pdf", "verification-report.pdf", "notices/*.pdf"))
 SUMMARIES = Publication(
     "summaries", ("index.html", "verification-junit.xml", "verification-summary.md", "verification-matrix.xlsx")
 )
