@@ -96,7 +96,7 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
             causes=causes(name, own.verdict, bool(checks), {child: requirements[child] for child in children}),
             children=list(children),
             declared_in=declared.origin.file,
-            notice=f"notices/{notices[name]}.pdf",
+            notice=f"notices/{notices[name]}.pdf" if _has_notice(project.settings.notices, checks) else "",
             checks=checks,
         )
     users = _users(project)
@@ -117,6 +117,10 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
         unchecked_requirements=project.unchecked,
         orphaned_signoffs=sorted({own.item.requirement for own in project.signoffs} - set(project.requirements)),
     )
+
+
+def _has_notice(setting: str, checks: list[CheckResult]) -> bool:
+    return setting == "all" or (setting == "computed" and any(check.kind != "record" for check in checks))
 
 
 def _check_result(

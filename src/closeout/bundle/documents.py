@@ -123,7 +123,8 @@ class Documents:
     def _report(self, path: Path) -> Iterator[str]:
         def read(text: str) -> Iterator[str]:
             plain, requirements = not pdf_shown.imitates_a_verdict(self._results.as_data()), self._results.requirements
-            yield from pdf_shown.report(text, requirements, plain and not self._in_pdfs, plain and not self._in_notices)
+            whole, whole_notices = plain and not self._in_pdfs, plain and not self._in_notices
+            yield from pdf_shown.report(text, requirements, whole, whole_notices, "matrix.html" in self._overridden)
 
         if self._described.since:
             self._less(path, _NO_BASELINE)

@@ -20,7 +20,8 @@ from closeout.model.results import (
 # These match runs of text, each squeezed and on a line of its own.
 _MARK = r"^[✓○✗]\n?(verified|open|failed)$"
 _CLOSURE = r"^closure:\n?(unsigned|signed|stale|waived)$"
-_MATRIX_ROW = rf"^(?:yes|no|partial|not\n?shown):\n{_MARK}(?s:.*?)^((?:not\n?)?closed(?:,\n?stale)?)\.$"
+_MATRIX_ROW = rf"^(?:yes|no|partial|not\n?shown):\n{_MARK}(?s:.*?)^((?:not\n?)?closed(?:,\n?(?:stale|waived))?)\.$"
+_MATRIX_HEAD = r"close-\n?out,\n?and\n?why"
 _MOST_IN_CONTENTS = 120
 
 
@@ -55,17 +56,23 @@ def _within_checks(checks: list[CheckResult]) -> Iterator[str]:
 
 
 def _heading(name: str) -> re.Pattern[str]:
+    return re.compile(rf"^verificationnotice\n{_letters(name)}", re.M)
+
+
+def _letters(words: str) -> str:
     # Other scripts may be drawn in another order, or by a font that lacks them.
-    letters = r"\n?".join(map(re.escape, squeezed(name))) if name.isascii() else ""
-    return re.compile(rf"^verificationnotice\n{letters}", re.M)
+    return r"\n?".join(map(re.escape, squeezed(words))) if words.isascii() else ""
 
 
-def report(text: str, requirements: list[RequirementResult], whole: bool, whole_notices: bool) -> Iterator[str]:
+def report(
+    text: str, requirements: list[RequirementResult], whole: bool, whole_notices: bool, own_matrix: bool = False
+) -> Iterator[str]:
     verdicts = {own.id: own.verdict for own in requirements}
     # The appendix explains each mark.
     text = text.rpartition("\nappendix:methods\nverdicts\n")[0] or text
     starts: list[tuple[int, RequirementResult]] = []
-    for own in requirements:
+    noticed = [own for own in requirements if own.notice]
+    for own in noticed:
         if heading := _heading(own.id).search(text, starts[-1][0] + 1 if starts else 0):
             starts.append((heading.start(), own))
         elif whole_notices:
@@ -75,25 +82,50 @@ def report(text: str, requirements: list[RequirementResult], whole: bool, whole_
         yield from notice(text[start:end], own, verdicts, whole_notices)
     front = text[: edges[0]]
     yield from tallies(front, requirements, required=whole)
-    yield from _matrix(front, requirements, whole)
+    # A row that stands in for a notice is read as strictly as one.
+    stands_in = whole_notices and not own_matrix and len(noticed) < len(requirements)
+    yield from _matrix(front, requirements, whole or stands_in)
     if whole:
         yield from _before_the_matrix(front, requirements)
 
 
 def _matrix(text: str, requirements: list[RequirementResult], whole: bool) -> Iterator[str]:
-    rows = re.findall(_MATRIX_ROW, text, re.M)
-    if len(rows) == len(requirements):
-        shown = [f"{verdict}, {squeezed(closed)}".replace("notc", "not c") for verdict, closed in rows]
-        found = [
-            f"{own.verdict}, {'not ' * (own.closure not in CLOSED)}closed{',stale' * (own.closure == 'stale')}"
-            for own in requirements
-        ]
-        # A project's own matrix may have another order.
-        if whole or sorted(shown) != sorted(found):
-            for own, theirs, ours in zip(requirements, shown, found, strict=True):
-                yield from disagreement(f"{own.id} in the matrix", theirs, ours)
-    elif whole:
-        yield from disagreement("the number of rows in the matrix", len(rows), len(requirements))
+    rows = list(re.finditer(_MATRIX_ROW, text, re.M))
+    if len(rows) != len(requirements):
+        if whole:
+            yield from disagreement("the number of rows in the matrix", len(rows), len(requirements))
+        return
+    shown = [f"{row[1]}, {squeezed(row[2])}".replace("notc", "not c") for row in rows]
+    found = [f"{own.verdict}, {_close_out(own)}" for own in requirements]
+    # What lies before each row's verdict, and after the last.
+    edges = zip([0, *(row.end() for row in rows)], [*(row.start() for row in rows), len(text)], strict=True)
+    gaps = [text[start:end] for start, end in edges]
+    named = [_names(gap, own.id) for gap, own in zip(gaps, requirements, strict=False)]
+    # A project's own matrix may have another order.
+    if whole or all(named) or sorted(shown) != sorted(found):
+        for own, theirs, ours in zip(requirements, shown, found, strict=True):
+            yield from disagreement(f"{own.id} in the matrix", theirs, ours)
+    for own, is_named, after in zip(requirements, named, gaps[1:], strict=True):
+        if whole and not own.notice:
+            if not is_named:
+                yield f"the matrix lacks the row of {own.id}"
+            marks = ", ".join(re.findall(_MARK, after, re.M))
+            yield from disagreement(f"the checks of {own.id} in the matrix", marks, ", ".join(_under_row(own)))
+
+
+def _close_out(own: RequirementResult) -> str:
+    qualified = own.closure == "stale" or (own.closure == "waived" and not own.notice)
+    return f"{'not ' * (own.closure not in CLOSED)}closed{f',{own.closure}' * qualified}"
+
+
+def _names(before_verdict: str, name: str) -> bool:
+    """Whether a row has this id, other than as a parent's."""
+    row = re.split(_MATRIX_HEAD, before_verdict)[-1]
+    return not name.isascii() or bool(re.search(rf"(?<!^from\n)(?<!^,\n)^{_letters(name)}$", row, re.M))
+
+
+def _under_row(own: RequirementResult) -> list[str]:
+    return [check.verdict for check in own.checks] if own.checks[1:] and not own.notice else []
 
 
 def _before_the_matrix(text: str, requirements: list[RequirementResult]) -> Iterator[str]:
@@ -105,9 +137,10 @@ def _before_the_matrix(text: str, requirements: list[RequirementResult]) -> Iter
     if behind and "\neveryrequirementisverified.\n" in text:
         yield "it says that every requirement is verified"
     placed = highest_risk_first(requirements)
-    listed = requirements if len(requirements) <= _MOST_IN_CONTENTS else []
+    noticed = [own for own in requirements if own.notice]
+    listed = noticed if len(noticed) <= _MOST_IN_CONTENTS else []
     marks = re.findall(_MARK, text, re.M)[len(WORST_FIRST) :]
-    fitted = len(marks) - len(listed) - len(placed) - len(requirements)
+    fitted = len(marks) - len(listed) - len(placed) - sum(1 + len(_under_row(own)) for own in requirements)
     if not bool(behind) <= fitted <= len(behind):
         yield "verdicts were added to its first pages, or taken from them"
         return

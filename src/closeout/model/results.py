@@ -109,6 +109,7 @@ class ProjectResult(BaseModel):
     clerical: list[str] = []
     signers: str = ""
     signers_sha256: str = ""
+    notices: str = "all"
 
 
 class CheckResult(Shown):
@@ -161,6 +162,7 @@ class RequirementResult(BaseModel):
     children: list[str]
     attributes: dict[str, Any]
     declared_in: str
+    # Empty if it has no pages of its own.
     notice: str
     failure_bound: float | None
     risk_matrix: RiskCell | None

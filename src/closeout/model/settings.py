@@ -49,6 +49,9 @@ class Settings(Declaration):
     document_number: Text = ""
     marking: Text = Field("", description="Printed at the head and foot of every page.")
     paper: Literal["A4", "letter"] = "A4"
+    notices: Literal["computed", "all", "none"] = Field(
+        "all", description="Which requirements get pages of their own. The rest are rows of the matrix."
+    )
     roles: Texts = Field([], description="The roles that must all sign a requirement to close it.")
     allow_outside_files: bool = Field(False, description="Lets evidence name files outside the project's folder.")
     articles: Annotated[dict[str, Article], BeforeValidator(_by_name), accepts("object", "array")] = {}

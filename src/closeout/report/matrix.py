@@ -43,9 +43,19 @@ def matrix_rows(requirements: list[RequirementResult]) -> list[Record]:
                 own.verdict, [c.verdict for c in own.checks] or [verdicts[c] for c in own.children]
             ),
             "close_out": "Closed" if own.closure in CLOSED else "Open",
+            "in_place_of_notice": None if own.notice else _in_place_of_notice(own),
         }
         for own in requirements
     ]
+
+
+def _in_place_of_notice(own: RequirementResult) -> Record:
+    """What the row must say, since no other page will."""
+    warnings = [*own.warnings, *(warning for check in own.checks for warning in check.warnings)]
+    return own.model_dump(include={"summary", "to_close", "signoffs"}) | {
+        "checks": [check.model_dump(include={"kind", "verdict", "summary", "facts", "tables"}) for check in own.checks],
+        "warnings": [warning.model_dump() for warning in warnings],
+    }
 
 
 def _check(check: CheckResult) -> Record:

@@ -37,7 +37,8 @@ def report_parts(
     requirements, evidence, project = results.requirements, results.evidence, results.project.model_dump()
     counts = Counter(requirement.verdict for requirement in requirements)
     totals = {"counts": {verdict: counts[verdict] for verdict in WORST_FIRST}, "total": len(requirements)}
-    listed = requirements if len(requirements) <= _MOST_IN_CONTENTS else []
+    noticed = [own for own in requirements if own.notice]
+    listed = noticed if len(noticed) <= _MOST_IN_CONTENTS else []
     checks = [check for requirement in requirements for check in requirement.checks]
     extras = {"risks": _risk_matrix(requirements, results.project), "trends": _trends(evidence)}
     extras |= {"changes": _changes(changes, since) if since else [], "departures": _departures(results)}
@@ -55,6 +56,7 @@ def report_parts(
             "contents.html",
             {
                 "requirements": [_only(r, "id", "title", "verdict") for r in listed],
+                "notices": len(noticed),
                 "sections": list(extras),
                 "campaigns": [item["id"] for item in campaigns],
             }
@@ -118,14 +120,15 @@ def _notices(requirements: list[RequirementResult], evidence: list[EvidenceResul
     # Who else uses an item is no business of this notice, and would redraw it.
     items = {item.id: item.model_dump(exclude=_NOT_IN_A_NOTICE) for item in evidence}
     by_id = {requirement.id: requirement for requirement in requirements}
-    for requirement in requirements:
+    noticed = [requirement for requirement in requirements if requirement.notice]
+    for requirement in noticed:
         used = {name for check in requirement.checks for names in check.evidence.values() for name in names}
         context = {
             "requirement": requirement.model_dump(),
             "evidence": {name: items[name] for name in sorted(used)},
             "children": [_only(by_id[child], "id", "title", "verdict") for child in requirement.children],
         }
-        opens = ("notices", "Verification notices") if requirement is requirements[0] else None
+        opens = ("notices", "Verification notices") if requirement is noticed[0] else None
         yield Part("notice.html", context, requirement.notice, opens)
 
 
