@@ -128,20 +128,21 @@ rule summaries:
 
 
 rule render_pages:
-    """Draw one core's share of the pages that are not yet in the cache."""
+    """Draw the pages that are not yet in the cache, on every core."""
     input:
         build.receipt(RESULTS),
         build.assessment,
     output:
         temp(record("drawn", "{key}")),
+    priority: 1
     run:
-        job(build.draw_shard, wildcards.key)
+        job(build.draw, wildcards.key)
 
 
 rule render_report:
     """Publish the board pack and the notices, and bind all the pages into the report."""
     input:
-        lambda wildcards: build.shards(workflow.cores),
+        lambda wildcards: build.drawing(workflow.cores),
         build.assessment,
     output:
         "reports/board-pack.pdf",

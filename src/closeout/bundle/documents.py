@@ -137,13 +137,15 @@ class Documents:
         self, path: Path, parts: Sequence[Part], restyled: bool, read: Callable[[str], Iterator[str]]
     ) -> Iterator[str]:
         """`read` checks the verdicts and closure in the PDF's text."""
-        redrawn = None
+        redrawn, title, results = None, self._results.project.title, (self._reports / "results.json").read_bytes()
         if restyled or not self._described.is_of_this_build:
             self._less(path, _RESTYLED if restyled else _OTHER_BUILD)
         elif self._redrawn is None:
             self._less(path, _NOT_DRAWN)
-        elif (redrawn := self._redrawn.pdf(parts, self._results.project.title)).read_bytes() == path.read_bytes():
+        elif (redrawn := self._redrawn.pdf(parts, title, results)).read_bytes() == path.read_bytes():
             return
+        if any(attached != results for attached in pdf_reading.attachments(path)):
+            yield "a file is attached to it that is not the bundle's results.json"
         theirs = pdf_reading.printed(path)
         yield from read(pdf_shown.as_lines(theirs.body))
         if pdf_reading.has_additions(path):

@@ -1,5 +1,6 @@
 """The text and the look of a PDF from a stranger. None of its scripts or forms is run."""
 
+import ctypes
 import re
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -7,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pikepdf
 import pypdfium2
+
+from closeout.report.binding import NUMBER_TAG
 
 # In points: the running heads and feet lie nearer than this to the edge of the page.
 _MARGIN = 48
@@ -40,7 +43,25 @@ def printed(path: Path) -> Printed:
 
 
 def _is_page_number(run: Any, words: str) -> bool:
-    return words.isdigit() and run.get_font().get_base_name() == "Helvetica"
+    """Format 1's first release set them in Helvetica."""
+    return words.isdigit() and (_tag(run) == NUMBER_TAG or run.get_font().get_base_name() == "Helvetica")
+
+
+def _tag(run: Any) -> str:
+    name, size = (ctypes.c_ushort * 32)(), ctypes.c_ulong()
+    if mark := pypdfium2.raw.FPDFPageObj_GetMark(run, 0):
+        pypdfium2.raw.FPDFPageObjMark_GetName(mark, name, ctypes.sizeof(name), size)
+    return bytes(name).decode("utf-16-le", "replace").rstrip("\0")
+
+
+def attachments(path: Path) -> list[bytes]:
+    """However they are listed, and under whatever names."""
+    with pikepdf.open(path) as document:
+        files = (own for own in document.objects if isinstance(own, pikepdf.Dictionary) and "/EF" in own)
+        named = (own.obj for own in document.attachments.values())
+        listed = (own for own in document.Root.get("/AF", pikepdf.Array()).as_list() if "/EF" in own)
+        streams = {stream.objgen: stream for file in (*files, *named, *listed) for _, stream in file.EF.items()}
+        return [stream.read_bytes() for stream in streams.values()]
 
 
 def has_additions(path: Path) -> bool:

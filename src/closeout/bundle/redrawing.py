@@ -22,12 +22,12 @@ class Redrawn:
         self._cache = PageCache(folder)
         draw_parts({_key(part): part for part in parts}, self._cache, None, lambda: None)
 
-    def pdf(self, parts: Sequence[Part], title: str) -> Path:
+    def pdf(self, parts: Sequence[Part], title: str, results: bytes) -> Path:
         """One part stands alone, and more are bound."""
         drawn = [(part, self._drawn(part)) for part in parts]
         if len(drawn) == 1:
             return drawn[0][1].path
-        bind(drawn, title, bound := self._cache.folder / "bound.pdf")
+        bind(drawn, title, results, self._cache, bound := self._cache.folder / "bound.pdf")
         return bound
 
     def _drawn(self, part: Part) -> Drawn:
@@ -61,8 +61,8 @@ def other_words(theirs: Printed, ours: Printed, parts: Sequence[Part]) -> Iterat
 
 
 def _plain(text: str) -> str:
-    """Only ASCII, since a font may lack other letters or join them."""
-    return squeezed(text).encode("ascii", "ignore").decode()
+    """Only ASCII, since a font may join other letters, or lack them and have them spelt out."""
+    return re.sub(r"\[u\+[0-9a-f]{4,6}\]", "", squeezed(text)).encode("ascii", "ignore").decode()
 
 
 def _text_of(markup: str) -> str:

@@ -16,6 +16,7 @@ TEMPLATES = _HOME / "templates"
 
 _LIBRARIES = (
     "charset-normalizer",
+    "fonttools",
     "jinja2",
     "matplotlib",
     "numpy",

@@ -1,5 +1,6 @@
 """WeasyPrint: one part to one PDF. Importing this module loads Pango."""
 
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -12,8 +13,10 @@ from weasyprint.urls import FatalURLFetchingError, URLFetcher
 from closeout.common.errors import InputError, Place, Problem
 from closeout.common.visible import all_visible
 from closeout.report.diagram import diagram_url
+from closeout.report.font_use import FontKeeper
 from closeout.report.html import Templates
-from closeout.report.pages import Part
+from closeout.report.pages import Layout, Part
+from closeout.report.undrawn import spelt_out
 
 # Templates link across parts as closeout:link/ANCHOR, and ask for its page number as closeout:page/ANCHOR.
 _SCHEME = "closeout:"
@@ -38,7 +41,6 @@ class _TemplateFilesOnly(URLFetcher):  # type: ignore[misc]
 
 
 def _figure_url(chart: dict[str, Any]) -> str:
-    # Many parts have no figure, and need not wait for Matplotlib.
     from closeout.report.figures import figure_url
 
     return figure_url(all_visible(chart))
@@ -48,24 +50,36 @@ class Press:
     def __init__(self, own_templates: Path | None) -> None:
         self.templates = Templates(own_templates, figure_url=_figure_url, diagram_url=diagram_url)
         self._fetcher = _TemplateFilesOnly(self.templates.folders)
-        self._fonts = FontConfiguration()
         self._sheets: dict[str, list[Any]] = {}
 
-    def draw(self, part: Part) -> tuple[bytes, list[dict[str, Any]]]:
+    @cached_property
+    def _fonts(self) -> Any:
+        # Not until it is needed: Pango starts threads, which a fork would lose.
+        return FontConfiguration()
+
+    def draw(self, part: Part, fonts: FontKeeper) -> tuple[bytes, Layout]:
         base = self.templates.folders[0].as_uri() + "/"
         try:
-            for context in part.attempts():
-                source = self.templates.render(part.template, context)
-                html = weasyprint.HTML(string=source, base_url=base, url_fetcher=self._fetcher)
-                document = html.render(self._fonts, stylesheets=self._stylesheets(context["project"]["paper"]))
-                if len(document.pages) <= part.most_pages:
-                    break
-            pages = [_take_layout(page) for page in document.pages]
-            return document.write_pdf(pdf_tags=part.tagged), pages
+            document, pdf, pages = self._written(part, base, "")
+            if undrawn := "".join(sorted({chr(code) for font in document.fonts.values() for code in font.missing})):
+                document, pdf, pages = self._written(part, base, undrawn)
         except FatalURLFetchingError as refused:
             cause = f"a template asks for '{str(refused).removeprefix(base)}', which is not a file in templates/"
             remedy = "Rendering fetches nothing. Put a copy in templates/, and name it by a relative path."
             raise InputError(Problem(Place("templates"), cause, remedy)) from None
+        return pdf, Layout(pages, {} if part.tagged else fonts.uses(document), undrawn)
+
+    def _written(self, part: Part, base: str, undrawn: str) -> tuple[Any, bytes, list[dict[str, Any]]]:
+        for context in part.attempts():
+            source = spelt_out(self.templates.render(part.template, context), undrawn)
+            html = weasyprint.HTML(string=source, base_url=base, url_fetcher=self._fetcher)
+            sheets = self._stylesheets(context["project"]["paper"])
+            document = html.render(self._fonts, stylesheets=sheets, output_intent="srgb")
+            if len(document.pages) <= part.most_pages:
+                break
+        pages = [_take_layout(page) for page in document.pages]
+        pdf = document.write_pdf(finisher=_drop_empty_lists, pdf_variant="pdf/a-3b", pdf_tags=part.tagged)
+        return document, pdf, pages
 
     def _stylesheets(self, paper: str) -> list[Any]:
         if paper not in self._sheets:
@@ -76,6 +90,14 @@ class Press:
                 if (path := self.templates.find(name))
             ]
         return self._sheets[paper]
+
+
+def _drop_empty_lists(_: Any, pdf: Any) -> None:
+    """A cautious validator gives no verdict on a file that may hold patterns or shadings."""
+    for resources in (own for own in pdf.objects if isinstance(own, dict)):
+        for kind in ("Pattern", "Shading"):
+            if resources.get(kind) == {}:
+                del resources[kind]
 
 
 def _take_layout(page: Any) -> dict[str, Any]:

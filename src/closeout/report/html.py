@@ -2,6 +2,7 @@
 
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +48,12 @@ class Templates:
 
     def find(self, name: str) -> Path | None:
         return next((folder / name for folder in self.folders if (folder / name).is_file()), None)
+
+    def compile_common(self) -> None:
+        """Ahead of need. A fault in one is reported when it is rendered."""
+        for name in ("page", "macros", "cover", "summary", "matrix", "notice", "check", "evidence"):
+            with suppress(Exception):
+                self._jinja.get_template(f"{name}.html")
 
     def render(self, name: str, context: dict[str, Any]) -> str:
         try:

@@ -2,10 +2,11 @@
 
 import hashlib
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from closeout.common.writing import write_whole
 
@@ -28,39 +29,75 @@ class Part:
         return [self.context | {"room": room} for room in self.rooms] or [self.context]
 
 
-@dataclass(frozen=True)
-class Drawn:
-    """A part's PDF, and for each page the anchors, links and bookmarks that binding will connect."""
+class FontUse(NamedTuple):
+    """The glyphs that a part draws from one font. `whole` is the key of all of that font, in the cache."""
 
+    whole: str
+    glyphs: list[int]
+    widths: list[int]
+    texts: list[str]
+
+
+class Layout(NamedTuple):
+    # For each page, the anchors, links and bookmarks that binding will connect.
+    pages: list[dict[str, Any]]
+    # By the name that the pages use.
+    fonts: dict[str, FontUse]
+    # The characters that no installed font has.
+    undrawn: str
+
+
+class Drawn(NamedTuple):
     path: Path
     pdf: bytes
-    pages: list[dict[str, Any]]
+    layout: Layout
 
 
-@dataclass(frozen=True)
 class PageCache:
-    folder: Path
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._used: set[str] = set()
+        self._blobs: dict[str, bytes] = {}
 
-    def put(self, key: str, pdf: bytes, pages: list[dict[str, Any]]) -> None:
-        layout = json.dumps(pages)
+    def put(self, key: str, pdf: bytes, layout: Layout) -> None:
+        described = json.dumps(layout).encode()
         write_whole(self.folder / f"{key}.pdf", pdf)
-        write_whole(self.folder / f"{key}.layout", _checksum(key, pdf, layout) + layout)
+        write_whole(self.folder / f"{key}.layout", _checksum(key, pdf, described) + described)
 
     def get(self, key: str) -> Drawn | None:
-        """None if the part is missing or damaged."""
+        """None if the part, or a font that it needs, is missing or damaged."""
         path = self.folder / f"{key}.pdf"
+        self._used.add(key)
         try:
-            pdf, text = path.read_bytes(), path.with_suffix(".layout").read_text("ascii")
-        except (OSError, ValueError):
+            pdf, stored = path.read_bytes(), path.with_suffix(".layout").read_bytes()
+        except OSError:
             return None
-        checksum, layout = text[:64], text[64:]
-        return Drawn(path, pdf, json.loads(layout)) if checksum == _checksum(key, pdf, layout) else None
+        if stored[:64] != _checksum(key, pdf, stored[64:]):
+            return None
+        pages, fonts, undrawn = json.loads(stored[64:])
+        layout = Layout(pages, {name: FontUse(*use) for name, use in fonts.items()}, undrawn)
+        return Drawn(path, pdf, layout) if all(self.blob(use.whole) for use in layout.fonts.values()) else None
 
-    def keep_only(self, keys: Collection[str]) -> None:
+    def blob(self, key: str, make: Callable[[], bytes] | None = None) -> bytes:
+        """Bytes that parts share. They are empty if the cache lacks them and there is no `make`."""
+        path = self.folder / f"{key}.blob"
+        self._used.add(key)
+        if key not in self._blobs:
+            with suppress(OSError):
+                if (stored := path.read_bytes())[:64] == _checksum(key, stored[64:]):
+                    self._blobs[key] = stored[64:]
+        if key not in self._blobs and make:
+            self._blobs[key] = made = make()
+            # Another process may be writing the same bytes, which Windows would refuse.
+            with suppress(PermissionError):
+                write_whole(path, _checksum(key, made) + made)
+        return self._blobs.get(key, b"")
+
+    def drop_unused(self) -> None:
         for path in self.folder.iterdir():
-            if path.stem not in keys:
+            if path.stem not in self._used:
                 path.unlink()
 
 
-def _checksum(key: str, pdf: bytes, layout: str) -> str:
-    return hashlib.sha256(key.encode() + pdf + layout.encode()).hexdigest()
+def _checksum(key: str, *contents: bytes) -> bytes:
+    return hashlib.sha256(b"".join([key.encode(), *contents])).hexdigest().encode()

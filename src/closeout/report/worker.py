@@ -1,63 +1,73 @@
-"""Draws parts in a process of its own, since WeasyPrint can use only one core."""
+"""Draws parts in processes of their own, since WeasyPrint can use only one core."""
 
-import gc
 import json
 import os
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import Self
 
-from closeout.common.errors import NOWHERE, CloseoutError, EnvironmentFailure, InputError, Place, Problem, as_failure
+from closeout.common.errors import NOWHERE, EnvironmentFailure, InputError, Place, Problem
 from closeout.report.pages import PageCache, Part
-from closeout.report.pango import require_pango
 
 
-def draw_parts(parts: Mapping[str, Part], cache: PageCache, templates: Path | None, drawn: Callable[[], None]) -> None:
-    """Puts each part in the cache under its key, calling `drawn` after each."""
-    # A fixed date keeps the time out of embedded fonts, so the same input gives the same bytes.
-    environment = os.environ | {"SOURCE_DATE_EPOCH": "946684800"}
-    command = [sys.executable, "-X", "utf8", "-P", "-m", __name__, str(cache.folder), str(templates or "")]
-    problems = []
-    with tempfile.TemporaryFile("w+") as work, tempfile.TemporaryFile("w+", errors="replace") as log:
-        work.writelines(json.dumps([key, vars(part)]) + "\n" for key, part in parts.items())
-        work.seek(0)
-        with subprocess.Popen(command, stdin=work, stdout=subprocess.PIPE, stderr=log, env=environment) as worker:
-            for line in worker.stdout or ():
-                if line.strip():
-                    file, line_number, cause, remedy = json.loads(line)
-                    problems.append(Problem(Place(file, line_number), cause, remedy))
-                else:
-                    drawn()
-        log.seek(0)
-        if worker.returncode == InputError.exit_status and problems:
+class Worker:
+    """Starts loading WeasyPrint at once, and can be given its parts, once, when they are known."""
+
+    def __init__(self, folder: Path, templates: Path | None) -> None:
+        # A fixed date keeps the time out of embedded fonts, so the same input gives the same bytes.
+        environment = os.environ | {"SOURCE_DATE_EPOCH": "946684800"}
+        command = [
+            sys.executable,
+            "-X",
+            "utf8",
+            "-P",
+            "-m",
+            "closeout.report.press_room",
+            str(folder),
+            str(templates or ""),
+        ]
+        self._held = ExitStack()
+        self._log = self._held.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace"))  # noqa: SIM115
+        pipe = subprocess.PIPE
+        self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=self._log, env=environment)
+        self._held.enter_context(self._process)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._process.kill()
+        with suppress(OSError):
+            self._held.close()
+
+    def draw(self, parts: Mapping[str, Part], cores: int, drawn: Callable[[], None]) -> None:
+        """Puts each part in the cache under its key, calling `drawn` after each."""
+        worker, problems = self._process, []
+        assert worker.stdin and worker.stdout
+        # If it has stopped, it has said why.
+        with suppress(OSError):
+            worker.stdin.write(f"{cores} {len(parts)}\n".encode())
+            worker.stdin.writelines(json.dumps([key, vars(part)]).encode() + b"\n" for key, part in parts.items())
+            worker.stdin.flush()
+        for line in worker.stdout:
+            if line.strip():
+                file, line_number, cause, remedy = json.loads(line)
+                problems.append(Problem(Place(file, line_number), cause, remedy))
+            else:
+                drawn()
+        if worker.wait() == InputError.exit_status and problems:
             raise InputError(*problems)
         if worker.returncode:
+            self._log.seek(0)
             cause = f"drawing the pages stopped with status {worker.returncode}"
-            detail = log.read()[-2000:].strip() or "Check the machine's memory, and run again."
+            detail = self._log.read()[-2000:].strip() or "Check the machine's memory, and run again."
             raise EnvironmentFailure(*problems or [Problem(NOWHERE, cause, detail)])
 
 
-def _work(cache: PageCache, templates: Path | None) -> None:
-    require_pango()
-    from closeout.report.drawing import Press
-
-    press = Press(templates)
-    # Pages are cyclic garbage. Collecting it seldom, and never looking at the libraries, saves an eighth of the time.
-    gc.freeze()
-    gc.set_threshold(200_000)
-    for line in sys.stdin:
-        key, fields = json.loads(line)
-        cache.put(key, *press.draw(Part(**fields)))
-        print(flush=True)
-
-
-if __name__ == "__main__":
-    try:
-        with as_failure():
-            _work(PageCache(Path(sys.argv[1])), Path(sys.argv[2]) if sys.argv[2] else None)
-    except CloseoutError as error:
-        for problem in error.problems:
-            print(json.dumps([problem.place.file, problem.place.line, problem.cause, problem.remedy]))
-        sys.exit(error.exit_status)
+def draw_parts(parts: Mapping[str, Part], cache: PageCache, templates: Path | None, drawn: Callable[[], None]) -> None:
+    with Worker(cache.folder, templates) as worker:
+        worker.draw(parts, 1, drawn)

@@ -29,14 +29,14 @@ from closeout.report import summaries
 from closeout.report.board import board_pack
 from closeout.report.matrix import matrix_workbook
 from closeout.report.overview import Overview, overview
+from closeout.report.pages import Part
 from closeout.report.parts import report_parts
+from closeout.report.undrawn import font_warning
 from closeout.workflow import ahead
 from closeout.workflow.batches import batch
-from closeout.workflow.printing import Printing
-from closeout.workflow.publishing import PDFS, PUBLICATIONS, REPORTS, RESULTS, SUMMARIES, Publication
+from closeout.workflow.printing import Printing, by_key
+from closeout.workflow.publishing import PDFS, PUBLICATIONS, REPORTS, RESULTS, SUMMARIES, Publication, withdraw
 
-# A drawing process takes seconds to start, so each should have a few parts to draw.
-_NOTICES_PER_PROCESS = 3
 _CACHED = ("evidence", "checked", *stages.STAGES)
 _OF_A_POINT = ("label", "date", "commit", "counts", "note")
 
@@ -59,6 +59,8 @@ class Build:
         self.own_templates = project.root / "templates"
         # Told of each step done: its description, and how many such steps there are in all.
         self.progress: Callable[[str, int], None] = lambda description, total: None
+        self.warn: Callable[[str], None] = lambda text: None
+        self.printing = Printing(project.root, lambda description, total: self.progress(description, total))
         self._once, self._counting, self._ahead = threading.Lock(), threading.Lock(), ahead.Ahead()
 
     # What the run must make
@@ -75,9 +77,8 @@ class Build:
         jobs = self.simulations.before(before) if before else self.simulations.pending
         return [Store.name("simulate", job) for job in jobs]
 
-    def shards(self, cores: int) -> list[str]:
-        how_many = max(1, min(cores, 1 + len(self.project.requirements) // _NOTICES_PER_PROCESS))
-        return [Store.name("drawn", f"{self.key(PDFS)[:32]}-{index}-of-{how_many}") for index in range(how_many)]
+    def drawing(self, cores: int) -> str:
+        return Store.name("drawn", f"{self.key(PDFS)[:32]}-on-{cores}")
 
     @property
     def wanted(self) -> list[Publication]:
@@ -103,8 +104,7 @@ class Build:
         """A simulator need not repeat itself, so nothing that was worked out from earlier runs outlives them."""
         self.store.keep_only("simulate", ())
         if self.simulations.pending:
-            for publication in PUBLICATIONS:
-                publication.withdraw(self.store)
+            withdraw(self.store, PUBLICATIONS)
             for stage in _CACHED:
                 self.store.keep_only(stage, ())
         for name in self.records(*_CACHED):
@@ -172,16 +172,14 @@ class Build:
         write_whole(reports / "verification-matrix.xlsx", matrix_workbook(data))
         SUMMARIES.record(self.store, self.key(SUMMARIES))
 
-    def draw_shard(self, key: str) -> None:
-        index, how_many = map(int, key.split("-")[1::2])
-        with self._once:
-            printing = self._printing
-        printing.draw_share(index, how_many)
+    def draw(self, key: str) -> None:
+        self.printing.draw(self._parts, cores=int(key.rpartition("-")[2]))
         self.store.write(Store.name("drawn", key), {})
 
     def publish_pdfs(self) -> None:
-        self._printing.publish(self.project.settings.title)
-        PDFS.record(self.store, self.key(PDFS))
+        if undrawn := self.printing.publish(self._parts, self.project.settings.title):
+            self.warn(font_warning(undrawn))
+        PDFS.record(self.store, self.key(PDFS), is_provisional=bool(undrawn))
 
     @cached_property
     def results(self) -> Results:
@@ -245,7 +243,6 @@ class Build:
         return state._asdict() | {"date": self.options.as_of.isoformat()}
 
     @cached_property
-    def _printing(self) -> Printing:
+    def _parts(self) -> dict[str, Part]:
         told = (self.results, self.cover, self.changes, self.baseline.label if self.baseline else "")
-        parts = [board_pack(*told, self.burn_down), *report_parts(*told)]
-        return Printing(self.project.root, parts, self._look, self.progress)
+        return by_key([board_pack(*told, self.burn_down), *report_parts(*told)], self._look)

@@ -1,48 +1,71 @@
 """The PDFs of one build: which parts are still to be drawn, and the files that they are published as."""
 
 import shutil
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from closeout.common.hashing import digest
 from closeout.common.store import FOLDER, cache_changed
 from closeout.common.writing import replacing
-from closeout.report.pages import PageCache, Part
-from closeout.report.worker import draw_parts
+from closeout.report.pages import Drawn, PageCache, Part
+from closeout.report.worker import Worker
 from closeout.workflow.publishing import REPORTS
 
 
 class Printing:
-    def __init__(self, root: Path, parts: Iterable[Part], look: str, progress: Callable[[str, int], None]) -> None:
-        """`look` is a hash of the code and the templates."""
+    def __init__(self, root: Path, progress: Callable[[str, int], None]) -> None:
         self._root, self._progress = root, progress
         self._pages = PageCache(root / FOLDER / "pages")
-        self._parts = {digest(look, part.template, part.context)[:32]: part for part in parts}
-        self._missing = [key for key in self._parts if not self._pages.get(key)]
+        self._waiting: list[Worker] = []
+        self._drawn: dict[str, Drawn] = {}
 
-    def draw_share(self, index: int, how_many: int) -> None:
-        self._draw(self._missing[index::how_many], len(self._missing))
+    @contextmanager
+    def warming_up(self) -> Iterator[None]:
+        """WeasyPrint loads while the verdicts are being reached."""
+        with self._worker() as worker:
+            self._waiting.append(worker)
+            yield
 
-    def publish(self, title: str) -> None:
+    def draw(self, parts: dict[str, Part], cores: int) -> None:
+        """A part that lacked a font is drawn again, since the font may have been installed."""
+        self._take(parts, lambda drawn: not drawn.layout.undrawn)
+        if missing := {key: part for key, part in parts.items() if key not in self._drawn}:
+            with self._waiting.pop() if self._waiting else self._worker() as worker:
+                worker.draw(missing, cores, lambda: self._progress("Drawing pages", len(missing)))
+        self._take(parts)
+
+    def publish(self, parts: dict[str, Part], title: str) -> str:
+        """Gives the characters that no font could draw."""
         from closeout.report.binding import bind
 
-        drawn = {key: self._pages.get(key) for key in self._parts}
-        if lost := [key for key, part in drawn.items() if not part]:
-            self._draw(lost, len(lost))
-            drawn |= {key: self._pages.get(key) for key in lost}
-        whole = [(self._parts[key], pages) for key, pages in drawn.items() if pages]
-        if len(whole) < len(drawn):
+        if not self._take(parts):
+            self.draw(parts, 1)
+        if not self._take(parts):
             raise cache_changed()
+        whole, reports = [(part, self._drawn[key]) for key, part in parts.items()], self._root / REPORTS
         for part, pages in whole:
             if part.alone:
-                with replacing(self._root / REPORTS / part.alone) as scratch:
+                with replacing(reports / part.alone) as scratch:
                     shutil.copy2(pages.path, scratch)
         self._progress("Binding the report", 1)
-        with replacing(self._root / REPORTS / "verification-report.pdf") as scratch:
-            bind([(part, pages) for part, pages in whole if not part.tagged], title, scratch)
-        self._pages.keep_only(self._parts)
+        bound = [(part, pages) for part, pages in whole if not part.tagged]
+        with replacing(reports / "verification-report.pdf") as scratch:
+            bind(bound, title, (reports / "results.json").read_bytes(), self._pages, scratch)
+        self._pages.drop_unused()
+        return "".join(sorted({letter for _, pages in whole for letter in pages.layout.undrawn}))
 
-    def _draw(self, keys: list[str], total: int) -> None:
-        if keys:
-            parts = {key: self._parts[key] for key in keys}
-            draw_parts(parts, self._pages, self._root / "templates", lambda: self._progress("Drawing pages", total))
+    def _take(self, parts: dict[str, Part], will_do: Callable[[Drawn], bool] = bool) -> bool:
+        """From the cache. Says whether all are now at hand."""
+        for key in parts.keys() - self._drawn.keys():
+            if (drawn := self._pages.get(key)) and will_do(drawn):
+                self._drawn[key] = drawn
+        return self._drawn.keys() >= parts.keys()
+
+    def _worker(self) -> Worker:
+        return Worker(self._pages.folder, self._root / "templates")
+
+
+def by_key(parts: Sequence[Part], look: str) -> dict[str, Part]:
+    """`look` is a hash of the code and the templates."""
+    return {digest(look, part.template, part.context)[:32]: part for part in parts}

@@ -21,7 +21,7 @@ from closeout.project.loading import load_project, require_project
 from closeout.workflow.build import Build, Options
 from closeout.workflow.first_pass import MARK, FirstPass
 from closeout.workflow.own_rules import OwnRules
-from closeout.workflow.publishing import PUBLICATIONS
+from closeout.workflow.publishing import PDFS, PUBLICATIONS, withdraw
 
 # Snakemake hands a Snakefile nothing but text, so the build and its failures wait here.
 _started: list[Build] = []
@@ -34,17 +34,17 @@ _held = contextlib.ExitStack()
 def started(
     root: Path,
     options: Options,
-    waiting: Callable[[str], None],
+    tell: Callable[[str], None],
     cores: int | None = None,
     arguments: Sequence[str] = (),
 ) -> Iterator[Build]:
     """The build of a Closeout command. `arguments` are for Snakemake."""
-    with _begun(root, options, waiting, OwnRules.for_command(root, cores or _all_cores(), arguments)) as build:
+    with _begun(root, options, tell, OwnRules.for_command(root, cores or _all_cores(), arguments)) as build:
         yield build
 
 
 @contextlib.contextmanager
-def _begun(root: Path, options: Options, waiting: Callable[[str], None], own_rules: OwnRules | None) -> Iterator[Build]:
+def _begun(root: Path, options: Options, tell: Callable[[str], None], own_rules: OwnRules | None) -> Iterator[Build]:
     """Locks the project, has its rules make the evidence, loads it, and withdraws every report that is not current."""
     store = Store(root.resolve())
     # Where there has been a run, even a missing requirements/ folder must withdraw its reports.
@@ -55,8 +55,9 @@ def _begun(root: Path, options: Options, waiting: Callable[[str], None], own_rul
     try:
         lock.acquire(timeout=0)
     except Timeout:
-        waiting("Waiting for another run in this project to finish")
+        tell("Waiting for another run in this project to finish")
         lock.acquire()
+    warnings: list[str] = []
     try:
         build = None
         try:
@@ -65,15 +66,16 @@ def _begun(root: Path, options: Options, waiting: Callable[[str], None], own_rul
             project = load_project(root)
             remember_first_seen(project)
             build = Build(project, options)
+            build.warn = warnings.append
         finally:
-            for publication in PUBLICATIONS:
-                if not (build and build.is_current(publication)):
-                    publication.withdraw(store)
+            withdraw(store, [own for own in PUBLICATIONS if not (build and build.is_current(own))])
         if not (ignore := store.root / FOLDER / ".gitignore").exists():
             write_whole(ignore, "*\n")
         yield build
     finally:
         lock.release()
+        for text in warnings:
+            tell(text)
 
 
 def bring_up_to_date(build: Build, cores: int | None, extra_arguments: Sequence[str] = ()) -> None:
@@ -101,6 +103,8 @@ def _run_workflow(build: Build, cores: int, extra_arguments: Sequence[str]) -> N
             stack.enter_context(contextlib.redirect_stdout(stream))
             if cores > 1:
                 stack.enter_context(build.working_ahead())
+                if PDFS in build.wanted and not build.is_made(PDFS):
+                    stack.enter_context(build.printing.warming_up())
         from snakemake.cli import args_to_api, parse_args
         from snakemake_interface_common.exceptions import WorkflowError
 
@@ -137,8 +141,11 @@ def join(workflow: Any, config: dict[str, Any]) -> Build | FirstPass:
             if not workflow.is_main_process or workflow.output_settings.dryrun:
                 if own_rules:
                     own_rules.make_evidence()
-                return Build(load_project(Path.cwd()), options)
+                build = Build(load_project(Path.cwd()), options)
+                build.warn = _say
+                return build
             build = _held.enter_context(_begun(Path.cwd(), options, _say, own_rules))
+            build.warn = _say
             if own_rules:
                 _before_planning.append(lambda wildcards: own_rules.force_no_more(workflow.dag))
             build.drop_unsound_records()
