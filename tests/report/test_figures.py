@@ -135,6 +135,12 @@ def test_a_dense_line_is_thinned_and_keeps_its_extremes():
     assert [by_height[0], by_height[-1]] == near([(0.25, 0.05), (0.25, 0.95)])
 
 
+def test_a_lone_run_shows_above_the_axis():
+    picture = Picture(chart({"style": "histogram", "x": [0, 1, 2, 3], "y": [10_000, 0, 1]}))
+    [outline] = picture.lines(picture.drawn[0])
+    assert picture.bottom - min(y for x, y in outline if x == max(outline)[0]) > 0.5
+
+
 def test_points_that_a_log_axis_cannot_hold_are_counted():
     picture = Picture(chart({"style": "points", "x": [1, 2, 3], "y": [0, -1, 5]}, y={"scale": "log"}))
     assert len(picture.plotted()) == 1

@@ -77,7 +77,7 @@ def _level_ticks(scale: Scale, length: float, most: int) -> list[tuple[float, li
     def room(label: str) -> float:
         # A long label at the right edge is pushed towards its neighbour.
         width = width_of(label)
-        return (width + 6 + max(0, width - 2 * _RIGHT)) / length
+        return (width + 8 + max(0, width - 2 * _RIGHT)) / length
 
     if not scale.axis.ticks:
         return [(share, [label]) for share, label in ticks.numbered(scale, most, room)]

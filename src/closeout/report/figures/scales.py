@@ -11,7 +11,9 @@ _MARGIN = 0.05
 # In lengths of the axis: so far out that a line towards it leaves the plot square to the edge.
 _FAR = 1e6
 # Stretched values stay within these, where they can still be turned back.
-_BOUNDS = {"linear": (-sys.float_info.max, sys.float_info.max), "log": (-323.5, 308.25), "logit": (-744.0, 36.7)}
+_BOUNDS = {"linear": (-sys.float_info.max, sys.float_info.max), "log": (-323.5, 308.25), "logit": (-744.0, 36.8)}
+# Beyond this logit, numbers are too near 1 for a label to tell them apart.
+_LAST_LABELLED = 30.0
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,8 @@ def _fitted(axis: Axis, values: list[float], is_grounded: bool) -> Scale:
     ):
         room = abs(start) * _MARGIN if is_linear and abs(start) > 1e-300 else 1.0
         start, end = max(least, start - room), min(start + room, most)
+    if axis.scale == "logit" and min(start, end) > _LAST_LABELLED:
+        start, end = (start, _LAST_LABELLED) if start > end else (_LAST_LABELLED, end)
     return Scale(axis, start, end)
 
 

@@ -8,6 +8,9 @@ from closeout.report.figures.pens import Pen, mark_pen, series_pen, trace
 from closeout.report.figures.scales import BAR_WIDTH
 from closeout.report.figures.spec import Chart, Mark, Series
 
+# A lone run in the tail of a histogram would otherwise be hidden by the axis.
+_LOWEST_BAR = 0.6
+
 
 def draw(chart: Chart, plot: Plot) -> tuple[str, str]:
     """What lies under the grid, and what lies over it."""
@@ -57,6 +60,8 @@ def _outlines(series: Series, plot: Plot) -> Iterator[list[Point]]:
         runs = plot.runs(_values(series))
     ground = plot.up(plot.y.share(0))
     for run in runs:
+        if series.style in ("histogram", "bars"):
+            run = [(x, ground - _LOWEST_BAR if 0 < ground - y < _LOWEST_BAR else y) for x, y in run]
         yield run if series.style == "band" else [(run[0][0], ground), *run, (run[-1][0], ground)]
 
 
