@@ -2,10 +2,10 @@
 
 import base64
 from dataclasses import dataclass
-from html import escape
 from typing import Any
 
 from closeout.common import display
+from closeout.report.figures.lettering import SIZE, width_of, write
 
 _HEIGHT, _GAP, _LEAD = 15, 5, 10
 _MOST_BLOCKS, _MOST_IN_A_GATE, _MOST_DEPTH = 48, 8, 8
@@ -31,7 +31,7 @@ def diagram_url(structure: Any) -> str:
     scale = min(1.0, _WIDEST / box.width, 600 / box.height)
     svg = (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{box.width * scale}pt" height="{(box.height + 2) * scale}pt" '
-        f'viewBox="0 -1 {box.width} {box.height + 2}">{box.svg}</svg>'
+        f'viewBox="0 -1 {box.width} {box.height + 2}" font-family="DejaVu Sans" font-size="{SIZE}">{box.svg}</svg>'
     )
     return "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()
 
@@ -60,13 +60,12 @@ def _draw(part: Any, depth: int) -> _Box:
 
 def _block(name: str, dashed: bool = False, radius: int = 0) -> _Box:
     label = display.label(name, 24)
-    width, dashes = 12 + 4.8 * len(label), ' stroke-dasharray="2 2"' if dashed else ""
+    width, dashes = 14 + round(width_of(label)), ' stroke-dasharray="2 2"' if dashed else ""
     return _Box(
         width,
         _HEIGHT,
         f'<rect width="{width}" height="{_HEIGHT}" rx="{radius}" fill="{"white" if radius else "#e6ecf3"}" '
-        f'stroke="#1b3a5c" stroke-width="0.7"{dashes}/><text x="{width / 2}" y="10" text-anchor="middle" '
-        f'font-family="DejaVu Sans" font-size="7">{escape(label)}</text>',
+        f'stroke="#1b3a5c" stroke-width="0.7"{dashes}/>{write(label, (width - width_of(label)) / 2, 10)}',
     )
 
 
