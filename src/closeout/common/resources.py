@@ -18,7 +18,6 @@ _LIBRARIES = (
     "charset-normalizer",
     "fonttools",
     "jinja2",
-    "matplotlib",
     "numpy",
     "pandas",
     "pikepdf",

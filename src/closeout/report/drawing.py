@@ -13,6 +13,7 @@ from weasyprint.urls import FatalURLFetchingError, URLFetcher
 from closeout.common.errors import InputError, Place, Problem
 from closeout.common.visible import all_visible
 from closeout.report.diagram import diagram_url
+from closeout.report.figures import figure_url
 from closeout.report.font_use import FontKeeper
 from closeout.report.html import Templates
 from closeout.report.pages import Layout, Part
@@ -41,8 +42,6 @@ class _TemplateFilesOnly(URLFetcher):  # type: ignore[misc]
 
 
 def _figure_url(chart: dict[str, Any]) -> str:
-    from closeout.report.figures import figure_url
-
     return figure_url(all_visible(chart))
 
 
