@@ -1,11 +1,9 @@
-"""Times the real commands beside their baselines, and prints each ratio with its target.
-
-Usage: python benchmarks/speed.py [commit] [scale] [table] [log] [measured] [pdf] [--peers FOLDER] [--pdf-size N]
-"""
+"""Times the real commands beside their baselines, and prints each ratio with its target."""
 
 import argparse
 import compileall
 import os
+import re
 import shutil
 import statistics
 import subprocess
@@ -19,7 +17,8 @@ from typing import NamedTuple
 import projects
 
 SCRIPTS = Path(sys.executable).parent
-GIGABYTE = 2**30
+MEGABYTE, GIGABYTE = 2**20, 2**30
+RELEASE = "fe87b98"
 # The same work as Closeout must do, with no checking: hash the file, and read the columns in use.
 READ_COLUMNS = """
 import hashlib, sys, time
@@ -28,6 +27,11 @@ start = time.perf_counter()
 hashlib.file_digest(open(sys.argv[1], "rb"), "sha256")
 csv.read_csv(sys.argv[1], convert_options=csv.ConvertOptions(include_columns=sys.argv[2:]))
 print(time.perf_counter() - start)
+"""
+PRINTING_ON = """
+from strictdoc.core.project_config import ProjectConfig
+def create_config():
+    return ProjectConfig(project_features=["HTML2PDF"])
 """
 
 
@@ -38,10 +42,11 @@ class Cost(NamedTuple):
     output: str
 
 
-def timed(*command: str | Path, cwd: Path | None = None) -> Cost:
+def timed(*command: str | Path, cwd: Path | None = None, **variables: str) -> Cost:
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         start = time.perf_counter()
-        _, status, usage = os.wait4(subprocess.Popen(command, cwd=cwd, stdout=output, stderr=errors).pid, 0)
+        process = subprocess.Popen(command, cwd=cwd, env=os.environ | variables, stdout=output, stderr=errors)
+        _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         output.seek(0)
         errors.seek(0)
@@ -54,14 +59,14 @@ def median(measure: Callable[[], Cost], repeats: int = 3) -> Cost:
     return sorted(measure() for _ in range(repeats))[repeats // 2]
 
 
-def closeout(root: Path, *arguments: str) -> Cost:
-    return timed(SCRIPTS / "closeout", *arguments, "-C", root)
+def closeout(root: Path, *arguments: str, **variables: str) -> Cost:
+    return timed(SCRIPTS / "closeout", *arguments, "-C", root, **variables)
 
 
-def cold(root: Path, *arguments: str) -> Cost:
+def cold(root: Path, *arguments: str, **variables: str) -> Cost:
     for folder in (".closeout", ".snakemake", "reports"):
         shutil.rmtree(root / folder, ignore_errors=True)
-    return closeout(root, "run", "--cores", "2", *arguments)
+    return closeout(root, "run", "--cores", "2", *arguments, **variables)
 
 
 def report(work: str, ours: float, baseline: float, target: float, unit: str = "s") -> None:
@@ -83,7 +88,7 @@ def every_commit(scratch: Path, options: argparse.Namespace) -> None:
     # In turns, so that a machine whose speed drifts treats both sides alike.
     turns = [(export(), cold(root, "--no-pdf"), closeout(root, "check")) for _ in range(7)]
     peer, whole, checking = (statistics.median(cost.seconds for cost in costs) for costs in zip(*turns, strict=True))
-    report("Cold `run --no-pdf` / StrictDoc's HTML export", whole, peer, 1)
+    report("Cold `run --no-pdf` / StrictDoc's HTML export", whole, peer, 0.6)
     report("`check` / StrictDoc's HTML export", checking, peer, 0.15)
     projects.write(scratch / "empty/Snakefile", "rule all:\n    input: []\n")
     empty = median(lambda: timed(SCRIPTS / "snakemake", "--cores", "2", cwd=scratch / "empty"), 5).seconds
@@ -148,15 +153,11 @@ def pdf(scratch: Path, options: argparse.Namespace) -> None:
     whole = cold(root)
     stamps = {path: path.stat().st_mtime_ns for path in (root / "reports/notices").iterdir()}
     unchanged = median(lambda: closeout(root, "run"), 5)
-    evidence, edits = root / "evidence/00000.yaml", []
-    for successes in (47, 470, 4700):
-        evidence.write_text(evidence.read_text().replace(f"successes: {successes},", f"successes: {successes}0,"))
-        edits.append(closeout(root, "run", "--cores", "2"))
-    edited = sorted(edits)[1]
+    changed = statistics.median(edited(root, turn) for turn in range(3))
     drawn = sum(path.stat().st_mtime_ns != stamp for path, stamp in stamps.items())
     report(
         f"One item changed ({drawn} of {len(stamps):,} notices drawn) / the cold PDF build",
-        edited.seconds,
+        changed,
         whole.seconds,
         0.05,
     )
@@ -168,6 +169,48 @@ def pdf(scratch: Path, options: argparse.Namespace) -> None:
     report(f"Cold PDF build / one WeasyPrint call for its {int(pages):,} pages", whole.seconds, float(seconds), 0.65)
 
 
+def against_strictdoc(scratch: Path, options: argparse.Namespace) -> None:
+    root, documents = projects.mixed(scratch / "computed", "computed"), projects.strictdoc(scratch / "strictdoc", 400)
+    projects.write(documents / "strictdoc_config.py", PRINTING_ON)
+    driver = options.chromedriver or sys.exit("Install Debian's chromium-driver, or give --chromedriver.")
+
+    def export() -> Cost:
+        shutil.rmtree(documents / "output", ignore_errors=True)
+        scripts = options.peers.absolute() / "bin"
+        command = (scripts / "strictdoc", "export", ".", "--formats", "html2pdf", "--chromedriver", driver)
+        cost = timed(*command, cwd=documents, PATH=f"{scripts}{os.pathsep}{os.environ['PATH']}")
+        return cost if any(documents.rglob("*.pdf")) else sys.exit(f"StrictDoc made no PDF:\n{cost.output}")
+
+    turns = [(cold(root).seconds, export().seconds) for _ in range(3)]
+    ours, peer = map(statistics.median, zip(*turns, strict=True))
+    report("400 requirements, cold, with `notices: computed` / StrictDoc's PDF export", ours, peer, 1)
+    shutil.copytree(root, without := scratch / "without")
+    closeout(without, "run", "--no-pdf")
+    turns = [(edited(root, turn), edited(without, turn, "--no-pdf")) for turn in range(5)]
+    with_pdfs, plain = map(statistics.median, zip(*turns, strict=True))
+    report("400 requirements, one item changed, with PDFs / with `--no-pdf`", with_pdfs, plain, 1.7)
+
+
+def edited(root: Path, turn: int, *arguments: str) -> float:
+    """The seconds for a run after the first item has gained successes."""
+    evidence = root / "evidence/00000.yaml"
+    text, changes = re.subn(r"successes: \d+", f"successes: {100 + turn}", evidence.read_text(), count=1)
+    assert changes
+    evidence.write_text(text)
+    return closeout(root, "run", "--cores", "2", *arguments).seconds
+
+
+def against_the_release(scratch: Path, options: argparse.Namespace) -> None:
+    timed("git", "archive", "--output", scratch / "release.tar", RELEASE, cwd=Path(__file__).parents[1])
+    shutil.unpack_archive(scratch / "release.tar", scratch / "release")
+    compileall.compile_dir(source := scratch / "release/src", quiet=1)
+    now, then = (projects.mixed(scratch / name, "all") for name in ("now", "then"))
+    ours, released = cold(now).seconds, cold(then, PYTHONPATH=str(source)).seconds
+    report(f"400 requirements, cold, with `notices: all` / release {RELEASE}", ours, released, 0.7)
+    sizes = ((root / "reports/verification-report.pdf").stat().st_size / MEGABYTE for root in (now, then))
+    report("That report's size / the release's", next(sizes), next(sizes), 0.5, "MB")
+
+
 BENCHMARKS = {
     "commit": every_commit,
     "scale": scale,
@@ -175,6 +218,8 @@ BENCHMARKS = {
     "log": log,
     "measured": measured,
     "programme": programme,
+    "printed": against_strictdoc,
+    "release": against_the_release,
     "pdf": pdf,
 }
 
@@ -182,6 +227,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=list(BENCHMARKS), metavar="|".join(BENCHMARKS))
     parser.add_argument("--peers", type=Path, default=Path(".venv-peers"), help="The environment that has StrictDoc.")
+    parser.add_argument("--chromedriver", default=shutil.which("chromedriver"), help="For StrictDoc's PDF export.")
     parser.add_argument("--pdf-size", type=int, default=1000, help="How many requirements to draw.")
     chosen = parser.parse_args()
     # As pip does on installing, and has done for the peer.
