@@ -7,6 +7,7 @@ from support import Workspace, by_id, command, pass_fail, pdf_text, requirement,
 
 from closeout.bundle import pdf_reading, pdf_shown
 from closeout.model.results import Results
+from closeout.report.parts import report_parts
 
 LONG = "Keep <b>this</b>" + "".join(f" word{n}" for n in range(1800))
 WAIVER = {"requirement": "WAIVED", "authority": "Board", "reason": "Unused.", "reference": "RFW-1"}
@@ -146,3 +147,20 @@ def test_init_writes_computed_and_another_word_is_refused(tmp_path):
     assert [own["id"] for own in project.assess()["requirements"] if not own["notice"]] == ["SYS-001"]
     project.edit("closeout.yaml", "notices: computed", "notices: some")
     assert re.search(r"closeout.yaml:\d.*computed", project.refusal(), re.S)
+
+
+def test_a_new_requirement_redraws_little_of_the_matrix(computed):
+    results = Results.model_validate(computed.results())
+    bare = results.requirements[-1]
+
+    def matrix(names):
+        many = results.model_copy(update={"requirements": [bare.model_copy(update={"id": name}) for name in names]})
+        parts = (part for part in report_parts(many, {}) if part.template == "matrix.html")
+        return [[row["id"] for row in part.context["requirements"]] for part in parts]
+
+    names = [f"R-{n}" for n in range(400)]
+    before = matrix(names)
+    assert [name for rows in before for name in rows] == names
+    assert all(10 < len(rows) < 40 for rows in before)
+    for place in (0, 150, 400):
+        assert sum(rows not in before for rows in matrix([*names[:place], "NEW", *names[place:]])) <= 3

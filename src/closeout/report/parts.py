@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 from pydantic import BaseModel
@@ -10,6 +11,7 @@ from pydantic import BaseModel
 from closeout.closure.changes import Change
 from closeout.closure.risk_matrix import band, highest_risk_first
 from closeout.common import display
+from closeout.common.hashing import digest
 from closeout.model.results import (
     WORST_FIRST,
     EvidenceResult,
@@ -23,7 +25,7 @@ from closeout.report.matrix import matrix_rows
 from closeout.report.pages import Part
 
 # Long tables are cut into parts, so that one changed row redraws only its own pages.
-_ROWS_IN_A_PART = 60
+_FEWEST_ROWS_IN_A_PART = 18
 _MOST_IN_CONTENTS = 120
 _SUMMARY_LINES = 43
 _CHARACTERS_IN_A_LINE = 88
@@ -81,8 +83,18 @@ def _only(record: BaseModel, *keys: str) -> dict[str, Any]:
 
 
 def _in_parts(template: str, key: str, rows: Sequence[Any]) -> Iterator[Part]:
-    for start in range(0, max(len(rows), 1), _ROWS_IN_A_PART):
-        yield Part(template, {key: rows[start : start + _ROWS_IN_A_PART], "first": start == 0})
+    ranks = [digest(row["id"]) for row in rows]
+    for start, end in pairwise([0, *_cuts(ranks, 0, len(rows)), len(rows)]):
+        yield Part(template, {key: rows[start:end], "first": start == 0})
+
+
+def _cuts(ranks: Sequence[str], start: int, end: int) -> list[int]:
+    """Before the rows of lowest rank. Ids choose them, and not positions, so a new row moves few cuts or none."""
+    allowed = range(start + _FEWEST_ROWS_IN_A_PART, end - _FEWEST_ROWS_IN_A_PART + 1)
+    if not allowed:
+        return []
+    cut = min(allowed, key=ranks.__getitem__)
+    return [*_cuts(ranks, start, cut), cut, *_cuts(ranks, cut, end)]
 
 
 def _changes(changes: Sequence[Change], since: str) -> list[Part]:
