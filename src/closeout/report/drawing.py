@@ -49,7 +49,7 @@ class Press:
     def __init__(self, own_templates: Path | None) -> None:
         self.templates = Templates(own_templates, figure_url=_figure_url, diagram_url=diagram_url)
         self._fetcher = _TemplateFilesOnly(self.templates.folders)
-        self._sheets: dict[str, list[Any]] = {}
+        self._sheets: dict[tuple[str, str], list[Any]] = {}
 
     @cached_property
     def _fonts(self) -> Any:
@@ -72,7 +72,7 @@ class Press:
         for context in part.attempts():
             source = spelt_out(self.templates.render(part.template, context), undrawn)
             html = weasyprint.HTML(string=source, base_url=base, url_fetcher=self._fetcher)
-            sheets = self._stylesheets(context["project"]["paper"])
+            sheets = self._stylesheets(context["project"]["paper"], part.sheet)
             document = html.render(self._fonts, stylesheets=sheets, output_intent="srgb")
             if len(document.pages) <= part.most_pages:
                 break
@@ -80,15 +80,15 @@ class Press:
         pdf = document.write_pdf(finisher=_drop_empty_lists, pdf_variant="pdf/a-3b", pdf_tags=part.tagged)
         return document, pdf, pages
 
-    def _stylesheets(self, paper: str) -> list[Any]:
-        if paper not in self._sheets:
+    def _stylesheets(self, paper: str, own: str) -> list[Any]:
+        if (paper, own) not in self._sheets:
             size = f"@page {{ size: {paper} }} @page wide {{ size: {paper} landscape }}"
-            self._sheets[paper] = [weasyprint.CSS(string=size)] + [
+            self._sheets[paper, own] = [weasyprint.CSS(string=size)] + [
                 weasyprint.CSS(filename=path, url_fetcher=self._fetcher, font_config=self._fonts)
-                for name in ("report.css", "custom.css")
+                for name in ("report.css", own, "custom.css")
                 if (path := self.templates.find(name))
             ]
-        return self._sheets[paper]
+        return self._sheets[paper, own]
 
 
 def _drop_empty_lists(_: Any, pdf: Any) -> None:

@@ -24,6 +24,8 @@ class Part:
     # The template is given each `room` in turn, until it fits in `most_pages`.
     rooms: Sequence[Any] = ()
     most_pages: int = 0
+    # A style sheet for this part alone, which custom.css can still override.
+    sheet: str = ""
 
     def attempts(self) -> list[dict[str, Any]]:
         return [self.context | {"room": room} for room in self.rooms] or [self.context]
