@@ -14,6 +14,7 @@ from typing import Any
 
 from defusedxml import ElementTree
 
+from closeout.closure.by_article import by_article
 from closeout.common import display
 from closeout.common.hashing import digest
 from closeout.common.visible import visible
@@ -29,7 +30,7 @@ _TALLIES = (
 # A summary shorter than this has room for every row.
 _FULL_SUMMARY = 55_000
 # Each `dashboard_code` that a version has written. Add to these when the script or the style sheet changes.
-DASHBOARD_CODES = {"0.1.0": {"aad153bab48609da", "89c3f0f3ef1c3b15"}}
+DASHBOARD_CODES = {"0.1.0": {"aad153bab48609da", "89c3f0f3ef1c3b15", "3a65ec09a0c23312"}}
 _LOOSE_ENDS = (
     "Failures that no requirement uses: ",
     "Requirements with no check: ",
@@ -124,6 +125,13 @@ def dashboard(path: Path, results: Results, overridden: set[str], with_pdfs: boo
         ),
         {own.id: said(own.verdict, own.closure, [check.verdict for check in own.checks]) for own in requirements},
     )
+    # The first release showed no articles.
+    by_id = {own.id: own for own in requirements}
+    for row in data["requirements"]:
+        if "articles" in row and (own := by_id.get(row["id"])):
+            found = [f"{visible(name)} {verdict}" for name, verdict in by_article(own).items()]
+            listed = [" ".join(pair) for pair in row["articles"]]
+            yield from disagreement(f"the articles of {own.id}", ", ".join(listed), ", ".join(found))
     if data["with_pdfs"] and not with_pdfs:
         yield "it links to PDFs that the bundle lacks"
 
