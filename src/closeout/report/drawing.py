@@ -74,7 +74,8 @@ class Press:
             html = weasyprint.HTML(string=source, base_url=base, url_fetcher=self._fetcher)
             sheets = self._stylesheets(context["project"]["paper"], part.sheet)
             document = html.render(self._fonts, stylesheets=sheets, output_intent="srgb")
-            if len(document.pages) <= part.most_pages:
+            spilt = any("end-of-first-page" in page.anchors for page in document.pages[1:])
+            if len(document.pages) <= part.most_pages and not spilt:
                 break
         pages = [_take_layout(page) for page in document.pages]
         pdf = document.write_pdf(finisher=_drop_empty_lists, pdf_variant="pdf/a-3b", pdf_tags=part.tagged)

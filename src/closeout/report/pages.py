@@ -21,7 +21,8 @@ class Part:
     opens: tuple[str, str] | None = None
     # For screen readers. Binding would lose the tags, so such a part stands only alone.
     tagged: bool = False
-    # The template is given each `room` in turn, until it fits in `most_pages`.
+    # The template is given each `room` in turn, until it fits in `most_pages`, and any element with the id
+    # end-of-first-page is on the first of them.
     rooms: Sequence[Any] = ()
     most_pages: int = 0
     # A style sheet for this part alone, which custom.css can still override.
