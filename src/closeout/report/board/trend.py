@@ -1,0 +1,56 @@
+"""The burn-down, and the changes since the last board."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from closeout.closure.changes import Change
+from closeout.model.results import CLOSED, WORST_FIRST, RequirementResult
+from closeout.report.board.cutting import MOST, Listing, clipped, listing, name
+
+
+@dataclass(frozen=True)
+class Point:
+    label: str
+    date: str
+    # By verdict, with `total` and `not_closed`. None where the revision could not be assessed.
+    counts: dict[str, int] | None
+    note: str
+
+
+@dataclass(frozen=True)
+class BurnDown:
+    # The latest reviews, then today. Empty with no history.
+    points: list[Point]
+    earlier: int
+
+
+@dataclass(frozen=True)
+class Changes:
+    since: str
+    regressed: int
+    listed: Listing[dict[str, Any]]
+
+
+def burn_down(past: Sequence[Mapping[str, Any]], requirements: Sequence[RequirementResult], today: str) -> BurnDown:
+    points = [_point(own["label"], own["date"], own["counts"], own["note"]) for own in past[-MOST["reviews"] :]]
+    now = Counter[str](word for own in requirements for word in (own.verdict, own.closure))
+    return BurnDown([*points, _point("Now", today, now, "")] if points else [], len(past) - len(points))
+
+
+def _point(label: str, date: str, tally: Mapping[str, int] | None, note: str) -> Point:
+    counts = None
+    if tally is not None:
+        counts = {word: tally.get(word, 0) for word in map(str, WORST_FIRST)}
+        total = sum(counts.values())
+        counts |= {"total": total, "not_closed": total - sum(tally.get(word, 0) for word in CLOSED)}
+    return Point(clipped(label, 20), date, counts, clipped(note, 110))
+
+
+def changes(found: Sequence[Change], since: str) -> Changes:
+    def row(change: Change) -> dict[str, Any]:
+        return change._replace(id=name(change.id), what=name(change.what), detail=clipped(change.detail, 170))._asdict()
+
+    worst_first = sorted(found, key=lambda change: (not change.regressed, change.what != "verdict"))
+    return Changes(name(since), sum(own.regressed for own in found), listing(worst_first, row, MOST["changes"]))
