@@ -7,12 +7,14 @@ from it. To add a document, add a line to `Documents.expected`.
 import csv
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
-from closeout.bundle import pdf_reading, pdf_shown, shown
+from closeout.bundle import pack_shown, pdf_reading, pdf_shown, shown
 from closeout.bundle.findings import Findings
 from closeout.bundle.manifest import OWN_TEMPLATES, REPORTS, Manifest
 from closeout.bundle.redrawing import Redrawn, other_words
@@ -40,6 +42,9 @@ _RESTYLED = (
 _NOT_DRAWN = "PDFs cannot be drawn here, so only the verdicts and closure that they show were compared"
 _OTHER_FONTS = "their layout differs, as it does with other fonts, so their text was compared and not their look"
 _NO_BASELINE = "the baseline of --since is not in the bundle, so the list of changes was not recomputed"
+_NO_HISTORY = "the git history is not in the bundle, so the burn-down was not recomputed"
+_BOARD = "board/"
+_SHARED_WITH_THE_PACK = {"page.html", "macros.html", "report.css", "custom.css"}
 
 
 class Documents:
@@ -68,7 +73,9 @@ class Documents:
 
     def _dashboard(self, path: Path) -> Iterator[str]:
         yield from shown.dashboard(path, self._results, self._overridden, self._with_pdfs)
-        if self._overridden - self._in_pdfs:
+        if self._burn_down:
+            self._less(path, _NO_HISTORY)
+        if any(name.startswith("dashboard/") for name in self._overridden):
             self._less(path, _RESTYLED)
             return
         ours = dashboard(self._results, TEMPLATES, self._with_pdfs, self._burn_down)
@@ -131,7 +138,14 @@ class Documents:
         yield from self._pdf(path, self._parts, bool(self._in_pdfs), read)
 
     def _board_pack(self, path: Path) -> Iterator[str]:
-        yield from self._pdf(path, [self._pack], bool(self._in_pdfs), lambda text: iter(()))
+        def read(text: str) -> Iterator[str]:
+            return pack_shown.pack(text, self._results.requirements, not self._in_pack, self._pack_has_its_record)
+
+        if self._described.since:
+            self._less(path, _NO_BASELINE)
+        if self._burn_down:
+            self._less(path, _NO_HISTORY)
+        yield from self._pdf(path, [self._pack], bool(self._in_pack), read)
 
     def _pdf(
         self, path: Path, parts: Sequence[Part], restyled: bool, read: Callable[[str], Iterator[str]]
@@ -188,11 +202,30 @@ class Documents:
 
     @cached_property
     def _pack(self) -> Part:
-        return board.board_pack(self._results, self._cover, self._changes, self._described.since, self._burn_down)
+        """With the room that the enclosed one had, since that depends on the maker's fonts."""
+        part = board.board_pack(self._results, self._cover, self._changes, self._described.since, self._burn_down)
+        level = 0
+        # The pack's own check reports one that cannot be read.
+        with suppress(Exception):
+            level = pack_shown.room_level(pdf_shown.as_lines(pdf_reading.printed(self._reports / board.FILE).body))
+        return replace(part, rooms=[part.rooms[level]])
+
+    @cached_property
+    def _in_pack(self) -> set[str]:
+        return {name for name in self._overridden if name.startswith(_BOARD) or name in _SHARED_WITH_THE_PACK}
+
+    @cached_property
+    def _pack_has_its_record(self) -> bool:
+        """Whether the project's own templates leave the list of failures alone. They are read as text alone."""
+        for name in self._in_pack & {"page.html", "board/pack.html", "board/record.html"}:
+            source = (self._own_templates / name).read_text("utf-8")
+            if f"builtin/{name}" not in source or re.search(r"block\s+(content|record)\b", source):
+                return False
+        return True
 
     @cached_property
     def _in_pdfs(self) -> set[str]:
-        return {name for name in self._overridden if not name.startswith("dashboard/")}
+        return {name for name in self._overridden if not name.startswith(("dashboard/", _BOARD))}
 
     @cached_property
     def _in_notices(self) -> set[str]:
@@ -211,7 +244,7 @@ class Documents:
     def _redrawn(self) -> Redrawn | None:
         try:
             parts = [part for part in self._parts if part.alone or not self._in_pdfs]
-            return Redrawn([self._pack, *parts], self._scratch / "pages")
+            return Redrawn(parts if self._in_pack else [self._pack, *parts], self._scratch / "pages")
         except EnvironmentFailure:
             return None
 

@@ -43,7 +43,7 @@ def _key(part: Part) -> str:
 def other_words(theirs: Printed, ours: Printed, parts: Sequence[Part]) -> Iterator[str]:
     """What other fonts cannot explain. They move the breaks of lines and pages, and so the heads that tables repeat."""
     templates = Templates(None, figure_url=lambda *_: "", diagram_url=lambda *_: "")
-    source = "".join(templates.render(part.template, part.context) for part in parts)
+    source = "".join(templates.render(part.template, part.attempts()[0]) for part in parts)
     heads = {_text_of(head) for head in re.findall(r"(?s)<thead>.*?</thead>", source)}
     known, position = _text_of(source) + _plain("".join(ours.body)), 0
     for run in filter(str.isascii, theirs.body):
