@@ -267,7 +267,8 @@ def test_own_templates_pass_unrendered_and_other_fonts_pass_by_their_text(tmp_pa
     broken = {"project/templates/dashboard/index.html": lambda _: b"{{ 1 / 0 }}"}
     assert audited(altered(restyled, broken, True)).differences == []
 
-    found = audited(altered(failing, {name: lambda _, n=name: member(restyled, n) for name in (NOTICE, REPORT)}, True))
+    pdfs = (NOTICE, REPORT, "reports/board-pack.pdf")
+    found = audited(altered(failing, {name: lambda _, n=name: member(restyled, n) for name in pdfs}, True))
     assert found.differences == []
     assert ["other fonts" in how for how in found.lesser] == [True]
 

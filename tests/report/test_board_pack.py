@@ -117,7 +117,7 @@ def test_the_second_page_has_the_trend_and_who_must_act(probe):
 
 def test_the_rest_has_changes_waivers_closure_and_signatures(probe):
     text = pdf_text(probe.root / PACK)
-    assert re.search(r"What changed since commit .* PWR-1 Verdict failed → verified", text)
+    assert re.search(r"What changed since PDR, commit .* PWR-1 Verdict failed → verified", text)
     assert "RFW-7, granted by Board permanently: Only a <b>scratch</b>." in text
     assert "the start of each id stands for it" in text
     assert "STR 1 0 0 0 1 0 2 SYS 1 0 0 0 0 0 1 PWR 0 1 1 0 0 1 3" in text
@@ -173,7 +173,7 @@ def test_long_texts_and_lists_fit_and_the_failures_add_up(project, word, room):
     for own in results.requirements[240:]:
         own.closure = "stale"
     changes = [Change(word, word, word, True)] * 99
-    past = [{"label": word, "date": "2030-01-01", "counts": None, "note": word}] * 30
+    past = [{"label": word, "date": "2030-01-01", "commit": "", "counts": None, "note": word}] * 30
     part = board_pack(results, {"commit": "a" * 40, "uncommitted": True, "date": "2030-05-01"}, changes, word, past)
     draw_parts({"pack": replace(part, rooms=part.rooms[room:])}, PageCache(project.root), None, lambda: None)
 

@@ -79,8 +79,11 @@ def _marks(text: str, requirements: list[RequirementResult]) -> Iterator[str]:
     """A line before a mark may be only the end of an id, or of several, so any that ends so may be the one meant."""
     by_id = {squeezed(own.id): own for own in requirements}
     for line, mark in dict.fromkeys(re.findall(_MARKED, text, re.M)):
-        # A root cause is open while its own check is, though another check of that requirement has failed.
-        meant = {mark, "failed"} if mark == "open" else {mark}
         alike = (own for key, own in by_id.items() if key.endswith(line))
-        if line in by_id and not any(own.verdict in meant for own in alike):
+        if line in by_id and not any(_may_show(own, mark) for own in alike):
             yield from disagreement(by_id[line].id, mark, by_id[line].verdict)
+
+
+def _may_show(own: RequirementResult, mark: str) -> bool:
+    """A root cause is open while its own check is, though another check of that requirement has failed."""
+    return mark == own.verdict or (mark == "open" and any(check.verdict == "open" for check in own.checks))

@@ -39,7 +39,7 @@ def board_pack(
         "failures": failures.failures(results),
         "burn_down": trend.burn_down(burn_down, requirements, cover["date"]),
         "work": work.work(results, due),
-        "changes": trend.changes(changes, since) if since else None,
+        "changes": trend.changes(changes, since, burn_down) if since else None,
         "margins": margins.margins(requirements),
         "risks": margins.risks(results),
         "accepting": accepting.accepting(results),

@@ -48,9 +48,12 @@ def _point(label: str, date: str, tally: Mapping[str, int] | None, note: str) ->
     return Point(clipped(label, 20), date, counts, clipped(note, 110))
 
 
-def changes(found: Sequence[Change], since: str) -> Changes:
+def changes(found: Sequence[Change], since: str, past: Sequence[Mapping[str, Any]]) -> Changes:
     def row(change: Change) -> dict[str, Any]:
         return change._replace(id=name(change.id), what=name(change.what), detail=clipped(change.detail, 170))._asdict()
 
     worst_first = sorted(found, key=lambda change: (not change.regressed, change.what != "verdict"))
-    return Changes(name(since), sum(own.regressed for own in found), listing(worst_first, row, MOST["changes"]))
+    # A board knows its last meeting by name.
+    reviews = [own["label"] for own in past if since == f"commit {own['commit'][:12]}"]
+    label = f"{clipped(reviews[-1], 20)}, {since}" if reviews else name(since)
+    return Changes(label, sum(own.regressed for own in found), listing(worst_first, row, MOST["changes"]))

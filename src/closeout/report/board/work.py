@@ -71,7 +71,13 @@ def work(results: Results, due: Collection[str]) -> Work:
 
     causes = sorted(
         _causes(tasks),
-        key=lambda task: (not has_failed(task), can_wait(task), task.due_date or "9", -_weight(task)),
+        key=lambda task: (
+            not has_failed(task),
+            can_wait(task),
+            task.due_date or "9",
+            -_weight(task),
+            task.requirements[0],
+        ),
     )
     pressing = [task for task in tasks if has_failed(task) or not can_wait(task)]
     owners = _owners([by_id[own] for own in dict.fromkeys(own for task in pressing for own in task.requirements)])
@@ -111,7 +117,8 @@ def _causes(tasks: Sequence[Task]) -> Iterator[Task]:
 def _cause(task: Task, by_id: Mapping[str, RequirementResult], has_failed: bool, can_wait: bool) -> Cause:
     first, is_alone = by_id[task.requirements[0]], len(task.requirements) == 1
     verdict: Verdict = "failed" if has_failed else "open"
-    why = next((check.summary for check in first.checks if check.verdict == verdict), first.summary)
+    alike = [check for check in first.checks if check.verdict == verdict]
+    why = max(alike, key=lambda check: check.to_close in task.to_close).summary if alike else first.summary
     return Cause(
         requirements=some(task.requirements, 3),
         verdict=verdict,
