@@ -6,6 +6,7 @@ import shlex
 import pytest
 from support import REPOSITORY, command
 
+from closeout.checks import KINDS
 from closeout.model.codes import Code
 
 BLOCK = re.compile(r"(?:Save this as `([^`]+)`:\n\n)?```(\w+)\n(.*?)```", re.DOTALL)
@@ -46,6 +47,15 @@ def test_each_pages_yaml_is_a_valid_project(project, page):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\(([^)#:]+)[^):]*\)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_guide_leads_to_every_kind_by_a_valid_check(project):
+    guide = (REPOSITORY / "docs/choosing.md").read_text("utf-8")
+    assert set(re.findall(r"\[`(?:{kind: )?(\w+)[^|]*?\) \| .* \|$", guide, re.MULTILINE)) == set(KINDS)
+    checks = re.findall(r"`({kind: .*?})`", guide)
+    entries = "".join(f"- {{id: R{index}, text: It shall., verify: {check}}}\n" for index, check in enumerate(checks))
+    project.write("requirements/r.yaml", "requirements:\n" + entries)
+    assert [own["verdict"] for own in project.assess()["requirements"]] == ["open"] * len(checks)
 
 
 def test_every_warning_code_is_documented():
