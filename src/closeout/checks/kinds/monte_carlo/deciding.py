@@ -5,6 +5,7 @@ the failures counted already fail the check. Each case is judged alone, and the 
 """
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from closeout.checks.kinds.monte_carlo import extrapolation, guards, insight
 from closeout.checks.kinds.monte_carlo.cases import (
@@ -67,16 +68,15 @@ def decide(check: MonteCarlo, shelf: Shelf) -> MonteCarloOutcome:
     )
 
 
+def _asked(check: MonteCarlo) -> dict[str, Any]:
+    keys = ("approach", "output", "unit", "coverage", "design_coverage", "allowed_risk")
+    return {key: getattr(check, key) for key in keys} | {"limits": check.sides()}
+
+
 def _before_any_run(check: MonteCarlo) -> MonteCarloFigures:
     return MonteCarloFigures(
-        approach=check.approach,
-        output=check.output,
-        unit=check.unit,
-        limits=check.sides(),
-        coverage=check.coverage,
-        design_coverage=check.design_coverage,
+        **_asked(check),
         risk=1.0,
-        allowed_risk=check.allowed_risk,
         remaining=check.rule.remaining(Tally(), check.plan) or 0,
     )
 
@@ -91,14 +91,8 @@ def _figures(
     if worst.fitted and own.verdict == "verified":
         remaining, failure_bound = 0, min(failure_bound, complement(check.coverage))
     return MonteCarloFigures(
-        approach=check.approach,
-        output=check.output,
-        unit=check.unit,
-        limits=check.sides(),
-        coverage=check.coverage,
-        design_coverage=check.design_coverage,
+        **_asked(check),
         risk=own.risk,
-        allowed_risk=check.allowed_risk,
         remaining=remaining,
         failure_bound=failure_bound,
         margin=margin.amount,
