@@ -3,9 +3,11 @@
 import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from hashlib import sha256
 from pathlib import Path
 
-from closeout.common.hashing import digest
+from pydantic_core import to_json
+
 from closeout.common.store import FOLDER, cache_changed
 from closeout.common.writing import replacing
 from closeout.report.pages import Drawn, PageCache, Part
@@ -68,4 +70,4 @@ class Printing:
 
 def by_key(parts: Sequence[Part], look: str) -> dict[str, Part]:
     """`look` is a hash of the code and the templates."""
-    return {digest(look, part.template, part.context)[:32]: part for part in parts}
+    return {sha256(to_json([look, part.template, part.context])).hexdigest()[:32]: part for part in parts}
