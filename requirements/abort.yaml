@@ -2,10 +2,12 @@
 requirements:
   - id: SYS-001
     title: Crew survival
+    owner: Systems
     text: The system shall keep the crew safe during launch and during work outside the vehicle.
 
   - id: LAS-001
     title: Abort assurance, as first proposed
+    owner: Abort system
     text: The launch abort system shall complete its mission with a probability of at least 0.9973.
     parents: [SYS-001]
     verify:
@@ -17,6 +19,7 @@ requirements:
 
   - id: LAS-010
     title: Abort assurance, at the validated level
+    owner: Abort system
     text: The launch abort system shall complete its mission with a probability of at least 0.97.
     parents: [SYS-001]
     verify:
@@ -34,6 +37,7 @@ requirements:
 
   - id: LAS-020
     title: Tower separation (illustrative)
+    owner: Abort system
     text: Each separation bolt shall release on command with a probability of at least 0.97.
     parents: [SYS-001]
     verify:
@@ -46,6 +50,7 @@ requirements:
 
   - id: LAS-030
     title: Canard deployment (illustrative)
+    owner: Abort system
     text: The canards shall deploy with a probability of at least 0.97.
     parents: [SYS-001]
     verify:

@@ -2,6 +2,7 @@
 requirements:
   - id: EMU-010
     title: No ignition in oxygen
+    owner: Life support
     text: >-
       Traces of hydrocarbon oil in the suit's oxygen loop shall withstand adiabatic compression
       without ignition with a probability of at least 0.99.
@@ -16,6 +17,7 @@ requirements:
 
   - id: EMU-020
     title: No ignition, with credit for overstress (illustrative)
+    owner: Life support
     text: At its working pressure, the loop shall withstand compression with a probability of at least 0.9995.
     parents: [SYS-001]
     consequence: 5

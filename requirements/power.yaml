@@ -2,6 +2,7 @@
 requirements:
   - id: PWR-010
     title: Power source life, like Voyager's
+    owner: Power
     text: >-
       The power source shall operate for 10 years with a reliability of at least 0.9, shown with
       the confidence that Voyager's generators give.
@@ -15,6 +16,7 @@ requirements:
 
   - id: PWR-020
     title: Controller life (illustrative)
+    owner: Power
     text: The power controller shall operate for 10 years with a reliability of at least 0.9.
     verify:
       kind: life
@@ -28,6 +30,7 @@ requirements:
 
   - id: PWR-030
     title: Power at end of life (illustrative)
+    owner: Power
     text: The evolved generator shall keep the end-of-life margin of its predecessor, with no less confidence.
     verify:
       kind: margin
@@ -36,6 +39,7 @@ requirements:
 
   - id: PWR-040
     title: Relay wear (illustrative)
+    owner: Power
     text: The transfer relay shall operate for 1 year with a reliability of at least 0.95.
     verify:
       kind: life_data

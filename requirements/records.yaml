@@ -1,6 +1,7 @@
 requirements:
   - id: STR-020
     title: Weld quality (illustrative)
+    owner: Assurance
     text: Every pressure-shell weld shall be free of cracks.
     source: Illustrative structures specification, 4.2.1
     verify:
@@ -14,5 +15,6 @@ requirements:
 
   - id: FSW-010
     title: Abort trigger logic (illustrative)
+    owner: Assurance
     text: The flight software shall command an abort when any two rate gyros exceed their limit.
     verify: {kind: record, level: software, stage: qualification, evidence: [FSW-TESTS], tests: ["abort.*"]}

@@ -2,6 +2,7 @@
 requirements:
   - id: CMG-010
     title: Attitude control after cold cycles (illustrative)
+    owner: Station systems
     text: >-
       At least two of the four gyroscopes, each with one of its two sensors, shall work after up to
       nine thermal cycles with a probability of at least 0.9.
@@ -23,6 +24,7 @@ requirements:
 
   - id: CMG-020
     title: Bearing life (illustrative)
+    owner: Station systems
     text: A spin bearing shall run for 1 year at 50 °C with a probability of at least 0.95.
     consequence: 3
     verify:
@@ -36,6 +38,7 @@ requirements:
 
   - id: STR-010
     title: Strut strength (illustrative)
+    owner: Station systems
     text: The mounting strut shall carry the launch load with a probability of at least 0.999.
     consequence: 5
     verify:
@@ -48,6 +51,7 @@ requirements:
 
   - id: ECL-010
     title: Coolant pump reliability (illustrative)
+    owner: Station systems
     text: A coolant pump shall run for 7 days with a probability of at least 0.9.
     consequence: 2
     verify:
@@ -60,6 +64,7 @@ requirements:
 
   - id: GND-010
     title: Survival in the assembly building (illustrative)
+    owner: Station systems
     text: A worker shall survive one stacking operation with a probability of at least 0.9999.
     consequence: 5
     verify:

@@ -2,6 +2,7 @@
 requirements:
   - id: ENV-010
     title: Random vibration level (illustrative)
+    owner: Test lab
     text: >-
       The avionics box shall be shaken from 20 to 2000 Hz within 3 dB of the qualification spectrum,
       and within 10% of its overall level.
