@@ -1,12 +1,21 @@
+from pathlib import Path
+
+from closeout.cli.annotating import CodeQuality, GithubAnnotations, annotating
 from closeout.cli.terminal import Folder, note, project_folder, show
 from closeout.common import display
 
 
-def check(folder: Folder = None) -> None:
+def check(for_github: GithubAnnotations = False, code_quality: CodeQuality = None, folder: Folder = None) -> None:
     """Validate every declaration, link and data file. Writes nothing and runs nothing."""
+    root = project_folder(folder)
+    with annotating(root, for_github, code_quality):
+        _check(root)
+
+
+def _check(root: Path) -> None:
     from closeout.project.loading import load_shelf
 
-    project = load_shelf(project_folder(folder)).project
+    project = load_shelf(root).project
     for text in project.notes:
         note(text)
     requirements = display.count(len(project.requirements), "requirement")

@@ -2,6 +2,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from closeout.cli.annotating import CodeQuality, GithubAnnotations, annotating
 from closeout.cli.progress import progress
 from closeout.cli.terminal import (
     AsOf,
@@ -21,6 +22,8 @@ from closeout.common.errors import NOWHERE, InputError, Problem
 from closeout.model.codes import Code
 
 if TYPE_CHECKING:
+    from closeout.project.declared import Project
+    from closeout.report.annotations import Annotation
     from closeout.report.overview import Overview
 
 STANDINGS = ("failed", "open", "stale", "unsigned", "waived", "overdue", "unlinked_failure")
@@ -37,6 +40,8 @@ def run(
     ] = None,
     as_of: AsOf = None,
     since: Since = "",
+    for_github: GithubAnnotations = False,
+    code_quality: CodeQuality = None,
     folder: Folder = None,
 ) -> None:
     """Run the workflow, write reports/, and print the verdicts."""
@@ -46,13 +51,17 @@ def run(
     from closeout.workflow.session import bring_up_to_date, started
 
     gates, root = gate_names(fail_on, GATES), project_folder(folder)
-    with started(root, Options(not no_pdf, as_of_day(as_of), since), note, cores, snakemake_arguments or []) as build:
+    options, wants_annotations = Options(not no_pdf, as_of_day(as_of), since), for_github or code_quality
+    with (
+        annotating(root, for_github, code_quality) as annotations,
+        started(root, options, note, cores, snakemake_arguments or []) as build,
+    ):
         for text in build.project.notes:
             note(text)
         with progress(live=not snakemake_arguments) as build.progress:
             bring_up_to_date(build, cores, snakemake_arguments or [])
         if not build.is_made(RESULTS):
-            if gates:
+            if gates or wants_annotations:
                 raise InputError(
                     Problem(NOWHERE, "no verdicts were computed to gate on", "Remove the arguments after --.")
                 )
@@ -66,11 +75,23 @@ def run(
         ):
             if publication in build.wanted and build.is_made(publication):
                 show(f"{label}: {root / 'reports' / name}")
-    stops = {gate: found.caught[gate] for gate in gates if gate in found.caught}
-    for gate, names in stops.items():
-        note(f"--fail-on {gate} stops at {display.series(names)}.")
-    if stops:
-        raise typer.Exit(1)
+        if wants_annotations:
+            annotations += _annotations(build.project, found, gates)
+        stops = {gate: found.caught[gate] for gate in gates if gate in found.caught}
+        for gate, names in stops.items():
+            note(f"--fail-on {gate} stops at {display.series(names)}.")
+        if stops:
+            raise typer.Exit(1)
+
+
+def _annotations(project: "Project", found: "Overview", gates: list[str]) -> list["Annotation"]:
+    """Lines come from the declarations as they are now. No result holds one, so moving it changes nothing else."""
+    from closeout.model.results import Results
+    from closeout.report.annotations import of_requirements
+
+    results = Results.model_validate_json((project.root / "reports" / "results.json").read_bytes())
+    places = {name: declared.origin.place("id") for name, declared in project.requirements.items()}
+    return list(of_requirements(results, places, found.caught, gates))
 
 
 def _show_verdicts(found: "Overview") -> None:
