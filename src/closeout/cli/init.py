@@ -17,6 +17,7 @@ def init(
     folder: Folder = None,
 ) -> None:
     """Write a small working project, with editor schemas and a CI job. Your own files are kept."""
+    from closeout.cli.ci_jobs import JOBS, Jobs
     from closeout.project.schemas import schemas
 
     root = project_folder(folder) / (new_folder or "")
@@ -28,16 +29,21 @@ def init(
         if path.is_file()
     }
     files["profiles/default/config.yaml"] = PROFILE / "config.yaml"
+    (root / "requirements").mkdir(parents=True, exist_ok=True)
+    jobs, lacks_a_job = Jobs(root), not all((root / name).exists() for name in JOBS)
     for name, source in files.items():
         if has_declarations and name.startswith(_EXAMPLES):
             continue
         if (root / name).exists() or (name == "closeout.yaml" and (root / "closeout.yml").exists()):
             show(f"kept   {name}")
         else:
-            write_whole(root / name, source.read_bytes())
+            write_whole(root / name, jobs.filled(source.read_text("utf-8")) if name in JOBS else source.read_bytes())
             show(f"wrote  {name}")
     for name, schema in schemas().items():
         write_whole(root / "schemas" / name, json.dumps(schema, indent=1, ensure_ascii=False) + "\n")
         show(f"wrote  schemas/{name}")
-    (root / "requirements").mkdir(exist_ok=True)
+    if lacks_a_job:
+        show("")
+        for text in jobs.remarks():
+            show(text)
     show("\nNext: closeout run" + ("" if root == Path() else f" -C {root}"))
