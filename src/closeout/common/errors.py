@@ -1,5 +1,6 @@
 """What goes wrong, said so that the user can mend it: where, why and what to do."""
 
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -71,6 +72,8 @@ def at_key(*path: str | int) -> Iterator[None]:
 
 
 NOWHERE = Place("")
+# Unless long paths are turned on. A file may have a dozen more.
+_LONGEST_WINDOWS_FOLDER = 247
 
 
 def closest(word: str, choices: Iterable[str]) -> str | None:
@@ -88,6 +91,17 @@ def suggest(word: str, choices: Iterable[str], otherwise: str = "") -> str:
     return otherwise or f"Choose from: {', '.join(options[:25])}{more}."
 
 
+def windows_remedy(error: OSError) -> str:
+    """Windows says only 'access is denied' of a file in use, and 'not found' of a long path."""
+    remedy = ""
+    if sys.platform == "win32":
+        if isinstance(error, PermissionError):
+            remedy = "Close it in any program that has it open, such as Excel, check its permissions, and run again."
+        elif len(str(error.filename)) > _LONGEST_WINDOWS_FOLDER:
+            remedy = "The path may be too long. Move the project to a shorter one, or turn on long paths in Windows."
+    return remedy
+
+
 @contextmanager
 def as_failure() -> Iterator[None]:
     """Turns a refusal by the operating system, such as a full disk, into a plain message."""
@@ -96,6 +110,7 @@ def as_failure() -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        remedy = "Check the free space and the permissions, and run again."
-        problem = Problem(Place(str(error.filename or "")), error.strerror or str(error), remedy)
+        remedy = windows_remedy(error) or "Check the free space and the permissions, and run again."
+        # Of a scratch file and the name that it was to take, the user knows only the second.
+        problem = Problem(Place(str(error.filename2 or error.filename or "")), error.strerror or str(error), remedy)
         raise EnvironmentFailure(problem) from None

@@ -1,12 +1,16 @@
 """Writes that never leave half a file under the real name."""
 
 import os
+import sys
 import threading
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 PARTIAL = ".partial"
+# Windows replaces no file that is open, and its virus scanner and indexer open each new one for a moment.
+_PAUSES = (0.01, 0.05, 0.2, 0.5, 1.0) if sys.platform == "win32" else ()
 
 
 @contextmanager
@@ -16,9 +20,19 @@ def replacing(path: Path) -> Iterator[Path]:
     scratch = path.with_name(f".{os.getpid()}-{threading.get_ident()}{PARTIAL}")
     try:
         yield scratch
-        scratch.replace(path)
+        _replace(scratch, path)
     finally:
-        scratch.unlink(missing_ok=True)
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def _replace(scratch: Path, path: Path) -> None:
+    for seconds in _PAUSES:
+        with suppress(PermissionError):
+            scratch.replace(path)
+            return
+        time.sleep(seconds)
+    scratch.replace(path)
 
 
 def write_whole(path: Path, content: str | bytes) -> None:

@@ -99,7 +99,9 @@ class PageCache:
     def drop_unused(self) -> None:
         for path in self.folder.iterdir():
             if path.stem not in self._used:
-                path.unlink()
+                # Windows removes no file that is open. It can wait for the next run.
+                with suppress(PermissionError):
+                    path.unlink()
 
 
 def _checksum(key: str, *contents: bytes) -> bytes:
