@@ -3,16 +3,21 @@
 import hashlib
 import os
 import re
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from closeout.common.errors import InputError, Place, Problem
+from closeout.common.errors import InputError, Place, Problem, windows_remedy
+from closeout.common.hashing import file_digest
 from closeout.reading import encodings, limits
 
 _CHUNK = 1 << 20
+# Hashing a small file again costs nothing. Windows gives no time of change that can be trusted: st_ctime is the time
+# of creation, a copy keeps its source's st_mtime, and a writer need not update that until it closes the file.
+_MOST_HASHED_AGAIN = sys.maxsize if sys.platform == "win32" else _CHUNK
 # Git LFS keeps a pointer under 1,024 bytes. Its first versions had other addresses.
 _POINTER_BYTES = 1024
 _LFS_POINTER = re.compile(
@@ -49,8 +54,13 @@ class DataFile:
     def open(self) -> Iterator[BinaryIO]:
         with _opened(self.path, self.name) as stream:
             yield stream
-            if _state_of(self.path.stat()) != self._state or _state_of(os.fstat(stream.fileno())) != self._state:
+            if _state_of(os.fstat(stream.fileno())) != self._state or not self._is_still_at_its_path():
                 raise self.error("the file changed while it was being read", "Run again once it is complete.")
+
+    def _is_still_at_its_path(self) -> bool:
+        if self.size <= _MOST_HASHED_AGAIN:
+            return file_digest(self.path) == self.sha256
+        return _state_of(self.path.stat()) == self._state
 
     def read(self, most: int = limits.MOST_FILE_BYTES) -> bytes:
         _require_size(self.name, self.size, most)
@@ -77,7 +87,8 @@ def _opened(path: Path, name: str) -> Iterator[BinaryIO]:
             yield stream
     except OSError as error:
         cause = f"cannot be read: {error.strerror or error}"
-        raise InputError(Problem(Place(name), cause, "Check that it exists and may be read.")) from None
+        remedy = windows_remedy(error) or "Check that it exists and may be read."
+        raise InputError(Problem(Place(name), cause, remedy)) from None
 
 
 def _refuse_pointer(name: str, stream: BinaryIO) -> None:
@@ -94,7 +105,8 @@ def _require_size(name: str, size: int, most: int) -> None:
 
 
 def _state_of(stat: os.stat_result) -> tuple[int, ...]:
-    return stat.st_size, stat.st_mtime_ns, stat.st_ctime_ns, stat.st_ino
+    # On a Windows network drive, st_ino may differ each time that a file is opened.
+    return stat.st_size, stat.st_mtime_ns, *(() if sys.platform == "win32" else (stat.st_ctime_ns, stat.st_ino))
 
 
 def _hashes(stream: BinaryIO) -> tuple[str, str]:
