@@ -25,12 +25,15 @@ def bundle(
     """Bring the reports up to date, and write them with all of their evidence to one zip."""
     from closeout.bundle.packing import pack, require_portable
     from closeout.model.dates import as_of_day
+    from closeout.project import portability
     from closeout.workflow.build import Options
     from closeout.workflow.session import bring_up_to_date, started
 
     target = output.absolute()
     with started(project_folder(folder), Options(not no_pdf, as_of_day(as_of), since), note) as build:
         require_portable(build.project, target)
+        for text in portability.warnings(build.project):
+            note(text)
         with progress(live=True) as build.progress:
             bring_up_to_date(build, cores)
         count = pack(build, target)

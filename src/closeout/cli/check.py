@@ -13,10 +13,11 @@ def check(for_github: GithubAnnotations = False, code_quality: CodeQuality = Non
 
 
 def _check(root: Path) -> None:
+    from closeout.project import portability
     from closeout.project.loading import load_shelf
 
     project = load_shelf(root).project
-    for text in project.notes:
+    for text in (*project.notes, *portability.warnings(project)):
         note(text)
     requirements = display.count(len(project.requirements), "requirement")
     show(f"No errors in {requirements} and {display.count(len(project.evidence), 'item')} of evidence.")

@@ -1,7 +1,6 @@
 """A project in memory: its declarations, each with where it was written."""
 
 import datetime
-import os
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,6 +14,7 @@ from closeout.campaign.batches import BatchId
 from closeout.campaign.study import Demand
 from closeout.checks.shared.base import Check
 from closeout.common.errors import NOWHERE, InputError, Invalid, Place, Problem, suggest
+from closeout.common.paths import is_same_file, relative_name
 from closeout.common.store import Store
 from closeout.evidence.shared.base import Evidence
 from closeout.evidence.shared.entries import Entry
@@ -143,7 +143,7 @@ class Project:
         return [name for name, own in self.requirements.items() if not (own.item.verify or self.children[name])]
 
     def refuse_to_overwrite(self, target: Path) -> None:
-        if any(target.resolve() == file.path.resolve() for file in self.input_files()):
+        if any(is_same_file(target, file.path) for file in self.input_files()):
             raise InputError(Problem(Place(str(target)), "this is one of the project's inputs", "Choose another name."))
 
     def require(self, requirement_id: str) -> None:
@@ -169,7 +169,7 @@ class Project:
         """Hashes by the names under which the simulator finds them, since it matters which file holds what."""
         if not (folder := self.working_folders.get(evidence_id)):
             return {}
-        return {Path(os.path.relpath(file.path, folder)).as_posix(): file.content_sha256 for file in files}
+        return {relative_name(file.path, folder): file.content_sha256 for file in files}
 
     def demands(self, evidence_id: str) -> list[Demand]:
         checks = (check for name in self.requirements for check in self.linked_checks(name))

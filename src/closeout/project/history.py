@@ -13,6 +13,7 @@ import yaml
 
 from closeout.campaign.modules import imported
 from closeout.common.hashing import digest
+from closeout.common.paths import relative_name
 from closeout.common.store import Store
 from closeout.model.closure import Recalled, Signoff
 from closeout.project.declared import Project
@@ -116,7 +117,7 @@ class _History:
         return {
             name: hashlib.sha256((read(path) or b"").replace(b"\r\n", b"\n")).hexdigest()
             for path in imported(command, folder, project.root, sources, read)
-            if (name := Path(os.path.relpath(path, folder)).as_posix()) not in named
+            if (name := relative_name(path, folder)) not in named
         }
 
     @cached_property

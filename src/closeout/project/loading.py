@@ -17,7 +17,7 @@ from closeout.model.closure import Nonconformance, Signoff, Waiver
 from closeout.model.dates import parse_day
 from closeout.model.declaration import Declaration
 from closeout.model.settings import Settings
-from closeout.project import links
+from closeout.project import links, portability
 from closeout.project.data_files import FileFinder, yaml_files
 from closeout.project.declared import Declared, Project, Requirement
 from closeout.project.drawing import draw_evidence
@@ -92,6 +92,7 @@ class _Loader:
         return FileFinder(root, self._within if self.project.settings.allow_outside_files else root)
 
     def load(self) -> None:
+        self.problems += portability.miscased(self.project.root, SETTINGS_FILES)
         self._settings()
         self._folder("requirements", {"requirements": self._requirement})
         agreed = {key: partial(self._agreement, model, getattr(self.project, key)) for key, model in AGREEMENTS.items()}
@@ -261,6 +262,8 @@ class _Loader:
                 self.project.working_folders[item.id], files = self._finder.mentioned(folder, words)
                 # No declared name is blank.
                 yield "", files
+            except Invalid as fault:
+                self.problems.append(declared.problem(fault))
             except InputError as error:
                 self.problems += error.problems
 

@@ -5,11 +5,16 @@
 
 import os
 import re
-import unicodedata
+import stat
 from collections.abc import Iterator, Sequence
 from fnmatch import fnmatchcase
 from functools import cache
 from pathlib import Path
+
+from closeout.common.paths import composed
+
+# What Office keeps beside an open document, and Explorer in a folder that it has shown.
+_LITTER = re.compile(r"~\$.*|thumbs\.db|desktop\.ini", re.IGNORECASE)
 
 
 def matching(folder: Path, pattern: str, any_case: bool = False) -> list[Path]:
@@ -21,7 +26,7 @@ def matching(folder: Path, pattern: str, any_case: bool = False) -> list[Path]:
         plain = next((at for at, step in enumerate(steps) if re.search(r"[*?[]", step)), len(steps) - 1)
         start, steps = Path(*steps[:plain]), steps[plain:]
     found = _walk(start, steps, any_case, frozenset())
-    files = {Path(os.path.normpath(match)) for match in found if os.path.isfile(match)}
+    files = {Path(os.path.normpath(match)) for match in found if os.path.isfile(match) and not _is_litter(match)}
     return sorted(files, key=lambda file: file.parts)
 
 
@@ -56,9 +61,17 @@ def _names(folder: Path) -> list[str]:
     return [name for name in os.listdir(folder) if name != "__pycache__"] if os.path.isdir(folder) else []
 
 
+def _is_litter(path: Path) -> bool:
+    """Only where the system hides it. One that was committed is not hidden, and so counts in every checkout alike."""
+    if not _LITTER.fullmatch(path.name):
+        return False
+    found = path.stat()
+    on_windows, on_macos = getattr(found, "st_file_attributes", 0), getattr(found, "st_flags", 0)
+    return bool(on_windows & stat.FILE_ATTRIBUTE_HIDDEN or on_macos & stat.UF_HIDDEN)
+
+
 def _fits(name: str, step: str, any_case: bool) -> bool:
-    # Some systems store an accent apart from its letter.
-    name, step = (unicodedata.normalize("NFC", text) for text in (name, step))
+    name, step = composed(name), composed(step)
     if name.startswith(".") and not step.startswith("."):
         return False
     if not any_case:

@@ -19,6 +19,8 @@ from closeout.reading.tables.layout import DELIMITERS, Layout
 from closeout.reading.tables.table import Table
 
 _GZIP, _PARQUET, _WORKBOOKS = b"\x1f\x8b", b"PAR1", (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# No workbook is as small.
+_LOCK_BYTES = 512
 
 
 def read_table(file: DataFile, layout: Layout | None = None, hints: Collection[str] = ()) -> Table:
@@ -27,6 +29,8 @@ def read_table(file: DataFile, layout: Layout | None = None, hints: Collection[s
 
 def open_grid(file: DataFile, layout: Layout, hints: Collection[str]) -> Grid:
     """Finds the header, and leaves the rows for later. `hints` are column names that it should hold."""
+    if file.path.name.startswith("~$") and file.path.suffix.lower().startswith(".xl") and file.size < _LOCK_BYTES:
+        raise file.error("this is Excel's lock on a workbook, and not a table", "Close the workbook, or delete this.")
     with file.open() as stream:
         packed = stream.read(2) == _GZIP
     size, content = _unpacked(file) if packed else (file.size, file.content_sha256)
