@@ -15,6 +15,7 @@ from closeout.closure.signatures import Signers, sealed
 from closeout.common import display
 from closeout.common.errors import NOWHERE, InputError, Place, Problem, suggest
 from closeout.common.hashing import digest
+from closeout.common.paths import is_device
 from closeout.common.writing import write_whole
 from closeout.model.closure import Signoff
 from closeout.project.declared import Project
@@ -116,7 +117,8 @@ def _check_request(project: Project, ids: Collection[str], by: str, role: str, k
 def _write(root: Path, signoff: Signoff) -> str:
     entry = signoff.model_dump(mode="json", exclude_defaults=True)
     text = yaml.dump({"signoffs": [entry]}, Dumper=_DUMPER, sort_keys=False, allow_unicode=True).encode()
-    stem = f"evidence/signoffs/{re.sub(r'[^A-Za-z0-9_-]+', '_', signoff.requirement)[:60]}.{digest(entry)[:12]}"
+    plain = re.sub(r"[^A-Za-z0-9_-]+", "_", signoff.requirement)[:60]
+    stem = f"evidence/signoffs/{plain}{'_' * is_device(plain)}.{digest(entry)[:12]}"
     names = (f"{stem}{f'-{number}' if number else ''}.yaml" for number in count())
     name = next(name for name in names if not (root / name).exists() or (root / name).read_bytes() == text)
     write_whole(root / name, text)

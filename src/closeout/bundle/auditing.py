@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import sys
 import tempfile
 import zipfile
 from collections import Counter
@@ -21,6 +22,7 @@ from closeout.bundle.documents import Documents, faults
 from closeout.bundle.findings import Findings
 from closeout.bundle.results import compare_results
 from closeout.common.errors import CloseoutError, Invalid
+from closeout.common.paths import windows_can_hold
 from closeout.common.store import Store
 from closeout.model.declaration import FORMAT
 from closeout.project.loading import load_project
@@ -102,7 +104,7 @@ def _strays(names: Iterable[str], belonging: set[str]) -> Iterator[str]:
 
 @contextmanager
 def _scratch() -> Iterator[Path]:
-    with tempfile.TemporaryDirectory(prefix="closeout-audit-") as folder:
+    with tempfile.TemporaryDirectory(prefix="closeout-audit-", ignore_cleanup_errors=True) as folder:
         # The fitting library loads Matplotlib, which would write a font cache in the home folder.
         os.environ["MPLCONFIGDIR"] = str(Path(folder, "fonts"))
         yield Path(folder).resolve()
@@ -122,7 +124,12 @@ def _manifest(file: DataFile, archive: zipfile.ZipFile) -> manifest.Manifest:
 
 def _is_plain(name: str) -> bool:
     steps = name.replace("\\", "/").split("/")
-    return "\0" not in name and not (os.name == "nt" and ":" in name) and not {"", ".", ".."}.intersection(steps)
+    return "\0" not in name and not {"", ".", ".."}.intersection(steps) and _fits_this_system(name)
+
+
+def _fits_this_system(name: str) -> bool:
+    """Windows would write to a device, to another drive, or under another name."""
+    return sys.platform != "win32" or windows_can_hold(name)
 
 
 def _unpack(archive: zipfile.ZipFile, described: manifest.Manifest, targets: dict[str, Path]) -> Iterator[str]:
@@ -130,7 +137,7 @@ def _unpack(archive: zipfile.ZipFile, described: manifest.Manifest, targets: dic
     names = Counter(entry.filename for entry in archive.infolist() if not entry.filename.endswith("/"))
     for name in dict.fromkeys([*described.files, manifest.RESULTS, *names]):
         if not _is_plain(name):
-            yield f"{name}: this is not a safe name"
+            yield f"{name}: this is not a safe name" + " on Windows" * (not _fits_this_system(name))
         elif names[name] != 1:
             yield f"{name}: the archive holds it {names[name]} times" if names[name] else f"{name}: it is missing"
         elif name not in described.files:
@@ -139,8 +146,11 @@ def _unpack(archive: zipfile.ZipFile, described: manifest.Manifest, targets: dic
             try:
                 if _copy(archive, name, targets.get(name)) != described.files[name]:
                     yield f"{name}: its SHA-256 differs from the manifest's"
-            except archives.DAMAGE:
-                yield f"{name}: it cannot be unpacked"
+            except FileExistsError:
+                yield f"{name}: it cannot be unpacked, since this system takes it for another file of the bundle"
+            except archives.DAMAGE as error:
+                is_long = sys.platform == "win32" and isinstance(error, FileNotFoundError)
+                yield f"{name}: it cannot be unpacked" + ". Turn on long paths in Windows" * is_long
 
 
 def _copy(archive: zipfile.ZipFile, name: str, target: Path | None) -> str:

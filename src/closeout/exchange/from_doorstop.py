@@ -31,7 +31,9 @@ def from_doorstop(folder: Path, with_inactive: bool) -> Source:
     if not documents and not left:
         remedy = "Name a Doorstop tree, or a file."
         raise InputError(Problem(Place(str(folder)), f"no {_SETTINGS} is in this folder or below", remedy))
-    paths = sorted(path for home, files in documents.items() for path in _item_files(home, files, left))
+    found = (path for home, files in documents.items() for path in _item_files(home, files, left))
+    # Windows would sort paths without regard to case.
+    paths = sorted(found, key=lambda path: path.parts)
     spellings: dict[object, str] = {_uid(path.stem): path.stem for path in paths}
     spellings |= {path.stem: path.stem for path in paths}
     for path in paths:

@@ -13,6 +13,7 @@ from typing import Any
 
 from closeout.common import display
 from closeout.common.errors import InputError, Place, Problem
+from closeout.common.paths import caseless, is_device
 from closeout.common.writing import write_whole
 from closeout.exchange.from_doorstop import from_doorstop
 from closeout.exchange.from_needs import from_needs, needs_document
@@ -134,7 +135,11 @@ def _targets(
         wanted = {item.id: item for item in source.items if item.sheet == sheet}
         name = re.sub(r"[^A-Za-z0-9_.-]+", "_", stem).strip("._")[:80] or "imported"
         name += "-" + "_".join(re.findall(r"\w+", sheet)) if sheet else ""
-        target = root / "requirements" / f"{name}.yaml"
+        target = root / "requirements" / f"{'_' * is_device(name)}{name}.yaml"
+        # On macOS, writing Spec.yaml would wipe out spec.yaml.
+        known = (*files, *targets.values())
+        if target not in known:
+            target = next((path for path in known if caseless(str(path)) == caseless(str(target))), target)
         matches = Counter({path: len(own.requirements.keys() & wanted.keys()) for path, own in files.items()})
         if target not in files and matches.total():
             target = matches.most_common(1)[0][0]
