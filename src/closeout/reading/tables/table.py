@@ -70,7 +70,8 @@ class Table:
         return [cell for part in self.parts for cell in part.cells(name)]
 
     def texts(self, name: str) -> list[str]:
-        return [cell.strip() for part in self.parts for cell in part.cells(name)]
+        # A checkout on Windows also changes the line ends inside a quoted cell.
+        return [cell.strip().replace("\r\n", "\n") for part in self.parts for cell in part.cells(name)]
 
     def numbers(self, name: str, lenient: bool = False) -> np.ndarray:
         """NaN where a cell has no value. The array may be shared, so it must not be changed."""
