@@ -5,6 +5,7 @@ sign-off keeps its own path to that root, so that it stands alone.
 """
 
 import datetime
+import re
 import subprocess
 import tempfile
 from collections.abc import Sequence
@@ -14,12 +15,19 @@ from pathlib import Path
 from closeout.common import display
 from closeout.common.errors import NOWHERE, EnvironmentFailure, InputError, Place, Problem
 from closeout.common.hashing import digest
+from closeout.common.paths import program
 from closeout.model.closure import Signoff
 from closeout.reading.files import DataFile
 from closeout.reading.tables import folded
 
 _NAMESPACE = "closeout"
 _BEGIN, _END = "-----BEGIN SSH SIGNATURE-----", "-----END SSH SIGNATURE-----"
+# How a version before 8.2 refuses -Y or -O. Windows 10 came with such versions.
+_TOO_OLD = re.compile(rb"^usage: ssh-keygen|^Unsupported certificate option", re.MULTILINE)
+_INSTALL = (
+    "Install OpenSSH 8.7 or later. On Debian: apt-get install openssh-client. On Windows: add or update the "
+    "OpenSSH Client feature."
+)
 
 
 class Signers:
@@ -37,7 +45,7 @@ class Signers:
     def _verify(self, root: str, signature: str, role: str, day: datetime.date) -> bool:
         if not role.isprintable():
             return False
-        with tempfile.TemporaryDirectory() as folder:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             listed, armoured = Path(folder, "signers"), Path(folder, "signature")
             listed.write_bytes(self.file.text().replace("\r\n", "\n").encode())
             armoured.write_bytes(f"{_BEGIN}\n{signature}\n{_END}\n".encode(errors="replace"))
@@ -73,9 +81,11 @@ def _joined(first: str, second: str) -> str:
 
 
 def _ssh_keygen(action: str, options: list[str], root: str) -> subprocess.CompletedProcess[bytes]:
-    command = ["ssh-keygen", "-Y", action, "-n", _NAMESPACE, *options]
+    arguments, message = ["-Y", action, "-n", _NAMESPACE, *options], f"Closeout sign-offs {root}\n".encode()
     try:
-        return subprocess.run(command, input=f"Closeout sign-offs {root}\n".encode(), capture_output=True, check=False)
+        done = subprocess.run([program("ssh-keygen"), *arguments], input=message, capture_output=True, check=False)
     except FileNotFoundError:
-        remedy = "Install OpenSSH 8.7 or later: on Debian, apt-get install openssh-client."
-        raise EnvironmentFailure(Problem(NOWHERE, "signatures need ssh-keygen, which is missing", remedy)) from None
+        raise EnvironmentFailure(Problem(NOWHERE, "signatures need ssh-keygen, which is missing", _INSTALL)) from None
+    if done.returncode and _TOO_OLD.search(done.stderr):
+        raise EnvironmentFailure(Problem(NOWHERE, "this ssh-keygen is too old for signatures", _INSTALL))
+    return done

@@ -6,12 +6,24 @@ import sys
 
 from closeout.common.errors import NOWHERE, EnvironmentFailure, Problem
 
+_LINUX = (
+    "Debian or Ubuntu: sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-core",
+    "Fedora: sudo dnf install pango dejavu-sans-fonts",
+)
+_ELSEWHERE = {
+    "win32": (
+        "Install MSYS2 from msys2.org, and in its UCRT64 shell run: pacman -S mingw-w64-ucrt-x86_64-pango",
+        r"If its DLLs are not in C:\msys64\ucrt64\bin, name their folder in WEASYPRINT_DLL_DIRECTORIES.",
+    ),
+    "darwin": (
+        "brew install pango",
+        'If it is installed: export DYLD_FALLBACK_LIBRARY_PATH="$(brew --prefix)/lib"',
+    ),
+}
 _MISSING = Problem(
     NOWHERE,
     "PDFs need the Pango library, which could not be loaded",
-    "Debian or Ubuntu: sudo apt-get install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fonts-dejavu-core\n"
-    "    Fedora: sudo dnf install pango dejavu-sans-fonts    macOS: brew install pango\n"
-    "    For verdicts alone: closeout run --no-pdf",
+    "\n    ".join([*_ELSEWHERE.get(sys.platform, _LINUX), "For verdicts alone: closeout run --no-pdf"]),
 )
 
 
