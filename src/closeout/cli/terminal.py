@@ -100,7 +100,8 @@ def show_table(
         table.add_row(*row)
     with out.capture() as captured:
         out.print(Padding(table, (0, 0, 0, indent), expand=False))
-    print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    # Through the console again, since the older one of Windows would show the colour codes as text.
+    out.print(Text.from_ansi("\n".join(line.rstrip() for line in captured.get().splitlines())), soft_wrap=True)
 
 
 def _print_unwrapped(rows: Sequence[Sequence[Text]], indent: int, numeric: int) -> None:
