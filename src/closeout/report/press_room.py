@@ -16,7 +16,8 @@ from closeout.report.pages import PageCache, Part
 from closeout.report.pango import require_pango
 
 # A fork is ready at once. Elsewhere a process loads WeasyPrint afresh, so it should have a few parts to draw.
-_START, _PARTS_PER_PROCESS = ("fork", 2) if sys.platform == "linux" else ("spawn", 6)
+_START = multiprocessing.get_start_method(allow_none=True) or ("fork" if sys.platform == "linux" else "spawn")
+_PARTS_PER_PROCESS = 2 if _START == "fork" else 6
 # The most that Windows can wait for.
 _MOST_PROCESSES = 61
 
