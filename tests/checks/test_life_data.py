@@ -2,16 +2,15 @@
 
 import json
 import math
-import sys
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from support import codes, command, needs_samples, pass_fail, printed, requirement
+from support import codes, needs_samples, printed
 
-from closeout.stats import life_fit_tests, life_library
+from closeout.stats import life_fit_tests
 from closeout.stats.life_data import LifeFit, Lives
 from closeout.stats.life_likelihood import FAMILIES
 
@@ -295,19 +294,9 @@ def test_any_small_data_set_gives_strict_json_and_an_ordered_bound(project, rows
 
 
 @pytest.mark.parametrize("name", FAMILIES)
-def test_the_profile_bound_agrees_with_surpyval(name):
-    data = lives(NIST, [500] * 10).in_units_of(100)
-    fit = LifeFit.of(data, FAMILIES[name], False)
-    assert fit.life_bound(0.99, 0.1) == pytest.approx(
-        life_library.independent_life_bound(data, name, False, 0.99, 0.1), rel=1e-4
-    )
+def test_the_handbooks_data_fit_either_distribution(name):
+    fit = LifeFit.of(lives(NIST, [500] * 10).in_units_of(100), FAMILIES[name], False)
     assert life_fit_tests.lack_of_fit(fit).p > 0.05
-
-
-def test_a_project_without_life_data_does_not_import_the_fitting_library(project):
-    project.declare([requirement("A", pass_fail())])
-    script = "import closeout, sys; closeout.assess(sys.argv[1]); print('surpyval' in sys.modules)"
-    assert command("-c", script, project.root, program=sys.executable).stdout.strip() == "False"
 
 
 @needs_samples

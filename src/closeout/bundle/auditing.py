@@ -105,8 +105,6 @@ def _strays(names: Iterable[str], belonging: set[str]) -> Iterator[str]:
 @contextmanager
 def _scratch() -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="closeout-audit-", ignore_cleanup_errors=True) as folder:
-        # The fitting library loads Matplotlib, which would write a font cache in the home folder.
-        os.environ["MPLCONFIGDIR"] = str(Path(folder, "fonts"))
         yield Path(folder).resolve()
 
 

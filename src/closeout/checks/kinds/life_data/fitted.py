@@ -1,6 +1,5 @@
 """What is worked out from a fit: its parameters, its tests, its reach, and second opinions on it."""
 
-import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,7 +7,7 @@ import numpy as np
 
 from closeout.checks.kinds.life_data.figures import Extrapolation, OtherDistribution, Parameters, RankRegression
 from closeout.checks.kinds.life_data.question import NAMES, LifeQuestion
-from closeout.stats import life_fit_tests, life_library, life_simulation
+from closeout.stats import life_fit_tests, life_ranks, life_second_fit, life_simulation
 from closeout.stats.life_data import LifeFit
 
 
@@ -73,7 +72,7 @@ def other_distribution(question: LifeQuestion, chosen: LifeFit) -> OtherDistribu
 
 
 def rank_regression(question: LifeQuestion, fit: LifeFit) -> RankRegression | None:
-    if not (line := life_library.rank_regression(question.points, question.distribution, fit.accelerated)):
+    if not (line := life_ranks.rank_regression(question.points, question.distribution, fit.accelerated)):
         return None
     sigma, log_scale = line
     estimate = float(np.exp(fit.family.log_survival(np.array(min(-log_scale / sigma, 700)))))
@@ -92,7 +91,7 @@ def simulated_risk(question: LifeQuestion, fit: LifeFit, reliability: float) -> 
 
 
 def independent_bound_hours(question: LifeQuestion) -> float | None:
-    missions = life_library.independent_life_bound(
+    missions = life_second_fit.life_bound(
         question.lives, question.distribution, question.accelerated, question.reliability, question.allowed
     )
-    return missions * question.mission if missions and 0 < missions < math.inf else None
+    return missions * question.mission if missions else None

@@ -88,5 +88,5 @@ def depends_on_distribution(other: OtherDistribution | None, allowed: float) -> 
 def fits_disagree(independent: float | None, own: float, mission: float) -> Iterator[Guard]:
     """Takes two bounds on life."""
     if independent is not None and independent < min(mission, own * (1 - _AGREEMENT)):
-        reason = "An independent fit by SurPyval gives a bound short of the mission."
+        reason = "A second, independent fit gives a bound short of the mission."
         yield Guard(Code.FITS_DISAGREE, reason, "Add data, so that the fit is less delicate.", Effect.HOLDS_OPEN)

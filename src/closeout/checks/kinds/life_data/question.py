@@ -9,7 +9,7 @@ import numpy as np
 
 from closeout.checks.kinds.life_data.stress import StressScale
 from closeout.model.use import UseUnit
-from closeout.stats import exposure, life_library
+from closeout.stats import exposure, life_ranks
 from closeout.stats.life_data import LifeFit, Lives
 from closeout.stats.life_likelihood import FAMILIES
 
@@ -46,7 +46,7 @@ class LifeQuestion:
     @cached_property
     def points(self) -> Points:
         levels = self.lives.levels() if len(set(self.lives.stress)) <= _MOST_LEVELS else {}
-        return {level: life_library.plotting_positions(lives) for level, lives in levels.items() if lives.failures}
+        return {level: life_ranks.plotting_positions(lives) for level, lives in levels.items() if lives.failures}
 
     @property
     def allowed_rate(self) -> float:

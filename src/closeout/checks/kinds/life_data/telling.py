@@ -246,7 +246,7 @@ def _tell_second_opinions(account: Account, outcome: FitOutcome) -> None:
     if line := figures.rank_regression:
         account.detail("Estimate by median-rank regression", f"{display.reliability(line.estimate)}, for comparison")
     if outcome.independent_bound_hours:
-        account.detail("Life shown by SurPyval", question.unit.show_life(outcome.independent_bound_hours, "down"))
+        account.detail("Life shown by a second fit", question.unit.show_life(outcome.independent_bound_hours, "down"))
 
 
 def tell_plans(check: LifeData, found: Finding[ExtendedTests]) -> Account:
