@@ -49,17 +49,24 @@ class Driver(NamedTuple):
 
 def drivers(inputs: dict[str, np.ndarray], output: np.ndarray) -> list[Driver]:
     """The inputs by influence. Means in bins find an effect that is not monotonic, which a correlation misses."""
-    import pandas as pd
-
     usable = np.isfinite(output)
-    ranks = pd.Series(output[usable]).rank()
-    if len(ranks) < 20 or not ranks.var():
+    ranks = _ranks(output[usable])
+    if len(ranks) < 20 or not np.ptp(ranks):
         return []
     bins, found = min(50, int(len(ranks) ** 0.5)), []
+    by_chance = (bins - 1) / (len(ranks) - 1)
     for name, values in inputs.items():
-        if (own := pd.Series(values[usable]).rank()).var():
-            means = ranks.groupby((own - 1) * bins // len(own)).transform("mean")
-            by_chance = (bins - 1) / (len(ranks) - 1)
-            share = max(0.0, (means.var() / ranks.var() - by_chance) / (1 - by_chance))
-            found.append(Driver(name, float(share), float(own.corr(ranks))))
+        known = ~np.isnan(values[usable])
+        own, theirs = _ranks(values[usable][known]), ranks[known]
+        if len(own) and np.ptp(own) and np.ptp(theirs):
+            where = ((own - 1) * bins // len(ranks)).astype(int)
+            means = np.bincount(where, theirs)[where] / np.bincount(where)[where]
+            share = max(0.0, (means.var(ddof=1) / ranks.var(ddof=1) - by_chance) / (1 - by_chance))
+            found.append(Driver(name, float(share), float(np.corrcoef(own, theirs)[0, 1])))
     return sorted(found, key=lambda driver: (-driver.share, driver.name))
+
+
+def _ranks(values: np.ndarray) -> np.ndarray:
+    """Ties share their mean rank. `scipy.stats` has this too, but is slow to import."""
+    _, where, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return (counts.cumsum() - (counts - 1) / 2)[where]
