@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from closeout.reading import limits
 from closeout.reading.files import DataFile
+from closeout.reading.tables import nanoseconds
 from closeout.reading.tables.cells import as_text, has_no_value, is_numeral
 from closeout.reading.tables.census import Census, count_lines
 from closeout.reading.tables.grid import Grid, Shortcut
@@ -178,6 +179,8 @@ def _parquet_columns(
             column = source.read(columns=[names[at]]).column(0)
             if at not in texts and (pa.types.is_floating(column.type) or pa.types.is_integer(column.type)):
                 found[2].update(_all_taken({at: column}))
+            elif getattr(column.type, "unit", None) == "ns":
+                found[1][at] = nanoseconds.texts(column)
             else:
                 found[1][at] = [
                     as_text(float(v) if pa.types.is_decimal(column.type) and v is not None else v)
