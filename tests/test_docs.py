@@ -63,12 +63,17 @@ def test_every_warning_code_is_documented():
     assert set(Code) == set(re.findall(r"^\| `(\w+)`", listed, re.MULTILINE))
 
 
-def test_the_python_example(project, monkeypatch):
+def test_the_python_examples(project, monkeypatch, capsys):
     project.command("init")
     monkeypatch.chdir(project.root)
-    (example,) = (text for _, _, text in BLOCK.findall((REPOSITORY / "docs/python.md").read_text("utf-8")))
-    exec(example, names := {})
+    names = {}
+    for _, language, text in BLOCK.findall((REPOSITORY / "docs/python.md").read_text("utf-8")):
+        if language == "python":
+            exec(text, names)
+        else:
+            assert squeezed(text) == squeezed(capsys.readouterr().out)
     assert names["verified"] == ["ANT-010"]
+    assert names["thinnest"].set_index("requirement").margin["ANT-010"] > 0
 
 
 def test_imports_run_down_the_architectures_table():

@@ -6,12 +6,15 @@ The names in `__all__` are the public API. Everything else may change.
 import datetime
 import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from closeout.common.errors import CloseoutError, EnvironmentFailure, InputError
+from closeout.common.errors import NOWHERE, CloseoutError, EnvironmentFailure, InputError, Problem
 from closeout.version import __version__
 
-__all__ = ["CloseoutError", "EnvironmentFailure", "InputError", "__version__", "assess"]
+if TYPE_CHECKING:
+    import pandas
+
+__all__ = ["CloseoutError", "EnvironmentFailure", "InputError", "__version__", "assess", "tables"]
 
 
 def assess(project: str | os.PathLike[str] = ".", *, as_of: datetime.date | str | None = None) -> dict[str, Any]:
@@ -21,3 +24,17 @@ def assess(project: str | os.PathLike[str] = ".", *, as_of: datetime.date | str 
     from closeout.project.loading import load_shelf
 
     return assess_shelf(load_shelf(Path(project)), as_of_day(as_of)).as_data()
+
+
+def tables(
+    project: str | os.PathLike[str] = ".", *, as_of: datetime.date | str | None = None
+) -> "dict[str, pandas.DataFrame]":
+    """The main columns of `assess` as DataFrames: `requirements` and `evidence`, indexed by id, and `checks`."""
+    try:
+        import pandas  # noqa: F401
+    except ImportError:
+        remedy = "Install it with: pip install 'closeout[pandas]'"
+        raise EnvironmentFailure(Problem(NOWHERE, "closeout.tables() needs pandas", remedy)) from None
+    from closeout.assessment.frames import frames
+
+    return frames(assess(project, as_of=as_of))
