@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 GENERATED := assurance/evidence/generated
 
-.PHONY: report test assurance benchmark lint setup clean
+.PHONY: report test test-lowest assurance benchmark lint setup clean
 
 report: setup
 	$(BIN)/closeout run
@@ -10,6 +10,16 @@ report: setup
 test: setup
 	@$(BIN)/python -m closeout.report.pango
 	$(BIN)/pytest -q -n auto --dist worksteal --junitxml $(GENERATED)/junit.xml
+
+# The tests, with each library at the lower bound that pyproject.toml gives it. Those have wheels for Python 3.11.
+test-lowest: .venv-lowest/installed
+	.venv-lowest/bin/pytest -q -n auto --dist worksteal $(TESTS)
+
+.venv-lowest/installed: pyproject.toml
+	$(PYTHON) -m venv --clear .venv-lowest
+	grep -oE '"[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/' > .venv-lowest/lowest.txt
+	.venv-lowest/bin/pip install --quiet --constraint .venv-lowest/lowest.txt --editable '.[dev]'
+	touch $@
 
 # Closeout's verification of itself: assurance/reports/verification-report.pdf
 assurance: test
