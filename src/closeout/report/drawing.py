@@ -34,8 +34,11 @@ class _TemplateFilesOnly(URLFetcher):  # type: ignore[misc]
     def fetch(self, url: str, headers: Any = None) -> Any:
         if not url.startswith("data:"):
             scheme, host, path, *_ = urlsplit(url)
+            if host and scheme == "file":
+                # A project on a Windows network share. urllib opens one only with its server in the path.
+                url, path = f"file:////{host}{path}", f"//{host}{path}"
             file = Path(url2pathname(path))
-            inside = scheme == "file" and not host and any(file.is_relative_to(f) for f in self.folders)
+            inside = scheme == "file" and any(file.is_relative_to(f) for f in self.folders)
             if not (inside and ".." not in file.parts and file.is_file()):
                 raise FatalURLFetchingError(url)
         return super().fetch(url, headers)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from closeout.common.paths import relative_name
 from closeout.common.store import Store
 from closeout.project.loading import declared_so_far
 from closeout.project.patterns import would_match
@@ -55,7 +56,7 @@ class FirstPass:
             ]
         names |= {str(path) for own in patterns for path in (own, *own.parents[:-1]) if not set("*?[") & set(str(path))}
         for name in _named_by(rules):
-            parts = Path(os.path.relpath(name)).parts
+            parts = Path(relative_name(name, os.curdir)).parts
             if any(would_match(parts, own.parts) or _leads_into(own, parts, name) for own in patterns):
                 names.add(name)
         makers = [rule for rule in rules if not any(".closeout/" in str(output) for output in rule.output)]

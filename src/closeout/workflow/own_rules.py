@@ -6,7 +6,6 @@ process therefore runs the team's Snakefile with the evidence as its only target
 
 import contextlib
 import json
-import os
 import re
 import subprocess
 import sys
@@ -17,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from closeout.common.errors import EnvironmentFailure, Place, Problem
+from closeout.common.paths import relative_name
 from closeout.common.store import FOLDER
 
 _STATEMENT = re.compile(r"^[ \t]*((?:rule|checkpoint|module|include)\b[ \t]*\w*[ \t]*:|use rule)", re.MULTILINE)
@@ -72,7 +72,7 @@ class OwnRules:
         if self.is_logged:
             lines = log.read_text("utf-8", "replace").splitlines()[-_LAST_LINES:]
             remedy = "\n    ".join([f"Snakemake's messages, in {log}, end:", *lines])
-        place = Place(os.path.relpath(self.snakefile, self.root))
+        place = Place(relative_name(self.snakefile, self.root))
         raise EnvironmentFailure(Problem(place, "the project's own rules could not make the evidence", remedy))
 
     def force_no_more(self, dag: Any) -> list[str]:
