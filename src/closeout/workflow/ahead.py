@@ -60,7 +60,7 @@ class Ahead:
         return self._found.get(stage, {})
 
     def _stop(self) -> None:
-        if worker := self._worker:
+        if sys.platform == "linux" and (worker := self._worker):
             with contextlib.suppress(ProcessLookupError, ChildProcessError):
                 os.kill(worker[0], signal.SIGKILL)
                 os.waitpid(worker[0], 0)
