@@ -12,7 +12,6 @@ import pypdfium2
 import pytest
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.t2CharStringPen import T2CharStringPen
-from pikepdf import pdfa
 from support import Workspace, command, pass_fail, pdf_text, requirement, trials
 
 
@@ -20,11 +19,13 @@ def assert_archival(reports):
     files = list(reports.rglob("*.pdf"))
     assert len(files) >= 3
     for path in files:
-        found = pdfa.validate_written(path, "3b")
-        assert (path.name, found.verdict, list(map(str, found.findings))) == (path.name, "pass", [])
         listed = [line.split() for line in subprocess.check_output(["pdffonts", path], text=True).splitlines()[2:]]
         assert {row[-5] for row in listed} == {"yes"}
         assert set(Counter(row[0] for row in listed).values()) == {1}
+    pdfa = pytest.importorskip("pikepdf.pdfa", reason="the lowest pikepdf has no validator")
+    for path in files:
+        found = pdfa.validate_written(path, "3b")
+        assert (path.name, found.verdict, list(map(str, found.findings))) == (path.name, "pass", [])
 
 
 @pytest.fixture(scope="module")
