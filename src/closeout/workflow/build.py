@@ -56,6 +56,8 @@ class Build:
         self.evidence_batches, self.batches = batch(project, self.shelf.studies, options.as_of)
         self.simulations = Simulations(self.shelf)
         self.baseline = Baseline.named(project.root, options.since) if options.since else None
+        # Set for a dry run or a listing, which leaves old reports in place: the publications that it can vouch for.
+        self.vouched_for: list[Publication] | None = None
         self.own_templates = project.root / "templates"
         # Told of each step done: its description, and how many such steps there are in all.
         self.progress: Callable[[str, int], None] = lambda description, total: None
@@ -95,7 +97,8 @@ class Build:
         return publication.receipt(self.key(publication))
 
     def is_made(self, publication: Publication) -> bool:
-        return (self.project.root / self.receipt(publication)).exists()
+        is_sound = self.vouched_for is None or publication in self.vouched_for
+        return is_sound and (self.project.root / self.receipt(publication)).exists()
 
     def is_current(self, publication: Publication) -> bool:
         return publication.is_current(self.store, self.key(publication))

@@ -11,6 +11,7 @@ from closeout.common.paths import relative_name
 from closeout.common.store import Store
 from closeout.project.loading import declared_so_far
 from closeout.project.patterns import would_match
+from closeout.workflow.looking import LISTINGS
 from closeout.workflow.publishing import Publication
 
 # In the config, since that reaches a job on any executor.
@@ -20,10 +21,9 @@ _forced: list[str] = []
 _workflows: list[Any] = []
 # Options with which Snakemake looks at a workflow or tidies up, and makes nothing.
 _MAKE_NOTHING = (
-    *("lint", "list_rules", "list_target_rules", "list_changes", "list_input_changes", "list_params_changes"),
-    *("list_untracked", "list_conda_envs", "dag", "rulegraph", "filegraph", "d3dag", "summary", "detailed_summary"),
+    *LISTINGS,
     *("unlock", "cleanup_metadata", "cleanup_shadow", "delete_all_output", "delete_temp_output", "archive"),
-    *("report", "reporter", "containerize", "generate_unit_tests", "print_compilation", "conda_cleanup_envs"),
+    *("report", "reporter", "generate_unit_tests", "conda_cleanup_envs"),
 )
 
 

@@ -18,6 +18,7 @@ from typing import Any
 from closeout.common.errors import EnvironmentFailure, Place, Problem
 from closeout.common.paths import relative_name
 from closeout.common.store import FOLDER
+from closeout.workflow.looking import typed_arguments
 
 _STATEMENT = re.compile(r"^[ \t]*((?:rule|checkpoint|module|include)\b[ \t]*\w*[ \t]*:|use rule)", re.MULTILINE)
 # All that the Snakefile from `closeout init` has.
@@ -52,9 +53,8 @@ class OwnRules:
         """The first pass takes the options that were typed, so that executors and environments are the same."""
         if not _has_own_rules(snakefile := Path(workflow.main_snakefile)):
             return None
-        was_typed = "snakemake" in "/".join(Path(sys.argv[0]).parts[-2:])
-        typed_in = Path(workflow.rundir)
-        return cls(Path.cwd(), snakefile.absolute(), sys.argv[1:] if was_typed else ["--cores", "1"], typed_in)
+        typed, typed_in = typed_arguments(), Path(workflow.rundir)
+        return cls(Path.cwd(), snakefile.absolute(), ["--cores", "1"] if typed is None else typed, typed_in)
 
     def make_evidence(self) -> None:
         log = self.root / FOLDER / "own-rules.log"

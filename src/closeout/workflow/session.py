@@ -20,6 +20,7 @@ from closeout.project.history import remember_first_seen
 from closeout.project.loading import load_project, require_project
 from closeout.workflow.build import Build, Options
 from closeout.workflow.first_pass import MARK, FirstPass
+from closeout.workflow.looking import only_looks, typed_arguments
 from closeout.workflow.own_rules import OwnRules
 from closeout.workflow.publishing import PDFS, PUBLICATIONS, withdraw
 
@@ -39,8 +40,23 @@ def started(
     arguments: Sequence[str] = (),
 ) -> Iterator[Build]:
     """The build of a Closeout command. `arguments` are for Snakemake."""
-    with _begun(root, options, tell, OwnRules.for_command(root, cores or _all_cores(), arguments)) as build:
+    own_rules = OwnRules.for_command(root, cores or _all_cores(), arguments)
+    if arguments and only_looks(_arguments(root, 1, arguments)):
+        yield _looked_at(root, options, own_rules)
+        return
+    with _begun(root, options, tell, own_rules) as build:
         yield build
+
+
+def _looked_at(root: Path, options: Options, own_rules: OwnRules | None) -> Build:
+    """A build that changes nothing. The first pass has the same options, so it too only looks."""
+    if own_rules:
+        own_rules.make_evidence()
+    build = Build(load_project(root), options)
+    # Evidence that is still to be made may change any verdict.
+    is_settled = not (own_rules or build.simulations.pending)
+    build.vouched_for = [own for own in PUBLICATIONS if is_settled and build.is_current(own)]
+    return build
 
 
 @contextlib.contextmanager
@@ -87,12 +103,17 @@ def _all_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def _arguments(root: Path, cores: int, extra_arguments: Sequence[str]) -> list[str]:
+    arguments = ["--snakefile", str(SNAKEFILE), "--directory", str(root), "--cores", str(cores)]
+    return [*arguments, "--workflow-profile", str(PROFILE), *extra_arguments]
+
+
 def _run_workflow(build: Build, cores: int, extra_arguments: Sequence[str]) -> None:
     """Runs Snakemake in this process. Its output goes to a log, unless it was given arguments of its own."""
-    build.drop_unsound_records()
+    if build.vouched_for is None:
+        build.drop_unsound_records()
     log = build.project.root / FOLDER / "snakemake.log"
-    arguments = ["--snakefile", str(SNAKEFILE), "--directory", str(build.project.root), "--cores", str(cores)]
-    arguments += ["--workflow-profile", str(PROFILE), *extra_arguments]
+    arguments = _arguments(build.project.root, cores, extra_arguments)
     _started[:], _failures[:] = [build], []
     with contextlib.ExitStack() as stack:
         stack.callback(_started.clear)
@@ -137,13 +158,15 @@ def join(workflow: Any, config: dict[str, Any]) -> Build | FirstPass:
         with as_failure():
             options = _options(config)
             own_rules = OwnRules.for_snakemake(workflow) if workflow.is_main_process else None
-            # A job in a process of its own runs under its parent's lock; a dry run changes nothing.
-            if not workflow.is_main_process or workflow.output_settings.dryrun:
-                if own_rules:
-                    own_rules.make_evidence()
+            # A job in a process of its own runs under its parent's lock.
+            if not workflow.is_main_process:
                 build = Build(load_project(Path.cwd()), options)
                 build.warn = _say
                 return build
+            with contextlib.chdir(workflow.rundir):
+                is_looking = workflow.output_settings.dryrun or only_looks(typed_arguments() or [])
+            if is_looking:
+                return _looked_at(Path.cwd(), options, own_rules)
             build = _held.enter_context(_begun(Path.cwd(), options, _say, own_rules))
             build.warn = _say
             if own_rules:
