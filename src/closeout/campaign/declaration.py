@@ -1,12 +1,12 @@
 """What a campaign declares."""
 
 import math
-import shlex
 from collections.abc import Collection
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from closeout.campaign import commands
 from closeout.common import display
 from closeout.common.errors import Invalid, suggest
 from closeout.model.declaration import Declaration, Shorthand
@@ -99,7 +99,7 @@ class DesignValues(Declaration):
 
 def _words(command: Any) -> Any:
     try:
-        return shlex.split(command) if isinstance(command, str) else command
+        return commands.split(command) if isinstance(command, str) else command
     except ValueError:
         raise Invalid("the command has an unclosed quote", "Close it, or give the command as a list.") from None
 

@@ -11,6 +11,8 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
+from closeout.campaign.commands import as_path
+
 # A file's content, or None if the project has no such file.
 Reader = Callable[[Path], bytes | None]
 
@@ -27,7 +29,7 @@ class _Source(NamedTuple):
 
 def scripts(command: Sequence[str], folder: Path, files: Iterable[Path]) -> list[Path]:
     """The Python sources among a simulator's named files."""
-    started = {_plain(folder / word) for before, word in pairwise(command) if _INTERPRETER.fullmatch(before)}
+    started = {_plain(folder / as_path(word)) for before, word in pairwise(command) if _INTERPRETER.fullmatch(before)}
     return [path for path in files if path.suffix in (".py", ".pyw") or path in started or _has_python_shebang(path)]
 
 
@@ -40,11 +42,11 @@ def imported(command: Sequence[str], folder: Path, root: Path, sources: Sequence
     search = {path.parent for path in sources}
     for word in command:
         if word.startswith("PYTHONPATH="):
-            search |= {_plain(folder / part) for part in re.split("[:;]", word.partition("=")[2])}
+            search |= {_plain(folder / as_path(part)) for part in re.split("[:;]", word.partition("=")[2])}
     typed = _parse("\n".join(_typed_code(command)).encode())
     found = {path: _parse(content) for path in sources if (content := read(path)) is not None}
     if runs_python(command):
-        mains = (_plain(folder / word / "__main__.py") for word in command if not Path(word).is_absolute())
+        mains = (_plain(folder / word / "__main__.py") for word in map(as_path, command) if not word.startswith("/"))
         found |= {path: _parse(content) for path in mains if (content := read(path)) is not None}
         search |= {path.parent for path in found} | ({folder} if typed.imports else set())
     # Where a package that is installed for editing usually lies.

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
+from closeout.campaign.commands import as_path
 from closeout.campaign.declaration import CampaignPlan
 from closeout.campaign.figures import CampaignFigures, campaign_figures
 from closeout.campaign.proving import Proof, sign
@@ -58,7 +59,7 @@ class Campaign(CampaignPlan, Evidence):
             yield ("files", index), name
 
     def possible_file_names(self) -> list[str]:
-        return [word.rpartition("=")[2] for word in self.simulator if "{" not in word]
+        return [as_path(word.rpartition("=")[2]) for word in self.simulator if "{" not in word]
 
     def study(self, source: Source) -> Study:
         return Study(
