@@ -1,18 +1,19 @@
 """Runs the user's simulator on one batch."""
 
-import contextlib
+import codecs
 import math
-import os
 import signal
 import subprocess
 import sys
 import tempfile
+import time
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from closeout.campaign import commands
 from closeout.campaign.batches import Batch, Columns, as_csv
-from closeout.common import display
+from closeout.common import display, stopping
 from closeout.common.errors import EnvironmentFailure, InputError, Invalid, Place, Problem
 from closeout.model.scales import all_alike
 from closeout.reading.files import DataFile
@@ -21,6 +22,10 @@ from closeout.reading.tables.header import key, without_unit
 
 # These end a process from outside, and say nothing of the runs.
 _INTERRUPTIONS = {-signal.SIGINT, -signal.SIGTERM, -getattr(signal, "SIGKILL", 9), -getattr(signal, "SIGHUP", 1)}
+# Windows' STATUS_CONTROL_C_EXIT.
+_INTERRUPTIONS.add(0xC000013A)
+# Seconds between looks at a running simulator.
+_GLANCE = 0.25
 
 
 @dataclass
@@ -56,6 +61,9 @@ class Simulator:
                 cut = 1 if call.rows else len(lost) // 2
                 groups += filter(None, [lost[cut:], lost[:cut]])
         rows = {run: row for call in calls for run, row in call.rows.items()}
+        # A simulator that catches the signal may end with any status, and with rows missing or blank.
+        sizes = {len(rows.get(run, ())) for run in range(len(batch.runs))}
+        stopping.check(child_failed=0 in sizes or len(sizes) > 1)
         timed_out = any(call.status is None for call in calls)
         notes = ["the simulator ran out of time"] * timed_out
         for name in dict.fromkeys(name for call in calls for name in call.units):
@@ -72,7 +80,7 @@ class Simulator:
 
     def _require_it_works(self, nominal: Batch) -> None:
         if not (call := self._call(nominal.columns(), [0])).rows:
-            last = self.log.read_text("utf-8", "replace").strip().splitlines()[-1]
+            last = _last_line(self.log.read_bytes())
             ending = "ran out of time" if call.status is None else f"ended with status {call.status}"
             raise self._failure(
                 f"gave no output even for a nominal run, and {ending}", f"Its log ends: {display.clipped(last, 300)}"
@@ -82,12 +90,14 @@ class Simulator:
         # Beside the log, so that a cluster's nodes need no scratch space of their own.
         with tempfile.TemporaryDirectory(dir=self.log.parent, ignore_cleanup_errors=True) as scratch:
             inputs, outputs = Path(scratch, "inputs.csv"), Path(scratch, "outputs.csv")
-            inputs.write_text(as_csv({name: [cells[run] for run in group] for name, cells in columns.items()}), "utf-8")
+            asked = {name: [cells[run] for run in group] for name, cells in columns.items()}
+            inputs.write_bytes(as_csv(asked).encode())
             call = _Call(self._execute(inputs, outputs, len(group)))
             written = outputs.read_bytes() if outputs.is_file() else b""
             if call.status != 0:
-                # The last line may have been cut off in the middle of a number.
-                outputs.write_bytes(written := written[: written.rfind(b"\n") + 1])
+                # A new file, since on Windows a child that lives on may still hold the first.
+                outputs = outputs.with_name("whole-lines.csv")
+                outputs.write_bytes(written := _whole_lines(written))
             if written.strip():
                 try:
                     table = read_table(DataFile.at(outputs, "outputs"))
@@ -99,18 +109,19 @@ class Simulator:
         return call
 
     def _execute(self, inputs: Path, outputs: Path, runs: int) -> int | None:
+        stopping.check()
         places = {"{inputs}": str(inputs), "{outputs}": str(outputs), "{python}": sys.executable}
-        words = list(self.command)
+        words = [commands.native(word, self.folder) for word in self.command]
         for place, path in places.items():
             words = [word.replace(place, path) for word in words]
-        search_path = os.pathsep.join([os.environ.get("PATH", os.defpath), str(Path(sys.executable).parent)])
+        environment = commands.environment()
         with self.log.open("ab", buffering=0) as log:
             log.write(f"# {display.count(runs, 'run')}\n".encode())
             try:
                 process = subprocess.Popen(
-                    words,
+                    commands.startable(words, self.folder, environment),
                     cwd=self.folder,
-                    env=os.environ | {"PATH": search_path},
+                    env=environment,
                     stdin=subprocess.DEVNULL,
                     stdout=log,
                     stderr=log,
@@ -120,14 +131,12 @@ class Simulator:
                 raise self._failure(
                     f"'{words[0]}' cannot start: {reason}", "Install it, or correct 'simulator'."
                 ) from None
-            try:
-                status = process.wait(min(self.hours * 3600, 1e8))
-            except subprocess.TimeoutExpired:
-                _kill_with_children(process)
+            if (status := _wait(process, self.hours * 3600)) is None:
                 log.write(b"# stopped at the time limit\n")
-                return None
-        if status in _INTERRUPTIONS:
-            raise self._failure(f"was stopped by signal {-status}", "Run again: finished batches are kept.")
+        if status and status in _INTERRUPTIONS:
+            stopping.check(child_failed=True)
+            how = f"signal {-status}" if status < 0 else "Ctrl-C"
+            raise self._failure(f"was stopped by {how}", "Run again: finished batches are kept.")
         return status
 
     def _take_rows(self, call: _Call, table: Table, positions: dict[int, int]) -> None:
@@ -161,14 +170,39 @@ class Simulator:
         )
 
 
-def _kill_with_children(process: subprocess.Popen[bytes]) -> None:
-    import psutil
+def _wait(process: subprocess.Popen[bytes], seconds: float) -> int | None:
+    """None if it ran out of time. Its children are noted as it runs, since nothing leads to them once it has gone."""
+    until, status = time.monotonic() + seconds, None
+    family: set[Any] = set()
+    try:
+        while status is None and (left := until - time.monotonic()) > 0:
+            try:
+                status = process.wait(min(left, _GLANCE))
+            except subprocess.TimeoutExpired:
+                family = {own for own in family if own.is_running()} | set(stopping.family_of(process.pid))
+            stopping.check(child_failed=bool(status) and len(family) > 1)
+    finally:
+        if status is None:
+            family |= set(stopping.family_of(process.pid))
+        if stopping.is_requested():
+            stopping.end(family)
+        elif status is None or status in _INTERRUPTIONS:
+            # At the time limit it gets no warning, on which it might write rows that it had not finished.
+            process.kill()
+            stopping.end(family, grace=0)
+        process.wait()
+    return status
 
-    family = []
-    with contextlib.suppress(psutil.Error):
-        family = psutil.Process(process.pid).children(recursive=True)
-    process.kill()
-    for child in family:
-        with contextlib.suppress(psutil.Error):
-            child.kill()
-    process.wait()
+
+def _whole_lines(written: bytes) -> bytes:
+    """The last line may have been cut off in the middle of a number. Windows PowerShell writes UTF-16."""
+    ending = b"\n\0" if written.startswith(codecs.BOM_UTF16_LE) else b"\n"
+    return b"".join(written.rpartition(ending)[:2])
+
+
+def _last_line(log: bytes) -> str:
+    line = log.replace(b"\0", b"").strip().splitlines()[-1]
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("oem" if sys.platform == "win32" else "cp1252", "replace")

@@ -10,6 +10,7 @@ import typer
 from closeout.cli import bundle, check, diff, exchange, explain, history, init, plan, run, sign, status
 from closeout.cli.terminal import choose_encoding, default_folder, note
 from closeout.common.errors import CloseoutError, as_failure
+from closeout.common.stopping import on_signals
 from closeout.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -52,7 +53,7 @@ def main() -> None:
     # A run makes millions of small objects and few cycles, so frequent collection only costs time.
     gc.set_threshold(5_000_000)
     try:
-        with as_failure():
+        with on_signals(), as_failure():
             app(prog_name="closeout")
     except CloseoutError as error:
         note(str(error))

@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic_core import from_json, to_json
 
+from closeout.common import stopping
 from closeout.common.errors import NOWHERE, EnvironmentFailure, Problem
 from closeout.common.writing import write_whole
 
@@ -23,6 +24,7 @@ class Store:
         return f"{FOLDER}/{stage}/{key}.record"
 
     def write(self, name: str, data: Any) -> None:
+        stopping.check()
         body = to_json(data, inf_nan_mode="null")
         write_whole(self.root / name, _checksum(name, body) + body)
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from filelock import FileLock, Timeout
 
+from closeout.common import stopping
 from closeout.common.errors import NOWHERE, CloseoutError, EnvironmentFailure, InputError, Problem, as_failure
 from closeout.common.resources import PROFILE, SNAKEFILE
 from closeout.common.store import FOLDER, Store
@@ -74,8 +75,12 @@ def _begun(root: Path, options: Options, tell: Callable[[str], None], own_rules:
         tell("Waiting for another run in this project to finish")
         lock.acquire()
     warnings: list[str] = []
+    build: Build | None = None
+
+    def withdraw_the_stale() -> None:
+        withdraw(store, [own for own in PUBLICATIONS if not (build and build.is_current(own))])
+
     try:
-        build = None
         try:
             if own_rules:
                 own_rules.make_evidence()
@@ -84,10 +89,14 @@ def _begun(root: Path, options: Options, tell: Callable[[str], None], own_rules:
             build = Build(project, options)
             build.warn = warnings.append
         finally:
-            withdraw(store, [own for own in PUBLICATIONS if not (build and build.is_current(own))])
+            withdraw_the_stale()
         if not (ignore := store.root / FOLDER / ".gitignore").exists():
             write_whole(ignore, "*\n")
         yield build
+    except stopping.Stopped:
+        withdraw_the_stale()
+        warnings.append("Finished simulator batches are kept, and the next run does the rest.")
+        raise
     finally:
         lock.release()
         for text in warnings:
@@ -134,6 +143,7 @@ def _run_workflow(build: Build, cores: int, extra_arguments: Sequence[str]) -> N
             succeeded = args_to_api(parsed, parser)
         except (WorkflowError, ValueError) as error:
             raise InputError(Problem(NOWHERE, f"Snakemake refused: {error}", "Check the arguments after --.")) from None
+    stopping.check(child_failed=not succeeded)
     if _failures:
         raise type(_failures[0])(*(problem for failure in _failures for problem in failure.problems))
     if not succeeded:
@@ -148,12 +158,23 @@ def _cancel_timers() -> None:
             thread.cancel()
 
 
+def _stop_at_once() -> None:
+    """Snakemake's scheduler takes SIGTERM over, and would wait for the running jobs, however long they take."""
+    from snakemake.workflow import JobScheduler
+
+    JobScheduler.exit_gracefully = staticmethod(stopping.stop)
+
+
 def join(workflow: Any, config: dict[str, Any]) -> Build | FirstPass:
     """The Snakefile's build: the one that `closeout run` started, or else a new one."""
     if _started:
+        _stop_at_once()
         return _started[0]
     if config.pop(MARK, None):
         return FirstPass(workflow)
+    if typed_arguments() is not None:
+        stopping.listen()
+        _stop_at_once()
     try:
         with as_failure():
             options = _options(config)
@@ -176,6 +197,8 @@ def join(workflow: Any, config: dict[str, Any]) -> Build | FirstPass:
     except CloseoutError as error:
         print(error, file=sys.stderr)
         sys.exit(error.exit_status)
+    except stopping.Stopped:
+        sys.exit("Stopped before any job had started.")
 
 
 def targets(build: Build | FirstPass) -> list[Any]:
@@ -194,9 +217,11 @@ def job(work: Callable[..., None], *arguments: str) -> None:
     from snakemake_interface_common.exceptions import WorkflowError
 
     try:
+        stopping.check()
         with as_failure():
             work(*arguments)
     except CloseoutError as error:
+        stopping.check()
         _failures.append(error)
         raise WorkflowError(str(error)) from None
 
