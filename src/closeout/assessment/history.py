@@ -9,15 +9,18 @@ from pathlib import Path
 from typing import Literal, NamedTuple, get_args
 
 from closeout.assessment.assembling import assess_shelf
+from closeout.assessment.revisions import NotFetched, project_at
 from closeout.assessment.simulating import Simulations
-from closeout.common.errors import NOWHERE, CloseoutError, InputError, Problem, as_failure
+from closeout.common.errors import NOWHERE, CloseoutError, EnvironmentFailure, InputError, Problem, as_failure
 from closeout.common.hashing import digest
 from closeout.common.resources import tool_digest
-from closeout.common.store import Store
+from closeout.common.store import FOLDER, Store
+from closeout.common.visible import visible
 from closeout.model.results import Closure, Verdict
-from closeout.project.loading import load_project
+from closeout.project.declared import SIMULATED
 from closeout.project.shelf import EvidenceShelf
 from closeout.reading import git
+from closeout.reading.checkouts import Clone
 
 COUNTED: tuple[str, ...] = ("requirements", *get_args(Verdict), *get_args(Closure), "overdue")
 
@@ -50,11 +53,16 @@ def past_reviews(root: Path, reviews: Mapping[str, datetime.date], as_of: dateti
     def last_by(day: str) -> str:
         return next((commit for commit, made, _ in reversed(commits) if made <= day), "")
 
-    return [Point(name, tagged.get(name) or last_by(day), day) for day, name in past]
+    def review(name: str, day: str) -> Point:
+        if name in tagged:
+            return Point(name, tagged[name], day)
+        if commit := last_by(day):
+            return Point(name, commit, day, note=f"This shallow clone may lack the review's tag. {deepen}" * shallow)
+        cause = f"this clone is shallow. {deepen}" if shallow else "the history has no commit by that day."
+        return Point(name, "", day, note=f"Not assessed: {cause}")
 
-
-def is_shallow(root: Path) -> bool:
-    return _lines(root, "rev-parse", "--is-shallow-repository") == ["true"]
+    shallow, deepen = git.is_shallow(root), f"Run: {git.DEEPEN}"
+    return [review(name, day) for day, name in past]
 
 
 def _lines(root: Path, *arguments: str) -> list[str]:
@@ -83,35 +91,59 @@ def _weeks(root: Path) -> list[Point]:
 
 def counted(root: Path, point: Point) -> Point:
     """As of the point's date."""
-    if not point.commit:
-        return point._replace(note="Not assessed: the history has no commit by that day.")
-    store, folder = Store(root), _lines(root, "rev-parse", "--show-prefix")
-    name = store.name("history", digest(tool_digest(), point.commit, point.date, folder))
-    if counts := store.read(name):
-        return point._replace(counts=counts)
-    with tempfile.TemporaryDirectory() as scratch:
+    if known := remembered(root, point):
+        return known
+    runs, wanted = _stored_runs(root), []
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         try:
             with as_failure():
-                point = _assessed(root, point, Path(scratch).resolve())
+                found = _assessed(root, point, Path(scratch))
+        except NotFetched as error:
+            first, wanted = error.problems[0], list(error.wanted)
+            found = point._replace(note=visible(f"Not assessed: {first.place}: {first.cause}. {first.remedy}"))
         except CloseoutError as error:
-            return point._replace(note=f"Not assessed: {str(error).splitlines()[0]}")
-    # Runs that are missing now may be made later.
-    if point.counts and not point.lacks_runs:
-        with suppress(OSError, CloseoutError):
-            store.write(name, point.counts)
-    return point
+            found = point._replace(note=f"Not assessed: {str(error).splitlines()[0]}")
+            # The machine may do better next time.
+            if isinstance(error, EnvironmentFailure):
+                return found
+    is_final = found.counts and not found.lacks_runs
+    with suppress(OSError, CloseoutError):
+        Store(root).write(_record(root, point), {"point": found, "runs": None if is_final else runs, "wanted": wanted})
+    return found
+
+
+def remembered(root: Path, point: Point) -> Point | None:
+    """What `counted` found before, unless a simulator run or a fetch since then could change it."""
+    if not point.commit:
+        return point
+    record = Store(root).read(_record(root, point))
+    if not record or record["runs"] not in (None, _stored_runs(root)):
+        return None
+    if record["wanted"] and any(map(Clone(root).has, record["wanted"])):
+        return None
+    return Point(*record["point"])._replace(label=point.label)
+
+
+def _record(root: Path, point: Point) -> str:
+    # The project's folder in the repository, and whether there is history enough to date its sign-offs.
+    place = _lines(root, "rev-parse", "--show-prefix", "--is-shallow-repository")
+    return Store.name("history", digest(tool_digest(), point.commit, point.date, point.note, place))
+
+
+def _stored_runs(root: Path) -> str:
+    paths = (root / FOLDER / SIMULATED).glob("*.record")
+    return digest(sorted((path.name, path.stat().st_mtime_ns) for path in paths))
 
 
 def _assessed(root: Path, point: Point, scratch: Path) -> Point:
-    settings = git.git(root, "cat-file", "blob", f"{point.commit}:./closeout.yaml") or b""
-    old = git.export(root, point.commit, scratch, whole_repository=b"allow_outside_files" in settings)
-    if not (old / "requirements").is_dir():
+    if not (project := project_at(root, point.commit, scratch, may_leave_repository=False)):
         return point._replace(note="Not assessed: it has no requirements folder.")
-    shelf = EvidenceShelf(load_project(old, stores=[Store(scratch), Store(root.resolve())], within=scratch / "tree"))
+    shelf = EvidenceShelf(project)
     shelf.refuse_faults()
     lacking = sorted({campaign for campaign, _ in Simulations(shelf).pending.values()})
     requirements = assess_shelf(shelf, datetime.date.fromisoformat(point.date)).requirements
     tally = Counter[str](word for own in requirements for word in (own.verdict, own.closure))
     tally.update(requirements=len(requirements), overdue=sum(own.overdue for own in requirements))
     note = f"Counted without simulator runs of {', '.join(lacking)}." if lacking else ""
+    note = f"{note} {point.note}".strip()
     return point._replace(counts={word: tally[word] for word in COUNTED}, lacks_runs=bool(lacking), note=note)

@@ -25,10 +25,11 @@ def history(
 ) -> None:
     """Count verdicts and closure over git history. Starts no simulator."""
     from closeout.assessment import history as past
+    from closeout.reading import git
     from closeout.report.delimited import inert_csv
 
     root = project_folder(folder)
-    points, shallow = past.history(root, "tag" if by is Step.tag else "week"), past.is_shallow(root)
+    points, shallow = past.history(root, "tag" if by is Step.tag else "week"), git.is_shallow(root)
     headings = [word.capitalize() for word in (by, "commit", "date", *past.COUNTED)]
     rows = [
         [own.label, own.commit[:12], own.date, *(str(own.counts[word]) if own.counts else "" for word in past.COUNTED)]
@@ -45,4 +46,4 @@ def history(
             if own.note:
                 show(f"{own.label} ({own.commit[:12]}): {own.note}")
     if shallow:
-        note("This clone is shallow, so earlier revisions are missing. Run 'git fetch --unshallow --tags'.")
+        note(f"This clone is shallow, so earlier revisions are missing. Run '{git.DEEPEN}'.")

@@ -2,12 +2,14 @@
 
 import os
 import subprocess
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
-from closeout.common.errors import NOWHERE, EnvironmentFailure, Problem
+from closeout.common import stopping
 
+SUBMODULE = "160000"
+DEEPEN = "git fetch --unshallow --tags"
 _OUR_OUTPUT = ("reports", ".closeout", ".snakemake")
 
 
@@ -16,56 +18,65 @@ class Revision(NamedTuple):
     uncommitted: bool
 
 
-def git(root: Path, *arguments: str, given: bytes = b"", index: Path | None = None) -> bytes | None:
+def git(
+    root: Path, *arguments: str, given: bytes = b"", into: IO[bytes] | None = None, **variables: str
+) -> bytes | None:
     """A command's output, or None if it fails or there is no git."""
-    environment = os.environ | ({"GIT_INDEX_FILE": str(index)} if index else {})
     try:
         done = subprocess.run(
             ["git", "--no-optional-locks", *arguments],
             cwd=root,
             input=given,
-            env=environment,
-            capture_output=True,
+            env=os.environ | variables,
+            stdout=into or subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
             check=False,
         )
     except (OSError, ValueError):
         return None
-    return done.stdout if done.returncode == 0 else None
+    stopping.check(child_failed=done.returncode < 0)
+    return (done.stdout or b"") if done.returncode == 0 else None
+
+
+def answer(root: Path, *arguments: str) -> str:
+    """A name or a path that a command prints. Empty if it fails."""
+    return os.fsdecode(git(root, *arguments) or b"").removesuffix("\n")
+
+
+def entries(listed: bytes | None) -> Iterator[tuple[str, str, str]]:
+    """The mode, object and name of each entry of `ls-files --stage -z`."""
+    for entry in filter(None, (listed or b"").split(b"\0")):
+        details, _, name = os.fsdecode(entry).partition("\t")
+        mode, target, _ = details.split()
+        yield mode, target, name
 
 
 def revision(root: Path, input_names: Iterable[str]) -> Revision:
     """The commit, and whether the project differs from it. An input that git does not track is a difference."""
-    if not (commit := git(root, "rev-parse", "--verify", "HEAD")):
+    if not (commit := answer(root, "rev-parse", "--verify", "HEAD")):
         return Revision(None, True)
-    ours = (f":(exclude){folder}" for folder in _OUR_OUTPUT)
-    changes = git(root, "status", "--porcelain", "--untracked-files=no", "--", ".", *ours)
-    listed = git(root, "ls-files", "-z", "--recurse-submodules") or b""
-    tracked = set(listed.decode(errors="surrogateescape").split("\0"))
-    return Revision(commit.decode().strip(), changes != b"" or not tracked.issuperset(input_names))
+    tracked = _unchanged(root, [f":(exclude){folder}" for folder in _OUR_OUTPUT])
+    return Revision(commit, tracked is None or not tracked.issuperset(input_names))
+
+
+def _unchanged(folder: Path, excluded: Sequence[str] = ()) -> set[str] | None:
+    """The tracked files, or None if any has changed. Each submodule is asked itself, since a setting can hide it."""
+    options = ["--porcelain", "--untracked-files=no", "--ignore-submodules=dirty"]
+    if git(folder, "status", *options, "--", ".", *excluded) != b"":
+        return None
+    tracked = set()
+    for mode, _, name in entries(git(folder, "ls-files", "--stage", "-z", "--", ".", *excluded)):
+        tracked.add(name)
+        if mode == SUBMODULE and (folder / name / ".git").exists():
+            if (inner := _unchanged(folder / name)) is None:
+                return None
+            tracked |= {f"{name}/{own}" for own in inner}
+    return tracked
 
 
 def commit_of(root: Path, name: str) -> str | None:
-    commit = git(root, "rev-parse", "--verify", "--end-of-options", f"{name}^{{commit}}")
-    return commit.decode().strip() if commit else None
+    return answer(root, "rev-parse", "--verify", "--end-of-options", f"{name}^{{commit}}") or None
 
 
-def export(root: Path, commit: str, scratch: Path, whole_repository: bool) -> Path:
-    """Checks a commit out under `scratch`, through an index of its own. Gives the project's folder there."""
-    top, _, prefix = os.fsdecode(git(root, "rev-parse", "--show-toplevel", "--show-prefix") or b"").partition("\n")
-    prefix, index, tree = prefix.removesuffix("\n"), scratch / "index", scratch / "tree"
-    read = git(Path(top), "-c", "core.splitIndex=false", "read-tree", "--no-sparse-checkout", commit, index=index)
-    names = git(
-        Path(top),
-        "--literal-pathspecs",
-        "ls-files",
-        "-z",
-        "--",
-        "." if whole_repository else prefix or ".",
-        index=index,
-    )
-    written = git(Path(top), "checkout-index", "-z", "--stdin", f"--prefix={tree}/", given=names or b"", index=index)
-    if None in (read, names, written):
-        raise EnvironmentFailure(
-            Problem(NOWHERE, f"git could not check out {commit[:12]}", "Fetch that commit in full.")
-        )
-    return tree / prefix
+def is_shallow(root: Path) -> bool:
+    return answer(root, "rev-parse", "--is-shallow-repository") == "true"

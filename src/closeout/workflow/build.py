@@ -12,7 +12,7 @@ from typing import Any
 from closeout.assessment import stages
 from closeout.assessment.assembling import assemble
 from closeout.assessment.baseline import Baseline
-from closeout.assessment.history import Point, counted, past_reviews
+from closeout.assessment.history import Point, counted, past_reviews, remembered
 from closeout.assessment.simulating import Simulations
 from closeout.closure.changes import Change
 from closeout.closure.waiving import has_expired
@@ -101,7 +101,8 @@ class Build:
         return is_sound and (self.project.root / self.receipt(publication)).exists()
 
     def is_current(self, publication: Publication) -> bool:
-        return publication.is_current(self.store, self.key(publication))
+        is_whole = publication is RESULTS or not self._past_reviews or self._burn_down_stands
+        return is_whole and publication.is_current(self.store, self.key(publication))
 
     def drop_unsound_records(self) -> None:
         """A simulator need not repeat itself, so nothing that was worked out from earlier runs outlives them."""
@@ -205,15 +206,26 @@ class Build:
         """The counts at each past review. They are stored, so that every document and the bundle show the same."""
         if not self._past_reviews:
             return []
-        name = Store.name("burn-down", key := digest(self._results_key, self._past_reviews))
         with self._counting:
-            points: list[dict[str, Any]] | None = self.store.read(name)
-            if points is None:
-                found = (counted(self.project.root, point)._asdict() for point in self._past_reviews)
-                points = [{field: point[field] for field in _OF_A_POINT} for point in found]
-                self.store.write(name, points)
-                self.store.keep_only("burn-down", [key])
+            points: list[dict[str, Any]] | None = self.store.read(Store.name("burn-down", self._burn_down_key))
+            if points is None or not self._burn_down_stands:
+                points = [_shown(counted(self.project.root, point)) for point in self._past_reviews]
+                self.store.write(Store.name("burn-down", self._burn_down_key), points)
+                self.store.keep_only("burn-down", [self._burn_down_key])
+                self._burn_down_stands = True
         return points
+
+    @cached_property
+    def _burn_down_stands(self) -> bool:
+        """A revision may be counted now that could not be before, if what it lacked has been fetched or simulated."""
+        known = [remembered(self.project.root, point) for point in self._past_reviews]
+        return self.store.read(Store.name("burn-down", self._burn_down_key)) == [
+            point and _shown(point) for point in known
+        ]
+
+    @property
+    def _burn_down_key(self) -> str:
+        return digest(self._results_key, self._past_reviews)
 
     @cached_property
     def _past_reviews(self) -> list[Point]:
@@ -249,3 +261,7 @@ class Build:
     def _parts(self) -> dict[str, Part]:
         told = (self.results, self.cover, self.changes, self.baseline.label if self.baseline else "")
         return by_key([board_pack(*told, self.burn_down), *report_parts(*told)], self._look)
+
+
+def _shown(point: Point) -> dict[str, Any]:
+    return {field: getattr(point, field) for field in _OF_A_POINT}

@@ -78,7 +78,11 @@ def _begun(root: Path, options: Options, tell: Callable[[str], None], own_rules:
     build: Build | None = None
 
     def withdraw_the_stale() -> None:
-        withdraw(store, [own for own in PUBLICATIONS if not (build and build.is_current(own))])
+        current = []
+        try:
+            current = [own for own in PUBLICATIONS if build and build.is_current(own)]
+        finally:
+            withdraw(store, [own for own in PUBLICATIONS if own not in current])
 
     try:
         try:

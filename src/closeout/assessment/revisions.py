@@ -1,0 +1,90 @@
+"""The project as it was at a commit, with none of today's files in place of its own."""
+
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from closeout.common.errors import InputError, Place, Problem
+from closeout.common.store import Store
+from closeout.project.declared import Project
+from closeout.project.loading import SETTINGS_FILES, declared_so_far, load_project
+from closeout.project.patterns import would_match
+from closeout.reading import git
+from closeout.reading.checkouts import Checkout, Clone, Gap
+
+_DECLARED_IN = ("requirements", "evidence")
+
+
+class NotFetched(InputError):
+    """`wanted` names the objects that this clone lacks."""
+
+    wanted: Sequence[str] = ()
+
+
+def project_at(root: Path, commit: str, scratch: Path, may_leave_repository: bool) -> Project | None:
+    """None if there was no project yet. Simulator runs are read from today's cache, and written to `scratch`."""
+    clone, scratch = Clone(root), scratch.resolve()
+    old = Checkout(clone, commit, scratch, whole_repository=False)
+    settings = [path.read_bytes() for name in SETTINGS_FILES if (path := old.root / name).is_file()]
+    if clone.prefix and any(b"allow_outside_files" in text for text in settings):
+        old = Checkout(clone, commit, scratch, whole_repository=True)
+    if needed := list(_needed_submodules(old)):
+        raise _not_fetched(old, needed)
+    if not (old.root / "requirements").is_dir():
+        return None
+    try:
+        project = load_project(
+            old.root, [Store(scratch), Store(clone.root)], None if may_leave_repository else old.tree
+        )
+    except InputError as error:
+        faulty = {Path(os.path.normpath(old.root / problem.place.file)) for problem in error.problems}
+        if needed := [gap for gap in old.gaps if gap.path in faulty]:
+            raise _not_fetched(old, needed) from None
+        raise
+    _refuse_todays_files(project, clone, old)
+    return project
+
+
+def _needed_submodules(old: Checkout) -> Iterator[Gap]:
+    """One that holds nothing of the project's, such as the firmware, need not be there."""
+    if not (gaps := [gap for gap in old.gaps if gap.is_submodule]):
+        return
+    folders = [old.root / name for name in _DECLARED_IN]
+    links = [path for folder in folders for path in (folder, *folder.rglob("*")) if path.is_symlink()]
+    folders += [Path(os.path.realpath(link)) for link in links]
+    patterns = list(_named(declared_so_far(old.root)))
+    for gap in gaps:
+        is_declared_in = any(gap.path.is_relative_to(own) or own.is_relative_to(gap.path) for own in folders)
+        steps = (own.parts[:end] for own in patterns for end in range(len(own.parts)))
+        if is_declared_in or any(would_match(gap.path.parts, own) or gap.path.parts == own for own in steps):
+            yield gap
+
+
+def _named(project: Project) -> Iterator[Path]:
+    """Each path or pattern at which evidence may be looked for."""
+    for declared in project.evidence.values():
+        folder, item = (project.root / declared.origin.file).parent, declared.item
+        paths = [folder / name.replace("\\", "/") for _, name in item.file_names()]
+        paths += [base / word for base in (folder, project.root) for word in item.possible_file_names()]
+        yield from (Path(os.path.normpath(path)) for path in paths)
+
+
+def _not_fetched(old: Checkout, gaps: Sequence[Gap]) -> NotFetched:
+    def problem(gap: Gap) -> Problem:
+        what = f"this submodule's commit {gap.wanted[:12]}" if gap.is_submodule else "this version of the Git LFS file"
+        place = Place(Path(os.path.relpath(gap.path, old.root)).as_posix())
+        return Problem(place, f"{what} has not been fetched", f"In the project's folder, run: {gap.fetch}")
+
+    error = NotFetched(*map(problem, gaps))
+    error.wanted = [gap.wanted for gap in gaps]
+    return error
+
+
+def _refuse_todays_files(project: Project, clone: Clone, old: Checkout) -> None:
+    """An absolute path or link may lead back into the working copy. What git does not track has no other version."""
+    for file in project.input_files():
+        path = file.path.resolve()
+        is_todays = path.is_relative_to(clone.top) and not path.is_relative_to(old.tree)
+        if is_todays and git.git(path.parent, "--literal-pathspecs", "ls-files", "--", path.name):
+            cause = "the commit reaches this by an absolute path, which leads to today's version"
+            raise InputError(Problem(Place(clone.spelt(path)), cause, "Name it by a relative path."))
