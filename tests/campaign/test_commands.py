@@ -56,8 +56,9 @@ def test_the_program_that_windows_would_start(tmp_path):
         search = [str(tmp_path / "WindowsApps"), str(tmp_path / "tools")]
         return commands.for_windows(words, tmp_path, search, [".exe", ".bat"])
 
-    assert started(r"bin\sim", "a&b") == [str(tmp_path / "bin/sim.exe"), "a&b"]
+    assert started(r"bin\sim.exe", "a&b") == [str(tmp_path / "bin/sim.exe"), "a&b"]
     assert started("fly", "a") == [str(tmp_path / "tools/fly.bat"), "a"]
+    assert started("tools/fly") == ["tools/fly"]
     assert started("python", "a") == started("python3", "a") == [sys.executable, "a"]
     assert started("./fly.py") == [sys.executable, str(tmp_path / "fly.py")]
     with pytest.raises(ValueError, match="'&'"):

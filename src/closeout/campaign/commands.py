@@ -57,7 +57,9 @@ def for_windows(words: Sequence[str], folder: Path, search: Sequence[str], endin
     # The python.exe in WindowsApps may only open the Store.
     is_python = name in ("python", "python3")
     searched = [folder / own.strip('"') for own in search if own and not (is_python and "WindowsApps" in own)]
-    tails = [""] * bool(Path(name).suffix) + [own for own in endings if own in (".com", ".exe", ".bat", ".cmd")]
+    # A file of the project's is hashed by the name that is written, so no ending is added to a path.
+    implied = [own for own in endings if own in (".com", ".exe", ".bat", ".cmd") and "/" not in name]
+    tails = [""] * bool(Path(name).suffix) + implied
     candidates = (base / (name + tail) for base in ([folder] if "/" in name else searched) for tail in tails)
     if not (program := next(filter(Path.is_file, candidates), None)):
         return [sys.executable, *rest] if is_python else list(words)
