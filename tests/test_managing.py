@@ -45,4 +45,4 @@ def test_history_counts_each_revision_as_of_its_day(space, monkeypatch):
         assert "e.yaml" in bad["note"]
         counts = [[own["counts"][word] for word in ("failed", "verified", "overdue")] for own in good]
         assert counts == [[1, 0, 0], [0, 1, 1]]
-    assert len(list((space.root / ".closeout" / "history").iterdir())) == 2
+    assert len(list((space.root / ".closeout" / "history").iterdir())) == 3

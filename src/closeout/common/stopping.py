@@ -83,7 +83,8 @@ def family_of(pid: int) -> list[Any]:
     import psutil
 
     try:
-        return [process := psutil.Process(pid), *process.children(recursive=True)]
+        process = psutil.Process(pid)
+        return [process, *process.children(recursive=True)]
     except psutil.Error:
         return []
 

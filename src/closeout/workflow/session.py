@@ -99,7 +99,7 @@ def _begun(root: Path, options: Options, tell: Callable[[str], None], own_rules:
         yield build
     except stopping.Stopped:
         withdraw_the_stale()
-        warnings.append("Finished simulator batches are kept, and the next run does the rest.")
+        warnings.append("Finished work is kept, and the next run does the rest.")
         raise
     finally:
         lock.release()
