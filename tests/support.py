@@ -25,15 +25,16 @@ def printed(figure):
 
 
 def command(*arguments, status=0, program="closeout", env=None, cwd=None):
+    """With `env`, even an empty one, Python starts afresh. An audit always does, to get another hash seed."""
     scripts = Path(sys.executable).parent
-    done = subprocess.run(
-        [scripts / program, *map(str, arguments)],
-        capture_output=True,
-        encoding="utf-8",
-        env=os.environ | {"PATH": f"{scripts}{os.pathsep}{os.environ['PATH']}"} | (env or {}),
-        cwd=cwd,
-        timeout=600,
-    )
+    line = [str(scripts / program), *map(str, arguments)]
+    variables = os.environ | {"PATH": f"{scripts}{os.pathsep}{os.environ['PATH']}"} | (env or {})
+    if sys.platform == "linux" and program == "closeout" and env is None and "audit" not in line:
+        import warm_start
+
+        done = warm_start.run(line, variables, cwd, timeout=600)
+    else:
+        done = subprocess.run(line, capture_output=True, encoding="utf-8", env=variables, cwd=cwd, timeout=600)
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == status, done.stdout + done.stderr
     return done

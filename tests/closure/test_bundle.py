@@ -64,8 +64,8 @@ def test_the_whole_story(project, tmp_path):
     project.commit()
 
     project.git("clone", "-q", ".", tmp_path / "elsewhere")
-    for folder in (project, Workspace(tmp_path / "elsewhere")):
-        folder.command("bundle", "-o", folder.root / "package.zip", "--as-of", "2030-01-01")
+    for folder, env in ((project, None), (Workspace(tmp_path / "elsewhere"), {"PYTHONHASHSEED": "1"})):
+        folder.command("bundle", "-o", folder.root / "package.zip", "--as-of", "2030-01-01", env=env)
     bundle = project.root / "package.zip"
     assert bundle.read_bytes() == (tmp_path / "elsewhere/package.zip").read_bytes()
     assert "Signed by Signer (Lead)" in pdf_text(project.reports / "notices/A.pdf")
