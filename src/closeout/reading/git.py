@@ -24,7 +24,7 @@ def git(
     """A command's output, or None if it fails or there is no git."""
     try:
         done = subprocess.run(
-            ["git", "--no-optional-locks", *arguments],
+            [program("git"), "--no-optional-locks", *arguments],
             cwd=root,
             input=given,
             env=os.environ | variables,

@@ -60,7 +60,7 @@ class OwnRules:
         log = self.root / FOLDER / "own-rules.log"
         with contextlib.ExitStack() as stack:
             stream = stack.enter_context(log.open("wb")) if self.is_logged else None
-            report = Path(stack.enter_context(tempfile.TemporaryDirectory()), "made.json")
+            report = Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)), "made.json")
             command = [sys.executable, "-P", "-m", "closeout.workflow.first_pass", report, self.root, self.snakefile]
             done = subprocess.run(
                 [*map(str, command), *self.arguments], cwd=self.typed_in, stdout=stream, stderr=stream, check=False
