@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import IO, NamedTuple
 
 from closeout.common import stopping
+from closeout.common.paths import program
 
 SUBMODULE = "160000"
 DEEPEN = "git fetch --unshallow --tags"
