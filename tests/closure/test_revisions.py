@@ -96,6 +96,24 @@ def test_a_nested_submodule_gives_its_old_bytes_when_changed_moved_or_removed(pr
     assert verified(clone, old) == 1
 
 
+@pytest.mark.parametrize(
+    ("pattern", "data"), [("../data/*/t.csv", "data"), ("../data/**", "data"), ("lots/*/t.csv", "evidence/lots")]
+)
+def test_failures_in_a_submodule_that_was_not_fetched_are_not_passed_over(project, tmp_path, pattern, data):
+    repository(tmp_path / "lot2", FAILURES)
+    project.write(f"{data}/lot1/t.csv", PASSES)
+    declare(project, pattern).commit()
+    project.git("submodule", "add", "../lot2", f"{data}/lot2")
+    project.git("submodule", "add", "../lot2", "firmware")
+    commit = project.commit()
+    clone = cloned(project, "clone")
+    assert f"{data}/lot2: this submodule has not been fetched" in clone.refusal()
+    assert f"{data}/lot2: this submodule's commit" in verified(clone, commit)
+    clone.git("submodule", "update", "--init", f"{data}/lot2")
+    assert clone.assess()["requirements"][0]["verdict"] == "failed"
+    assert verified(clone, commit) == 0
+
+
 def test_only_a_submodule_that_holds_evidence_must_be_fetched(project, tmp_path):
     data, _ = repository(tmp_path / "data"), repository(tmp_path / "firmware")
     declare(project, "../data/t.csv").commit()

@@ -1,18 +1,18 @@
 """The project as it was at a commit, with none of today's files in place of its own."""
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from closeout.common.errors import InputError, Place, Problem
+from closeout.common.paths import relative_name
 from closeout.common.store import Store
 from closeout.project.declared import Project
 from closeout.project.loading import SETTINGS_FILES, declared_so_far, load_project
 from closeout.project.patterns import would_match
+from closeout.project.submodules import may_hold_inputs, named_paths
 from closeout.reading import git
 from closeout.reading.checkouts import Checkout, Clone, Gap
-
-_DECLARED_IN = ("requirements", "evidence")
 
 
 class NotFetched(InputError):
@@ -28,8 +28,8 @@ def project_at(root: Path, commit: str, scratch: Path, may_leave_repository: boo
     settings = [path.read_bytes() for name in SETTINGS_FILES if (path := old.root / name).is_file()]
     if clone.prefix and any(b"allow_outside_files" in text for text in settings):
         old = Checkout(clone, commit, scratch, whole_repository=True)
-    if needed := list(_needed_submodules(old)):
-        raise _not_fetched(old, needed)
+    if old.gaps:
+        _fill_gaps(old)
     if not (old.root / "requirements").is_dir():
         return None
     try:
@@ -45,34 +45,19 @@ def project_at(root: Path, commit: str, scratch: Path, may_leave_repository: boo
     return project
 
 
-def _needed_submodules(old: Checkout) -> Iterator[Gap]:
-    """One that holds nothing of the project's, such as the firmware, need not be there."""
-    if not (gaps := [gap for gap in old.gaps if gap.is_submodule]):
-        return
-    folders = [old.root / name for name in _DECLARED_IN]
-    links = [path for folder in folders for path in (folder, *folder.rglob("*")) if path.is_symlink()]
-    folders += [Path(os.path.realpath(link)) for link in links]
-    patterns = list(_named(declared_so_far(old.root)))
-    for gap in gaps:
-        is_declared_in = any(gap.path.is_relative_to(own) or own.is_relative_to(gap.path) for own in folders)
-        steps = (own.parts[:end] for own in patterns for end in range(len(own.parts)))
-        if is_declared_in or any(would_match(gap.path.parts, own) or gap.path.parts == own for own in steps):
-            yield gap
-
-
-def _named(project: Project) -> Iterator[Path]:
-    """Each path or pattern at which evidence may be looked for."""
-    for declared in project.evidence.values():
-        folder, item = (project.root / declared.origin.file).parent, declared.item
-        paths = [folder / name.replace("\\", "/") for _, name in item.file_names()]
-        paths += [base / word for base in (folder, project.root) for word in item.possible_file_names()]
-        yield from (Path(os.path.normpath(path)) for path in paths)
+def _fill_gaps(old: Checkout) -> None:
+    """Only the LFS files that the project names are fetched: beside them may lie gigabytes of drawings."""
+    declared = declared_so_far(old.root)
+    if needed := [gap for gap in old.gaps if gap.is_submodule and may_hold_inputs(gap.path, declared)]:
+        raise _not_fetched(old, needed)
+    patterns = [own.parts for own in named_paths(declared)]
+    old.fetch_files(lambda path: any(path.parts == own or would_match(path.parts, own) for own in patterns))
 
 
 def _not_fetched(old: Checkout, gaps: Sequence[Gap]) -> NotFetched:
     def problem(gap: Gap) -> Problem:
         what = f"this submodule's commit {gap.wanted[:12]}" if gap.is_submodule else "this version of the Git LFS file"
-        place = Place(Path(os.path.relpath(gap.path, old.root)).as_posix())
+        place = Place(relative_name(gap.path, old.root))
         return Problem(place, f"{what} has not been fetched", f"In the project's folder, run: {gap.fetch}")
 
     error = NotFetched(*map(problem, gaps))

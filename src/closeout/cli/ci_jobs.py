@@ -1,11 +1,10 @@
 """Fits the starter's CI jobs to this installation, and to the project's place in its repository."""
 
-import os
 import re
 from pathlib import Path
 
 from closeout.cli.install_source import install_source
-from closeout.reading.git import git
+from closeout.reading.git import answer
 
 JOBS = (".github/workflows/closeout.yml", ".gitlab-ci.yml")
 # Both hosts expand variables and patterns in a path, however it is quoted.
@@ -14,7 +13,7 @@ _PLAIN_FOLDER = re.compile(r"[\w ./+,()-]*")
 
 def folder_in_repository(root: Path) -> str:
     """With a final slash. Empty at the top, and where there is no repository."""
-    return os.fsdecode(git(root, "rev-parse", "--show-prefix") or b"").removesuffix("\n")
+    return answer(root, "rev-parse", "--show-prefix")
 
 
 class Jobs:

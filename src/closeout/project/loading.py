@@ -17,7 +17,7 @@ from closeout.model.closure import Nonconformance, Signoff, Waiver
 from closeout.model.dates import parse_day
 from closeout.model.declaration import Declaration
 from closeout.model.settings import Settings
-from closeout.project import links, portability
+from closeout.project import links, portability, submodules
 from closeout.project.data_files import FileFinder, yaml_files
 from closeout.project.declared import Declared, Project, Requirement
 from closeout.project.drawing import draw_evidence
@@ -58,6 +58,7 @@ def _load(root: Path, stores: Sequence[Store], within: Path | None, read_evidenc
     require_project(root)
     loader = _Loader(root.resolve(), list(stores) or [Store(root.resolve())], within)
     loader.load()
+    loader.problems += submodules.not_fetched(loader.project)
     shelf = EvidenceShelf(loader.project)
     if not loader.problems:
         loader.link(shelf)

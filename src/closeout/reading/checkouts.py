@@ -5,17 +5,17 @@ import posixpath
 import re
 import shlex
 import shutil
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
 from pathlib import Path
 from typing import NamedTuple
 
 from closeout.common.errors import NOWHERE, EnvironmentFailure, Problem
 from closeout.common.hashing import file_digest
+from closeout.common.paths import relative_name
+from closeout.reading.files import LFS_POINTER, POINTER_BYTES
 from closeout.reading.git import SUBMODULE, answer, entries, git
 
-_POINTER = re.compile(rb"version https?://\S+\s+(?:ext-.*\s+)*oid sha256:([0-9a-f]{64})\s+size \d+\s*")
-_POINTER_BYTES = 1024
 # LFS files are filled in afterwards, so that one which is missing stops only a project that needs it.
 _PLAINLY = (
     *("core.splitIndex=false", "core.fsmonitor=false", "core.sparseCheckout=false", "core.longpaths=true"),
@@ -85,7 +85,7 @@ class Clone:
         return names[0] if names and "origin" not in names else "origin"
 
     def spelt(self, path: Path) -> str:
-        return Path(os.path.relpath(path, self.root)).as_posix()
+        return relative_name(path, self.root)
 
     @cached_property
     def _lfs_folders(self) -> list[Path]:
@@ -98,7 +98,9 @@ class Checkout:
         self.root = self.tree / clone.prefix
         self.gaps: list[Gap] = []
         self._wanted = self.tree if whole_repository else self.root
+        self._smudges: dict[Gap, Callable[..., object]] = {}
         self._write(clone.own, commit, self.tree)
+        self.fetch_files(lambda path: path.suffix.lower() in (".yaml", ".yml", ".py"))
 
     def _write(self, repository: Path, commit: str, folder: Path) -> None:
         """Through an index of its own, and with the commit's own .gitattributes."""
@@ -129,33 +131,29 @@ class Checkout:
             elif mode == SUBMODULE:
                 self.gaps.append(Gap(folder / name, target, True, self._fetching(repository, commit, name, target)))
 
+    def fetch_files(self, is_wanted: Callable[[Path], bool]) -> None:
+        """git-lfs fetches them if it can, as for any checkout."""
+        for gap in [gap for gap in self._smudges if is_wanted(gap.path)]:
+            pointer = gap.path.read_bytes()
+            with gap.path.open("wb") as stream:
+                self._smudges.pop(gap)(given=pointer.replace(b"\r\n", b"\n"), into=stream, GIT_TERMINAL_PROMPT="0")
+            if file_digest(gap.path) == gap.wanted:
+                self.gaps.remove(gap)
+            else:
+                gap.path.write_bytes(pointer)
+
     def _fill_in(self, repository: Path, commit: str, folder: Path, name: str) -> None:
-        """Replaces an LFS pointer with its file, which git-lfs fetches if it must and can, as for any checkout."""
-        path = folder / name
-        if path.stat().st_size >= _POINTER_BYTES or not (found := _POINTER.fullmatch(pointer := path.read_bytes())):
+        """Replaces an LFS pointer with its file, if this clone has it."""
+        path, clone = folder / name, self._clone
+        if path.stat().st_size >= POINTER_BYTES or not (found := LFS_POINTER.match(path.read_bytes())):
             return
-        if stored := self._clone.lfs_object(sha256 := found[1].decode()):
+        if (stored := clone.lfs_object(sha256 := found["oid"].decode())) and file_digest(stored) == sha256:
             shutil.copyfile(stored, path)
-        else:
-            with path.open("wb") as stream:
-                where = [f"--git-dir={repository}", "--work-tree=."]
-                home = self._clone.top if repository == self._clone.own else self._clone.checked_out.get(repository)
-                given = pointer.replace(b"\r\n", b"\n")
-                git(
-                    home or folder,
-                    *where,
-                    "lfs",
-                    "smudge",
-                    "--",
-                    name,
-                    given=given,
-                    into=stream,
-                    GIT_TERMINAL_PROMPT="0",
-                )
-        if file_digest(path) != sha256:
-            path.write_bytes(pointer)
-            fetch = self._clone.command(repository, "lfs", "fetch", self._clone.remote(repository), commit)
-            self.gaps.append(Gap(path, sha256, False, fetch))
+            return
+        fetch = clone.command(repository, "lfs", "fetch", clone.remote(repository), commit)
+        self.gaps.append(gap := Gap(path, sha256, False, fetch))
+        home = clone.top if repository == clone.own else clone.checked_out.get(repository, folder)
+        self._smudges[gap] = partial(git, home, f"--git-dir={repository}", "--work-tree=.", "lfs", "smudge", "--", name)
 
     def _fetching(self, parent: Path, commit: str, path: str, wanted: str) -> str:
         clone = self._clone

@@ -19,10 +19,10 @@ _CHUNK = 1 << 20
 # of creation, a copy keeps its source's st_mtime, and a writer need not update that until it closes the file.
 _MOST_HASHED_AGAIN = sys.maxsize if sys.platform == "win32" else _CHUNK
 # Git LFS keeps a pointer under 1,024 bytes. Its first versions had other addresses.
-_POINTER_BYTES = 1024
-_LFS_POINTER = re.compile(
+POINTER_BYTES = 1024
+LFS_POINTER = re.compile(
     rb"(\xef\xbb\xbf)?\s*version https?://(git-lfs\.github\.com|hawser\.github\.com|git-media\.io)/\S+\s+"
-    rb"(ext-.*\s+)*oid \w+:\w+\s+size \d+"
+    rb"(ext-.*\s+)*oid \w+:(?P<oid>\w+)\s+size \d+"
 )
 
 
@@ -45,7 +45,7 @@ class DataFile:
         with _opened(path, name) as stream:
             state = _state_of(os.fstat(stream.fileno()))
             _require_size(name, state[0], limits.MOST_FILE_BYTES)
-            if 0 < state[0] < _POINTER_BYTES:
+            if 0 < state[0] < POINTER_BYTES:
                 _refuse_pointer(name, stream)
             as_is, normalised = _hashes(stream)
         return cls(path, name, as_is, normalised, state[0], state)
@@ -92,7 +92,7 @@ def _opened(path: Path, name: str) -> Iterator[BinaryIO]:
 
 
 def _refuse_pointer(name: str, stream: BinaryIO) -> None:
-    if _LFS_POINTER.match(stream.read(_POINTER_BYTES)):
+    if LFS_POINTER.match(stream.read(POINTER_BYTES)):
         remedy = "Fetch the file with 'git lfs pull'. In CI, turn on LFS for the checkout."
         raise InputError(Problem(Place(name), "this is a Git LFS pointer, and not the file itself", remedy))
     stream.seek(0)
