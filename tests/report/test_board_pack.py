@@ -19,6 +19,7 @@ from closeout.closure.changes import Change
 from closeout.project.loading import load_shelf
 from closeout.reading.files import DataFile
 from closeout.report.board import board_pack
+from closeout.report.html import Templates
 from closeout.report.pages import PageCache
 from closeout.report.worker import draw_parts
 
@@ -241,3 +242,18 @@ def test_this_builds_pack_cannot_be_painted_over_or_removed(probe):
     assert "page 2 does not look as the evidence gives it" in differences(probe, painted)
     assert differences(probe, None) == f"{PACK}: it is missing"
     assert differences(probe, None, **ANOTHER_BUILD) == ""
+
+
+@pytest.mark.parametrize(
+    ("expiries", "lapses"), [(["2030-05-10"], True), (["2030-05-11"], False), (["2030-05-10", "2031-01-01"], False)]
+)
+def test_a_waiver_that_expires_before_the_review_does_not_close_it(project, expiries, lapses):
+    project.declare([checked("A")], [{"id": "E-A", "kind": "record", "result": "fail"}])
+    project.write("closeout.yaml", {"reviews": {"CDR": "2030-05-11"}})
+    waiver = {"requirement": "A", "authority": "Board", "reason": "A scratch."}
+    project.write("evidence/w.yaml", {"waivers": [waiver | {"reference": day, "expires": day} for day in expiries]})
+    results = assess_shelf(load_shelf(project.root), datetime.date(2030, 5, 1))
+    part = board_pack(results, {"commit": None, "uncommitted": True, "date": "2030-05-01"})
+    page = Templates(None).render(part.template, part.attempts()[0])
+    assert ("Every requirement due by CDR is closed" in page) != lapses
+    assert ("the waiver that expires before CDR: A." in page) == lapses

@@ -3,7 +3,7 @@
 import datetime
 from dataclasses import dataclass
 
-from closeout.model.results import CLOSED, Results
+from closeout.model.results import CLOSED, RequirementResult, Results
 from closeout.report.board.cutting import Some, clipped, some
 from closeout.report.board.groups import Counts, counted
 
@@ -19,6 +19,8 @@ class Review:
     undated: int
     overdue: Some
     stale: Some
+    # Closed today by a waiver that will have expired by the review.
+    lapsing: Some
 
 
 def review(results: Results, today: datetime.date) -> tuple[Review, set[str]]:
@@ -34,5 +36,12 @@ def review(results: Results, today: datetime.date) -> tuple[Review, set[str]]:
         undated=sum(not own.due_date and own.closure not in CLOSED for own in due),
         overdue=some([own.id for own in due if own.overdue], 3),
         stale=some([own.id for own in results.requirements if own.closure == "stale"], 3),
+        lapsing=some([own.id for own in results.requirements if _lapses(own, date)], 3),
     )
     return found, {own.id for own in due}
+
+
+def _lapses(own: RequirementResult, date: str) -> bool:
+    in_force = [waiver for waiver in own.waivers if not waiver.expired]
+    lasting = [waiver for waiver in in_force if not waiver.expires or waiver.expires >= date]
+    return own.closure == "waived" and lasting != in_force and all(waiver.articles for waiver in lasting)
