@@ -145,8 +145,9 @@ rule render_report:
         lambda wildcards: build.drawing(workflow.cores),
         build.assessment,
     output:
-        "reports/board-pack.pdf",
+        # Teams' rules may take these by position, so a new one goes last.
         "reports/verification-report.pdf",
         build.receipt(PDFS),
+        "reports/board-pack.pdf",
     run:
         job(build.publish_pdfs)
