@@ -127,3 +127,15 @@ def test_a_report_that_cannot_be_removed_stops_the_run_and_is_marked(project):
     stuck.rmdir()
     project.run()
     assert not (project.reports / "OUT-OF-DATE.txt").exists()
+
+
+def test_a_teams_own_board_pack_is_kept_and_an_old_one_of_ours_is_not(project, built):
+    project.declare([requirement("A")])
+    project.write("reports/board-pack.pdf", (built.reports / "board-pack.pdf").read_bytes())
+    project.run()
+    assert not list(project.reports.glob("board-pack*"))
+    pikepdf.new().save(theirs := project.reports / "board-pack.pdf")
+    content = theirs.read_bytes()
+    project.run()
+    assert not theirs.exists()
+    assert [path.read_bytes() for path in project.reports.glob("board-pack*")] == [content]

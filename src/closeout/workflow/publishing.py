@@ -42,9 +42,8 @@ class Publication:
         stuck = []
         for path in [*self.files(store.root), *(store.root / REPORTS).rglob(f".*{PARTIAL}")]:
             try:
-                # A team may have added its outputs to a table of inputs.
-                if path.suffix == ".csv" and (content := file_digest(path)) not in ours:
-                    path.rename(path.with_name(f"{path.name}.edited-{content[:8]}"))
+                if _holds_their_work(path, ours):
+                    path.rename(path.with_name(f"{path.name}.edited-{file_digest(path)[:8]}"))
                 else:
                     path.unlink(missing_ok=True)
             except OSError:
@@ -56,6 +55,19 @@ class Publication:
 
     def _hashes(self, store: Store) -> dict[str, str]:
         return {path.relative_to(store.root).as_posix(): file_digest(path) for path in self.files(store.root)}
+
+
+def _holds_their_work(path: Path, ours: set[str]) -> bool:
+    """A team may have added its outputs to a table of inputs, or have kept a board pack of its own under our name."""
+    if (path.suffix != ".csv" and path.name != "board-pack.pdf") or file_digest(path) in ours:
+        return False
+    if path.suffix == ".pdf":
+        import pikepdf
+
+        with suppress(pikepdf.PdfError, pikepdf.PasswordError), pikepdf.open(path) as document:
+            made = [str(document.docinfo.get(key, "")) for key in ("/Producer", "/Title")]
+            return not (made[0].startswith("WeasyPrint") and made[1].startswith("Board pack: "))
+    return True
 
 
 RESULTS = Publication("results", ("results.json", "campaigns/*/*.csv"))
