@@ -26,7 +26,7 @@ def main(root: Path) -> None:
     start = time.perf_counter()
     sheets = [
         weasyprint.CSS(string="@page { size: A4 } @page wide { size: A4 landscape }"),
-        weasyprint.CSS(TEMPLATES / "report.css"),
+        *(weasyprint.CSS(TEMPLATES / name) for name in ("report.css", "structure.css")),
     ]
     document = weasyprint.HTML(string="".join(sections)).render(stylesheets=sheets)
     document.write_pdf(root / "one-call.pdf")

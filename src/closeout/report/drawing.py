@@ -89,7 +89,7 @@ class Press:
             size = f"@page {{ size: {paper} }} @page wide {{ size: {paper} landscape }}"
             self._sheets[paper, own] = [weasyprint.CSS(string=size)] + [
                 weasyprint.CSS(filename=path, url_fetcher=self._fetcher, font_config=self._fonts)
-                for name in ("report.css", own, "custom.css")
+                for name in ("report.css", "structure.css", own, "custom.css")
                 if (path := self.templates.find(name))
             ]
         return self._sheets[paper, own]
