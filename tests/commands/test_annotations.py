@@ -70,3 +70,9 @@ def test_the_report_replaces_no_other_file(project):
     path = project.write("evidence/run.json", '[{"mass": 1}]')
     assert "is no Code Quality report" in project.command("check", "--code-quality", path, status=2).stderr
     assert path.read_text() == '[{"mass": 1}]'
+
+
+def test_a_dry_run_leaves_the_report_alone(project):
+    path = project.write("quality.json", '[{"check_name": "failed"}]')
+    assert "only looks" in project.run("--code-quality", path, "--", "-n", status=2).stderr
+    assert path.read_text() == '[{"check_name": "failed"}]'

@@ -47,11 +47,16 @@ def run(
     """Run the workflow, write reports/, and print the verdicts."""
     from closeout.model.dates import as_of_day
     from closeout.workflow.build import Options
+    from closeout.workflow.looking import only_looks
     from closeout.workflow.publishing import PDFS, RESULTS, SUMMARIES
     from closeout.workflow.session import bring_up_to_date, started
 
     gates, root = gate_names(fail_on, GATES), project_folder(folder)
     options, wants_annotations = Options(not no_pdf, as_of_day(as_of), since), for_github or code_quality
+    if wants_annotations and snakemake_arguments and only_looks(snakemake_arguments):
+        raise InputError(
+            Problem(NOWHERE, "a run that only looks has no lines to mark", "Remove the arguments after --.")
+        )
     with (
         annotating(root, for_github, code_quality) as annotations,
         started(root, options, note, cores, snakemake_arguments or []) as build,
