@@ -16,13 +16,13 @@ from closeout.model.results import (
     CheckResult,
     RequirementResult,
 )
+from closeout.report.parts import MOST_IN_CONTENTS
 
 # These match runs of text, each squeezed and on a line of its own.
 _MARK = r"^[✓○✗]\n?(verified|open|failed)$"
 _CLOSURE = r"^closure:\n?(unsigned|signed|stale|waived)$"
 _MATRIX_ROW = rf"^(?:yes|no|partial|not\n?shown):\n{_MARK}(?s:.*?)^((?:not\n?)?closed(?:,\n?(?:stale|waived))?)\.$"
 _MATRIX_HEAD = r"close-\n?out,\n?and\n?why"
-_MOST_IN_CONTENTS = 120
 
 
 def as_lines(runs: list[str]) -> str:
@@ -138,7 +138,7 @@ def _before_the_matrix(text: str, requirements: list[RequirementResult]) -> Iter
         yield "it says that every requirement is verified"
     placed = highest_risk_first(requirements)
     noticed = [own for own in requirements if own.notice]
-    listed = noticed if len(noticed) <= _MOST_IN_CONTENTS else []
+    listed = noticed if len(noticed) <= MOST_IN_CONTENTS else []
     marks = re.findall(_MARK, text, re.M)[len(WORST_FIRST) :]
     fitted = len(marks) - len(listed) - len(placed) - sum(1 + len(_under_row(own)) for own in requirements)
     if not bool(behind) <= fitted <= len(behind):

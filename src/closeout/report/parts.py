@@ -26,7 +26,7 @@ from closeout.report.pages import Part
 
 # Long tables are cut into parts, so that one changed row redraws only its own pages.
 _FEWEST_ROWS_IN_A_PART = 18
-_MOST_IN_CONTENTS = 120
+MOST_IN_CONTENTS = 120
 _SUMMARY_LINES = 43
 _CHARACTERS_IN_A_LINE = 88
 _NOT_IN_A_NOTICE = {"used_by", "tables", "design_values", "sensitivity", "holdings"}
@@ -40,7 +40,7 @@ def report_parts(
     counts = Counter(requirement.verdict for requirement in requirements)
     totals = {"counts": {verdict: counts[verdict] for verdict in WORST_FIRST}, "total": len(requirements)}
     noticed = [own for own in requirements if own.notice]
-    listed = noticed if len(noticed) <= _MOST_IN_CONTENTS else []
+    listed = noticed if len(noticed) <= MOST_IN_CONTENTS else []
     checks = [check for requirement in requirements for check in requirement.checks]
     extras = {"risks": _risk_matrix(requirements, results.project), "trends": _trends(evidence)}
     extras |= {"changes": _changes(changes, since) if since else [], "departures": _departures(results)}
