@@ -1,11 +1,12 @@
 """A second opinion on a life bound, which shares no arithmetic with the first.
 
-The likelihood is built from SciPy's distributions, and SciPy's optimiser seeks the shortest life among all the models
+The likelihood is written out afresh, and SciPy's optimiser seeks the shortest life among all the models
 that fit well enough. `scipy.stats.fit` would not do: it takes no counts and no stress, and gives no bound.
 """
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 import scipy
@@ -14,14 +15,30 @@ from closeout.stats.life_data import Lives
 from closeout.stats.life_likelihood import Array
 from closeout.stats.numbers import complement
 
-_LOG_LIFE = {"weibull": "gumbel_l", "lognormal": "norm"}
+
+class _Law(NamedTuple):
+    """Of standardised log life. The same functions in scipy.stats take ten times as long."""
+
+    logsf: Callable[[Array], Array]
+    logpdf: Callable[[Array], Array]
+    ppf: Callable[[float], float]
+
+
+_LOG_LIFE = {
+    "weibull": _Law(lambda z: -np.exp(z), lambda z: z - np.exp(z), lambda p: np.log(-np.log1p(-p))),
+    "lognormal": _Law(
+        lambda z: scipy.special.log_ndtr(-z),
+        lambda z: -(z**2 + math.log(math.tau)) / 2,
+        lambda p: scipy.special.ndtri(p),
+    ),
+}
 # How far the log-likelihood at the bound may be from its target.
 _SLACK = 1e-4
 
 
 def life_bound(lives: Lives, distribution: str, accelerated: bool, reliability: float, risk: float) -> float | None:
     """The profile-likelihood bound on life at use, in missions. None where the search does not settle."""
-    law = getattr(scipy.stats, _LOG_LIFE[distribution])
+    law = _LOG_LIFE[distribution]
     logs = np.log(lives.last_seen)
     centre, spread = _centre_and_spread(logs, lives)
     usual, reach = _centre_and_spread(lives.stress, lives)
@@ -39,7 +56,7 @@ def life_bound(lives: Lives, distribution: str, accelerated: bool, reliability: 
         terms[exact] = law.logpdf(after[exact]) + model[0]
         if between.any():
             terms[between] += np.log(-np.expm1(law.logsf(before[between]) - terms[between]))
-        return float(np.nan_to_num(-lives.units @ terms, nan=1e100, posinf=1e100))
+        return total if (total := float(-lives.units @ terms)) < math.inf else 1e100
 
     z = law.ppf(complement(reliability))
 
