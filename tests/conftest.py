@@ -1,3 +1,8 @@
+import os
+
+# Before NumPy loads. With a test on each core, more threads would only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import pytest
 from hypothesis import HealthCheck, settings
 from support import Workspace

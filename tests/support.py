@@ -9,6 +9,7 @@ import textwrap
 from pathlib import Path
 
 import pytest
+import warm_start
 import yaml
 
 import closeout
@@ -29,9 +30,7 @@ def command(*arguments, status=0, program="closeout", env=None, cwd=None):
     scripts = Path(sys.executable).parent
     line = [str(scripts / program), *map(str, arguments)]
     variables = os.environ | {"PATH": f"{scripts}{os.pathsep}{os.environ['PATH']}"} | (env or {})
-    if sys.platform == "linux" and program == "closeout" and env is None and "audit" not in line:
-        import warm_start
-
+    if sys.platform == "linux" and program in warm_start.PROGRAMS and env is None and "audit" not in line:
         done = warm_start.run(line, variables, cwd, timeout=600)
     else:
         done = subprocess.run(line, capture_output=True, encoding="utf-8", env=variables, cwd=cwd, timeout=600)

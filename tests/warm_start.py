@@ -1,25 +1,41 @@
-"""Runs `closeout` in a process of its own, forked from one that has already imported the libraries.
+"""Runs a command in a process of its own, forked from one that has already imported the libraries.
 
 That saves about a second a command. The entry point, arguments, folder, environment and streams are the real ones.
 """
 
+import importlib
 import multiprocessing
 import os
 import subprocess
 import sys
 import tempfile
+from functools import cache
+from multiprocessing import forkserver
 from pathlib import Path
 
-# None of these starts a thread.
-_IMPORTED = ["closeout.cli", "closeout.workflow.session", "scipy.special", "snakemake.cli", "pikepdf", "xlsxwriter"]
-_SERVER = multiprocessing.get_context("forkserver")
-_SERVER.set_forkserver_preload(_IMPORTED)
+PROGRAMS = ("closeout", "snakemake")
+
+
+@cache
+def _server():
+    server, variables = multiprocessing.get_context("forkserver"), dict(os.environ)
+    server.set_forkserver_preload(["warm_imports"])
+    # Python 3.11 hands the server no sys.path.
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [os.getenv("PYTHONPATH"), str(Path(__file__).parent)]))
+    forkserver.ensure_running()
+    _use(variables)
+    return server
+
+
+def _use(variables):
+    os.environ.clear()
+    os.environ.update(variables)
 
 
 def run(arguments, env, cwd, timeout):
     with tempfile.TemporaryDirectory() as folder:
         streams = [Path(folder, name) for name in ("stdout", "stderr")]
-        process = _SERVER.Process(target=_main, args=(arguments, env, cwd or Path.cwd(), streams))
+        process = _server().Process(target=_main, args=(arguments, env, cwd or Path.cwd(), streams))
         process.start()
         process.join(timeout)
         if process.is_alive():
@@ -29,13 +45,10 @@ def run(arguments, env, cwd, timeout):
 
 
 def _main(arguments, env, cwd, streams):
-    from closeout.cli import main
-
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     for number, path in enumerate(streams, 1):
         os.dup2(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND), number)
-    os.environ.clear()
-    os.environ.update(env)
+    _use(env)
     os.chdir(cwd)
     sys.argv[:] = arguments
-    main()
+    importlib.import_module(f"{Path(arguments[0]).name}.cli").main()
