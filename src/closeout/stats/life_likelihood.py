@@ -92,7 +92,7 @@ class Likelihood:
                     break
                 rows = rows[going]
                 tried = theta[rows] + damping[rows, None] * step[going]
-                new = self._of(rows)._derivatives(tried)
+                new = (self._of(rows) if len(rows) < len(theta) else self)._derivatives(tried)
                 better = new[0] >= height[rows] - 1e-13 * np.abs(height[rows])
                 for kept, value in zip((theta, height, gradient, hessian), (tried, *new), strict=True):
                     kept[rows[better]] = value[better]
@@ -111,7 +111,9 @@ class Likelihood:
             return np.minimum((design @ theta[:, :, None])[:, :, 0], 1e150)
 
         def add(design: Array, count: Array, value: Array | float, first: Array, second: Array) -> None:
-            value, first, second = (np.where(count > 0, count * term, 0.0) for term in (value, first, second))
+            value, first, second = count * value, count * first, count * second
+            if not (counted := count > 0).all():
+                value, first, second = (np.where(counted, term, 0.0) for term in (value, first, second))
             height[:] += value.sum(axis=1)
             gradient[:] += (first[:, None, :] @ design)[:, 0]
             hessian[:] += design.swapaxes(1, 2) @ (second[:, :, None] * design)
@@ -120,10 +122,11 @@ class Likelihood:
         add(self.failed, self.failed_count, family.log_density(z), family.score(z), family.bend(z))
         add(self.failed_slope, self.failed_count, np.log(slope), 1 / slope, -1 / slope**2)
 
-        z = at(self.survived)
-        alive = family.log_survival(z)
-        hazard = np.exp(family.log_density(z) - alive)
-        add(self.survived, self.survived_count, alive, -hazard, -hazard * (family.score(z) + hazard))
+        if self.survived_count.size:
+            z = at(self.survived)
+            alive = family.log_survival(z)
+            hazard = np.exp(family.log_density(z) - alive)
+            add(self.survived, self.survived_count, alive, -hazard, -hazard * (family.score(z) + hazard))
 
         if self.between_count.size:
             bounded, after = ~np.isnan(self.after[:, :, 0]), np.nan_to_num(self.after)
