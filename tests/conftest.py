@@ -16,3 +16,9 @@ settings.load_profile("seeded")
 @pytest.fixture
 def project(tmp_path):
     return Workspace(tmp_path / "project")
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since many tests spend a while waiting for a command."""
+    return len(os.sched_getaffinity(0)) + 1 if hasattr(os, "sched_getaffinity") else None
