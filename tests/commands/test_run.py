@@ -79,3 +79,14 @@ def test_a_large_project_has_the_same_results_on_one_core_and_on_two(project):
     project.run("--cores", "2")
     assert project.results() == alone
     assert all(own["checks"][0]["plans"] for own in alone["requirements"])
+
+
+@pytest.mark.parametrize("has_table", [False, True])
+def test_work_done_ahead_on_a_second_core_gives_the_same_results(project, has_table):
+    project.table("t.csv", force=[40, 60])
+    check = {"kind": "measurement", "quantity": "force", "evidence": ["M"]}
+    checks = [check | {"max": n} if has_table else pass_fail("T", reliability=n / 200) for n in range(1, 121)]
+    evidence = [trials("T", 9, 1), {"id": "M", "kind": "measurements", "file": "t.csv"}]
+    project.declare([requirement(f"R{n}", own) for n, own in enumerate(checks)], evidence).run("--cores", 2)
+    assert project.results() == project.assess()
+    assert not has_table or list(project.verdicts().values()) == ["failed"] * 59 + ["verified"] * 61

@@ -1,4 +1,4 @@
-"""Plans and risks, worked out on a second core while the first imports Snakemake and reaches the verdicts.
+"""Work for a second core while the first imports Snakemake: plans and risks, or else the verdicts on small tables.
 
 Nothing depends on this. A rule computes whatever it does not find here, and reports any fault itself.
 """
@@ -10,7 +10,7 @@ import signal
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import IO
 
 from pydantic_core import from_json, to_json
@@ -18,15 +18,18 @@ from pydantic_core import from_json, to_json
 from closeout.assessment import stages
 from closeout.project.shelf import EvidenceShelf
 
-STAGES = ("plans", "risk")
+STAGES = ("plans", "risk", "verdicts")
 # Fewer requirements than this take less time than a new process.
 _FEWEST = 100
+# A file is read, and held, by both processes.
+_SMALL_FILES = 1 << 22
 
 
 class Ahead:
     def __init__(self) -> None:
         self._worker: tuple[int, IO[bytes]] | None = None
         self._found: dict[str, stages.Records] = {}
+        self._stages: Collection[str] = ()
         self._once = threading.Lock()
 
     @contextlib.contextmanager
@@ -34,9 +37,8 @@ class Ahead:
         self, shelf: EvidenceShelf, pending: Mapping[str, Sequence[str]], as_of: datetime.date
     ) -> Iterator[None]:
         """`pending` names the requirements that each stage has still to do."""
-        work = {stage: [name for name in names if _reads_nothing(shelf, name)] for stage, names in pending.items()}
         # Elsewhere, forking is unsafe or impossible.
-        if sys.platform != "linux" or max(map(len, work.values()), default=0) < _FEWEST:
+        if sys.platform != "linux" or not (work := _worthwhile(shelf, pending)):
             yield
             return
         with contextlib.ExitStack() as stack:
@@ -44,13 +46,13 @@ class Ahead:
                 stream = stack.enter_context(tempfile.TemporaryFile())
                 if not (process := os.fork()):
                     _work(shelf, work, as_of, stream)
-                self._worker = process, stream
+                self._worker, self._stages = (process, stream), list(work)
                 stack.callback(self._stop)
             yield
 
     def records(self, stage: str) -> stages.Records:
         """Waits for the worker, if this stage is among its work."""
-        if stage in STAGES:
+        if stage in self._stages:
             with self._once, contextlib.suppress(ChildProcessError):
                 if self._worker:
                     (process, stream), self._worker = self._worker, None
@@ -66,10 +68,19 @@ class Ahead:
                 os.waitpid(worker[0], 0)
 
 
-def _reads_nothing(shelf: EvidenceShelf, requirement: str) -> bool:
-    """A table would be read, and held, twice."""
+def _worthwhile(shelf: EvidenceShelf, pending: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
     project = shelf.project
-    return not any(project.files_of(name) or name in shelf.studies for name in project.evidence_of(requirement))
+    unsimulated = {name for name in project.evidence if name not in shelf.studies}
+    sizes = {name: sum(file.size for file in project.files_of(name)) for name in unsimulated}
+    typed = {name for name, size in sizes.items() if not size}
+    small = unsimulated if sum(sizes.values()) <= _SMALL_FILES else typed
+    for chosen, usable in ((("plans", "risk"), typed), (("verdicts",), small)):
+        work = {
+            stage: [name for name in pending[stage] if usable.issuperset(project.evidence_of(name))] for stage in chosen
+        }
+        if max(map(len, work.values())) >= _FEWEST:
+            return work
+    return {}
 
 
 def _work(shelf: EvidenceShelf, work: Mapping[str, Sequence[str]], as_of: datetime.date, stream: IO[bytes]) -> None:
