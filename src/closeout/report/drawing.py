@@ -59,6 +59,11 @@ class Press:
         # Not until it is needed: Pango starts threads, which a fork would lose.
         return FontConfiguration()
 
+    def warm_up(self) -> None:
+        """Loads the fonts and the style sheets, which takes as long as drawing a few pages."""
+        html = weasyprint.HTML(string="<h1>A</h1><p>B <i>C</i> <code>D</code>", url_fetcher=self._fetcher)
+        html.render(self._fonts, stylesheets=self._stylesheets("A4", "")).write_pdf()
+
     def draw(self, part: Part, fonts: FontKeeper) -> tuple[bytes, Layout]:
         base = self.templates.folders[0].as_uri() + "/"
         try:

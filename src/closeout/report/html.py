@@ -51,7 +51,8 @@ class Templates:
 
     def compile_common(self) -> None:
         """Ahead of need. A fault in one is reported when it is rendered."""
-        for name in ("page", "macros", "cover", "summary", "matrix", "notice", "check", "evidence"):
+        pack = (f"board/{path.stem}" for path in sorted(TEMPLATES.glob("board/*.html")))
+        for name in ("page", "macros", "cover", "summary", "matrix", "notice", "check", "evidence", *pack):
             with suppress(Exception):
                 self._jinja.get_template(f"{name}.html")
 

@@ -6,44 +6,47 @@ import multiprocessing
 import os
 import sys
 import threading
-from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, ProcessPoolExecutor, as_completed
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from closeout.common.errors import NOWHERE, CloseoutError, EnvironmentFailure, Problem, as_failure
 from closeout.report.pages import PageCache, Part
 from closeout.report.pango import require_pango
 
+if TYPE_CHECKING:
+    from closeout.report.drawing import Press
+    from closeout.report.font_use import FontKeeper
+
 # A fork is ready at once. Elsewhere a process loads WeasyPrint afresh, so it should have a few parts to draw.
 _START = multiprocessing.get_start_method(allow_none=True) or ("fork" if sys.platform == "linux" else "spawn")
-_PARTS_PER_PROCESS = 2 if _START == "fork" else 6
+_PARTS_PER_SPAWN = 6
 # The most that Windows can wait for.
 _MOST_PROCESSES = 61
 
 
 @cache
-def _drawer(folder: str, templates: str) -> Callable[[str], None]:
+def _press(folder: str, templates: str) -> tuple["Press", "FontKeeper", PageCache]:
     require_pango()
     from closeout.report.drawing import Press
     from closeout.report.font_use import FontKeeper
 
     pages, press = PageCache(Path(folder)), Press(Path(templates) if templates else None)
-    fonts = FontKeeper(pages)
     press.templates.compile_common()
     # Pages are cyclic garbage. Collecting it seldom, and never looking at the libraries, saves an eighth of the time.
     gc.freeze()
     gc.set_threshold(200_000)
-
-    def draw(line: str) -> None:
-        key, fields = json.loads(line)
-        pages.put(key, *press.draw(Part(**fields), fonts))
-
-    return draw
+    return press, FontKeeper(pages), pages
 
 
 def _draw(folder: str, templates: str, line: str) -> None:
-    _drawer(folder, templates)(line)
+    (press, fonts, pages), (key, fields) = _press(folder, templates), json.loads(line)
+    pages.put(key, *press.draw(Part(**fields), fonts))
+
+
+def _warm_up(folder: str, templates: str) -> None:
+    _press(folder, templates)[0].warm_up()
 
 
 def _end_with_parent() -> None:
@@ -55,21 +58,29 @@ def _end_with_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _work(folder: str, templates: str) -> None:
+def _pool(processes: int) -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(min(processes, _MOST_PROCESSES), multiprocessing.get_context(_START), _end_with_parent)
+
+
+def _work(folder: str, templates: str, cores: int) -> None:
     gc.disable()
-    draw = _drawer(folder, templates)
+    _press(folder, templates)
     gc.enable()
-    cores, how_many = map(int, (sys.stdin.readline() or "0 0").split())
-    lines = [sys.stdin.readline() for _ in range(how_many)]
-    if (processes := min(cores, how_many // _PARTS_PER_PROCESS, _MOST_PROCESSES)) < 2:
+    if pool := _pool(cores) if _START == "fork" and cores > 1 else None:
+        # A fault here comes again when a part is drawn.
+        for _ in range(2):
+            pool.submit(_warm_up, folder, templates)
+    lines = [sys.stdin.readline() for _ in range(int(sys.stdin.readline() or 0))]
+    if not pool and (processes := min(cores, len(lines) // _PARTS_PER_SPAWN)) > 1:
+        pool = _pool(processes)
+    if not pool:
         for line in lines:
-            draw(line)
+            _draw(folder, templates, line)
             print(flush=True)
         return
-    pool = ProcessPoolExecutor(processes, multiprocessing.get_context(_START), _end_with_parent)
     try:
         # The longest first, so that no core is left with one at the end.
-        jobs = [pool.submit(partial(_draw, folder, templates), line) for line in sorted(lines, key=len, reverse=True)]
+        jobs = [pool.submit(_draw, folder, templates, line) for line in sorted(lines, key=len, reverse=True)]
         for job in as_completed(jobs):
             job.result()
             print(flush=True)
@@ -83,7 +94,7 @@ def _work(folder: str, templates: str) -> None:
 if __name__ == "__main__":
     try:
         with as_failure():
-            _work(*sys.argv[1:3])
+            _work(sys.argv[1], sys.argv[2], int(sys.argv[3]))
     except CloseoutError as error:
         for problem in error.problems:
             print(json.dumps([problem.place.file, problem.place.line, problem.cause, problem.remedy]))

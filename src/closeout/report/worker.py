@@ -17,19 +17,11 @@ from closeout.report.pages import PageCache, Part
 class Worker:
     """Starts loading WeasyPrint at once, and can be given its parts, once, when they are known."""
 
-    def __init__(self, folder: Path, templates: Path | None) -> None:
+    def __init__(self, folder: Path, templates: Path | None, cores: int) -> None:
         # A fixed date keeps the time out of embedded fonts, so the same input gives the same bytes.
         environment = os.environ | {"SOURCE_DATE_EPOCH": "946684800"}
-        command = [
-            sys.executable,
-            "-X",
-            "utf8",
-            "-P",
-            "-m",
-            "closeout.report.press_room",
-            str(folder),
-            str(templates or ""),
-        ]
+        command = [sys.executable, "-X", "utf8", "-P", "-m", "closeout.report.press_room"]
+        command += [str(folder), str(templates or ""), str(cores)]
         self._held = ExitStack()
         self._log = self._held.enter_context(tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace"))  # noqa: SIM115
         pipe = subprocess.PIPE
@@ -44,13 +36,13 @@ class Worker:
         with suppress(OSError):
             self._held.close()
 
-    def draw(self, parts: Mapping[str, Part], cores: int, drawn: Callable[[], None]) -> None:
+    def draw(self, parts: Mapping[str, Part], drawn: Callable[[], None]) -> None:
         """Puts each part in the cache under its key, calling `drawn` after each."""
         worker, problems = self._process, []
         assert worker.stdin and worker.stdout
         # If it has stopped, it has said why.
         with suppress(OSError):
-            worker.stdin.write(f"{cores} {len(parts)}\n".encode())
+            worker.stdin.write(f"{len(parts)}\n".encode())
             worker.stdin.writelines(json.dumps([key, vars(part)]).encode() + b"\n" for key, part in parts.items())
             worker.stdin.flush()
         for line in worker.stdout:
@@ -69,5 +61,5 @@ class Worker:
 
 
 def draw_parts(parts: Mapping[str, Part], cache: PageCache, templates: Path | None, drawn: Callable[[], None]) -> None:
-    with Worker(cache.folder, templates) as worker:
-        worker.draw(parts, 1, drawn)
+    with Worker(cache.folder, templates, 1) as worker:
+        worker.draw(parts, drawn)

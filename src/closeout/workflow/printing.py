@@ -23,9 +23,9 @@ class Printing:
         self._drawn: dict[str, Drawn] = {}
 
     @contextmanager
-    def warming_up(self) -> Iterator[None]:
+    def warming_up(self, cores: int) -> Iterator[None]:
         """WeasyPrint loads while the verdicts are being reached."""
-        with self._worker() as worker:
+        with self._worker(cores) as worker:
             self._waiting.append(worker)
             yield
 
@@ -33,8 +33,8 @@ class Printing:
         """A part that lacked a font is drawn again, since the font may have been installed."""
         self._take(parts, lambda drawn: not drawn.layout.undrawn)
         if missing := {key: part for key, part in parts.items() if key not in self._drawn}:
-            with self._waiting.pop() if self._waiting else self._worker() as worker:
-                worker.draw(missing, cores, lambda: self._progress("Drawing pages", len(missing)))
+            with self._waiting.pop() if self._waiting else self._worker(cores) as worker:
+                worker.draw(missing, lambda: self._progress("Drawing pages", len(missing)))
         self._take(parts)
 
     def publish(self, parts: dict[str, Part], title: str) -> str:
@@ -64,8 +64,8 @@ class Printing:
                 self._drawn[key] = drawn
         return self._drawn.keys() >= parts.keys()
 
-    def _worker(self) -> Worker:
-        return Worker(self._pages.folder, self._root / "templates")
+    def _worker(self, cores: int) -> Worker:
+        return Worker(self._pages.folder, self._root / "templates", cores)
 
 
 def by_key(parts: Sequence[Part], look: str) -> dict[str, Part]:

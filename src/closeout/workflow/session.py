@@ -138,7 +138,7 @@ def _run_workflow(build: Build, cores: int, extra_arguments: Sequence[str]) -> N
             if cores > 1:
                 stack.enter_context(build.working_ahead())
                 if PDFS in build.wanted and not build.is_made(PDFS):
-                    stack.enter_context(build.printing.warming_up())
+                    stack.enter_context(build.printing.warming_up(cores))
         from snakemake.cli import args_to_api, parse_args
         from snakemake_interface_common.exceptions import WorkflowError
 
