@@ -37,8 +37,9 @@ class Ahead:
         self, shelf: EvidenceShelf, pending: Mapping[str, Sequence[str]], as_of: datetime.date
     ) -> Iterator[None]:
         """`pending` names the requirements that each stage has still to do."""
+        work = _worthwhile(shelf, pending)
         # Elsewhere, forking is unsafe or impossible.
-        if sys.platform != "linux" or not (work := _worthwhile(shelf, pending)):
+        if sys.platform != "linux" or not work:
             yield
             return
         with contextlib.ExitStack() as stack:
