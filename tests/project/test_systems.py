@@ -64,7 +64,7 @@ def test_a_checkout_with_crlf_has_the_same_fingerprints(tmp_path):
     assert fingerprints(windows) == fingerprints(plain)
 
 
-@pytest.mark.parametrize("word", ["sim\\fly.py", "C:\\work\\evidence\\sim\\fly.py", "/work/evidence/sim/fly.py"])
+@pytest.mark.parametrize("word", ["sim\\fly.py", "C:\\work\\evidence\\sim\\fly.py", "/lab/evidence/sim/fly.py"])
 def test_a_simulator_is_found_by_a_path_of_either_system(project, word):
     project.write("evidence/sim/fly.py", "print()\n")
     parameters = {"x": {"distribution": "normal", "mean": 0, "sd": 1, "known": "never"}}
