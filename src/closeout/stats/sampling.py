@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from closeout.stats.binomial import Tally, classical_upper_bound, most_failures
+from closeout.stats.ranks import mean_ranks
 
 Sampling = Literal["random", "latin_hypercube"]
 
@@ -50,23 +51,17 @@ class Driver(NamedTuple):
 def drivers(inputs: dict[str, np.ndarray], output: np.ndarray) -> list[Driver]:
     """The inputs by influence. Means in bins find an effect that is not monotonic, which a correlation misses."""
     usable = np.isfinite(output)
-    ranks = _ranks(output[usable])
+    ranks = mean_ranks(output[usable])
     if len(ranks) < 20 or not np.ptp(ranks):
         return []
     bins, found = min(50, int(len(ranks) ** 0.5)), []
     by_chance = (bins - 1) / (len(ranks) - 1)
     for name, values in inputs.items():
         known = ~np.isnan(values[usable])
-        own, theirs = _ranks(values[usable][known]), ranks[known]
+        own, theirs = mean_ranks(values[usable][known]), ranks[known]
         if len(own) and np.ptp(own) and np.ptp(theirs):
             where = ((own - 1) * bins // len(ranks)).astype(int)
             means = np.bincount(where, theirs)[where] / np.bincount(where)[where]
             share = max(0.0, (means.var(ddof=1) / ranks.var(ddof=1) - by_chance) / (1 - by_chance))
             found.append(Driver(name, float(share), float(np.corrcoef(own, theirs)[0, 1])))
     return sorted(found, key=lambda driver: (-driver.share, driver.name))
-
-
-def _ranks(values: np.ndarray) -> np.ndarray:
-    """Ties share their mean rank. `scipy.stats` has this too, but is slow to import."""
-    _, where, counts = np.unique(values, return_inverse=True, return_counts=True)
-    return (counts.cumsum() - (counts - 1) / 2)[where]

@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from closeout.stats.ranks import mean_ranks
+
 STRONG = 0.3
 _STANDARD_ERRORS, _MOST_PAIRS, _OUT_OF_ORDER = 3.5, 20_000, 0.02
 
@@ -16,15 +18,9 @@ def strong_correlation(values: np.ndarray) -> float | None:
     before, after = values[:-1:stride], values[1::stride]
     if len(before) <= _STANDARD_ERRORS**2 or before.min() == before.max() or after.min() == after.max():
         return None
-    found = float(np.corrcoef(_ranks(before), _ranks(after))[0, 1])
+    found = float(np.corrcoef(mean_ranks(before), mean_ranks(after))[0, 1])
     is_strong = found > max(STRONG, _STANDARD_ERRORS / math.sqrt(len(before)))
     return found if is_strong and not _is_arranged(np.diff(values / 2)) else None
-
-
-def _ranks(values: np.ndarray) -> np.ndarray:
-    # scipy.stats has this, but is slow to import, and every table of runs comes here.
-    _, where, counts = np.unique(values, return_inverse=True, return_counts=True)
-    return np.asarray((counts.cumsum() - counts / 2)[where])
 
 
 def _is_arranged(steps: np.ndarray) -> bool:
