@@ -188,10 +188,13 @@ class RequirementResult(BaseModel):
         )
 
     @property
+    def cautions(self) -> list[Caution]:
+        """Its own warnings, and then its checks'."""
+        return [*self.warnings, *(caution for check in self.checks for caution in check.warnings)]
+
+    @property
     def codes(self) -> list[Code]:
-        """Of its own warnings and its checks', each once."""
-        cautions = [*self.warnings, *(caution for check in self.checks for caution in check.warnings)]
-        return list(dict.fromkeys(caution.code for caution in cautions))
+        return list(dict.fromkeys(caution.code for caution in self.cautions))
 
 
 class FileRecord(BaseModel):

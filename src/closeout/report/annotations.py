@@ -40,8 +40,7 @@ def of_requirements(
             elif gate == own.closure:
                 why = own.closure_reason
             else:
-                cautions = [*own.warnings, *(caution for check in own.checks for caution in check.warnings)]
-                why = " ".join(dict.fromkeys(caution.message for caution in cautions if caution.code == gate))
+                why = " ".join(dict.fromkeys(caution.message for caution in own.cautions if caution.code == gate))
             yield Annotation(places[own.id], gate, own.id, f"{own.id}: {gate}", why, gate in ("failed", *gates))
 
 

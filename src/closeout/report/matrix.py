@@ -51,10 +51,9 @@ def matrix_rows(requirements: list[RequirementResult]) -> list[Record]:
 
 def _in_place_of_notice(own: RequirementResult) -> Record:
     """What the row must say, since no other page will."""
-    warnings = [*own.warnings, *(warning for check in own.checks for warning in check.warnings)]
     return own.model_dump(include={"summary", "to_close", "signoffs"}) | {
         "checks": [check.model_dump(include={"kind", "verdict", "summary", "facts", "tables"}) for check in own.checks],
-        "warnings": [warning.model_dump() for warning in warnings],
+        "warnings": [warning.model_dump() for warning in own.cautions],
     }
 
 
