@@ -22,9 +22,9 @@ from closeout.common.errors import NOWHERE, InputError, Problem
 from closeout.model.codes import Code
 
 if TYPE_CHECKING:
-    from closeout.project.declared import Project
     from closeout.report.annotations import Annotation
     from closeout.report.overview import Overview
+    from closeout.workflow.build import Build
 
 STANDINGS = ("failed", "open", "stale", "unsigned", "waived", "overdue", "unlinked_failure")
 GATES = (*STANDINGS, *(code.value for code in Code))
@@ -81,7 +81,7 @@ def run(
             if publication in build.wanted and build.is_made(publication):
                 show(f"{label}: {root / 'reports' / name}")
         if wants_annotations:
-            annotations += _annotations(build.project, found, gates)
+            annotations += _annotations(build, found, gates)
         stops = {gate: found.caught[gate] for gate in gates if gate in found.caught}
         for gate, names in stops.items():
             note(f"--fail-on {gate} stops at {display.series(names)}.")
@@ -89,14 +89,12 @@ def run(
             raise typer.Exit(1)
 
 
-def _annotations(project: "Project", found: "Overview", gates: list[str]) -> list["Annotation"]:
+def _annotations(build: "Build", found: "Overview", gates: list[str]) -> list["Annotation"]:
     """Lines come from the declarations as they are now. No result holds one, so moving it changes nothing else."""
-    from closeout.model.results import Results
     from closeout.report.annotations import of_requirements
 
-    results = Results.model_validate_json((project.root / "reports" / "results.json").read_bytes())
-    places = {name: declared.origin.place("id") for name, declared in project.requirements.items()}
-    return list(of_requirements(results, places, found.caught, gates))
+    places = {name: declared.origin.place("id") for name, declared in build.project.requirements.items()}
+    return list(of_requirements(build.published, places, found.caught, gates))
 
 
 def _show_verdicts(found: "Overview") -> None:

@@ -195,7 +195,12 @@ class Build:
         """Of what results.json holds, once it is made."""
         if stored := self.store.read(Store.name("overview", self.key(RESULTS))):
             return Overview(*stored)
-        return overview(Results.model_validate_json((self.project.root / REPORTS / "results.json").read_bytes()))
+        return overview(self.published)
+
+    @cached_property
+    def published(self) -> Results:
+        """What results.json holds. A run with nothing to do has not assembled it."""
+        return Results.model_validate_json((self.project.root / REPORTS / "results.json").read_bytes())
 
     @cached_property
     def changes(self) -> list[Change]:
