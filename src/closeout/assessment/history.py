@@ -117,7 +117,7 @@ def remembered(root: Path, point: Point) -> Point | None:
     if not point.commit:
         return point
     record = Store(root).read(_record(root, point))
-    if not record or record["runs"] not in (None, _stored_runs(root)):
+    if not record or (record["runs"] is not None and record["runs"] != _stored_runs(root)):
         return None
     if record["wanted"] and any(map(Clone(root).has, record["wanted"])):
         return None
