@@ -35,7 +35,6 @@ class Printing:
         if missing := {key: part for key, part in parts.items() if key not in self._drawn}:
             with self._waiting.pop() if self._waiting else self._worker(cores) as worker:
                 worker.draw(missing, lambda: self._progress("Drawing pages", len(missing)))
-        self._take(parts)
 
     def publish(self, parts: dict[str, Part], title: str) -> str:
         """Gives the characters that no font could draw."""
