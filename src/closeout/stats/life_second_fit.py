@@ -17,7 +17,7 @@ from closeout.stats.numbers import complement
 
 
 class _Law(NamedTuple):
-    """Of standardised log life. The same functions in scipy.stats take ten times as long."""
+    """Of standardised log life. scipy.stats has them too, but is slow to import."""
 
     logsf: Callable[[Array], Array]
     logpdf: Callable[[Array], Array]
