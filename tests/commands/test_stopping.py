@@ -11,7 +11,8 @@ import psutil
 import pytest
 from support import Workspace, command, pass_fail, requirement, trials
 
-# It hangs in its third batch, with a child that ignores signals. On one it leaves a blank table, as if all were well.
+# It hangs from its third call, with a child that ignores signals. On one it leaves a blank table, as if all were well.
+# Calls are counted, since Snakemake starts the batches in any order.
 SIMULATOR = """
 import csv, os, signal, subprocess, sys, time
 rows = list(csv.DictReader(open(sys.argv[1])))
@@ -21,7 +22,7 @@ def finish(value):
     open(sys.argv[2], "w").write("run,y\\n" + "".join(f"{row['run']},{value(row)}\\n" for row in rows))
     sys.exit()
 
-if rows[0]["run"] == "21" and "HANG" in os.environ:
+if "HANG" in os.environ and len(open(os.environ["CALLS"]).readlines()) >= 3:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
     child = subprocess.Popen(["sleep", "300"])
@@ -96,13 +97,13 @@ def test_a_stopped_run_keeps_its_finished_batches_and_no_other(project, uninterr
     assert not [*project.reports.glob("*"), *project.root.glob("*.zip")]
     calls = project.root.parent / "calls"
     before, kept = calls.read_text().split(), len(list((project.root / ".closeout/simulated").iterdir()))
-    assert len(set(before)) == len(before) > kept
+    assert len(set(before)) == len(before) > kept > 0
     # On one core, all that came before the hanging batch had finished, and nothing came after it.
-    assert "2" in words or (before[-1], kept) == ("21", len(before) - 1)
+    assert "2" in words or (len(before), kept) == (3, 2)
     calls.unlink()
     project.run(env={"CALLS": str(calls)})
     after = calls.read_text().split()
-    assert "21" in after and len(after) == 4 - kept
+    assert set(before[2:]) <= set(after) and len(after) == 4 - kept
     assert project.results()["requirements"] == uninterrupted
 
 
