@@ -13,6 +13,7 @@ from closeout.bundle.findings import Findings
 from closeout.bundle.results import compare_results
 from closeout.bundle.shown import DASHBOARD_CODES, dashboard_code
 from closeout.campaign.batches import BatchId
+from closeout.common.resources import TEMPLATES
 from closeout.reading.files import DataFile
 from closeout.version import __version__
 
@@ -271,6 +272,15 @@ def test_own_templates_pass_unrendered_and_other_fonts_pass_by_their_text(tmp_pa
     found = audited(altered(failing, {name: lambda _, n=name: member(restyled, n) for name in pdfs}, True))
     assert found.differences == []
     assert ["other fonts" in how for how in found.lesser] == [True]
+
+
+@pytest.mark.parametrize("sheet", ["report.css", "structure.css", "board/pack.css"])
+def test_a_pack_that_any_of_its_style_sheets_restyles_passes(tmp_path, sheet):
+    project = recorded(tmp_path, "fail")
+    project.write(f"templates/{sheet}", (TEMPLATES / sheet).read_text("utf-8") + "h1, h2 { background: black }")
+    found = audited(packed(project))
+    assert found.differences == []
+    assert any("board-pack.pdf" in names for how, names in found.lesser.items() if "own templates" in how)
 
 
 def test_a_correction_explains_a_difference_and_does_not_excuse_it(bundle):

@@ -28,7 +28,7 @@ from closeout.model.results import RequirementResult, Results
 from closeout.report import board, summaries
 from closeout.report.dashboard import dashboard
 from closeout.report.matrix import matrix_workbook
-from closeout.report.pages import Part
+from closeout.report.pages import SHEETS, Part
 from closeout.report.parts import report_parts
 
 # Yields what is wrong with the file at a path.
@@ -44,7 +44,7 @@ _OTHER_FONTS = "their layout differs, as it does with other fonts, so their text
 _NO_BASELINE = "the baseline of --since is not in the bundle, so the list of changes was not recomputed"
 _NO_HISTORY = "the git history is not in the bundle, so the burn-down was not recomputed"
 _BOARD = "board/"
-_SHARED_WITH_THE_PACK = {"page.html", "macros.html", "report.css", "custom.css"}
+_SHARED_WITH_THE_PACK = {"page.html", "macros.html", *SHEETS}
 
 
 class Documents:

@@ -16,7 +16,7 @@ from closeout.report.diagram import diagram_url
 from closeout.report.figures import figure_url
 from closeout.report.font_use import FontKeeper
 from closeout.report.html import Templates
-from closeout.report.pages import Layout, Part
+from closeout.report.pages import SHEETS, Layout, Part
 from closeout.report.undrawn import spelt_out
 
 # Templates link across parts as closeout:link/ANCHOR, and ask for its page number as closeout:page/ANCHOR.
@@ -94,7 +94,7 @@ class Press:
             size = f"@page {{ size: {paper} }} @page wide {{ size: {paper} landscape }}"
             self._sheets[paper, own] = [weasyprint.CSS(string=size)] + [
                 weasyprint.CSS(filename=path, url_fetcher=self._fetcher, font_config=self._fonts)
-                for name in ("report.css", "structure.css", own, "custom.css")
+                for name in (*SHEETS[:-1], own, SHEETS[-1])
                 if (path := self.templates.find(name))
             ]
         return self._sheets[paper, own]

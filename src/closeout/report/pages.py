@@ -10,6 +10,9 @@ from typing import Any, NamedTuple
 
 from closeout.common.writing import write_whole
 
+# Every part is drawn with these. Its own sheet comes before the last, which only a project has.
+SHEETS = ("report.css", "structure.css", "custom.css")
+
 
 @dataclass(frozen=True)
 class Part:
