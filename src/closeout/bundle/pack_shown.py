@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from closeout.bundle.shown import disagreement, squeezed, tallies
+from closeout.bundle.shown import disagreement, over_lines, squeezed, tallies
 from closeout.common import display
 from closeout.model.results import CLOSED, RequirementResult
 from closeout.report.board.cutting import name
@@ -32,7 +32,7 @@ def pack(text: str, requirements: list[RequirementResult], whole: bool, has_reco
         yield from _failed(flat, label, failed_ids(requirements, waived), has_record)
     counts = Counter[str](map(standing, requirements))
     for word, label in _KEY.items():
-        for count in re.findall(rf"^([\d,]+)\n{_over_lines(label)}", text, re.M):
+        for count in re.findall(rf"^([\d,]+)\n{over_lines(label)}", text, re.M):
             yield from disagreement(f"the number {word} on its first page", count, f"{counts[word]:,}")
     if has_failures and "\nnorequirementhasfailed.\n" in text:
         yield "it says that no requirement has failed"
@@ -45,10 +45,6 @@ def room_level(text: str) -> int:
     """How often its lists were shortened to make it fit."""
     said = re.search(r"itslistswereshortened(once|twice)moretofit", text.replace("\n", ""))
     return {"once": 1, "twice": 2}[said[1]] if said else 0
-
-
-def _over_lines(words: str) -> str:
-    return r"\n?".join(map(re.escape, words))
 
 
 def _failed(flat: str, label: str, ids: Sequence[str], required: bool) -> Iterator[str]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from itertools import accumulate
 from typing import Any
 
-from closeout.bundle.shown import disagreement, squeezed, tallies
+from closeout.bundle.shown import disagreement, over_lines, squeezed, tallies
 from closeout.closure.risk_matrix import highest_risk_first
 from closeout.model.results import (
     CLOSED,
@@ -61,7 +61,7 @@ def _heading(name: str) -> re.Pattern[str]:
 
 def _letters(words: str) -> str:
     # Other scripts may be drawn in another order, or by a font that lacks them.
-    return r"\n?".join(map(re.escape, squeezed(words))) if words.isascii() else ""
+    return over_lines(words) if words.isascii() else ""
 
 
 def report(

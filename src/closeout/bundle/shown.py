@@ -45,6 +45,11 @@ def squeezed(text: str) -> str:
     return "".join(visible(text).split()).lower()
 
 
+def over_lines(words: str) -> str:
+    """A pattern for them in squeezed text, wherever its lines break."""
+    return r"\n?".join(map(re.escape, squeezed(words)))
+
+
 def disagreement(subject: str, shown: object, found: object) -> Iterator[str]:
     if shown != found:
         yield f"it shows {subject} as {display.clipped(str(shown), 200) or 'nothing'}, but the evidence gives {found}"
