@@ -10,7 +10,7 @@ from closeout.common.store import Store
 from closeout.project.declared import Project
 from closeout.project.loading import SETTINGS_FILES, declared_so_far, load_project
 from closeout.project.patterns import would_match
-from closeout.project.submodules import may_hold_inputs, named_paths
+from closeout.project.submodules import may_hold_inputs
 from closeout.reading import git
 from closeout.reading.checkouts import Checkout, Clone, Gap
 
@@ -50,7 +50,7 @@ def _fill_gaps(old: Checkout) -> None:
     declared = declared_so_far(old.root)
     if needed := [gap for gap in old.gaps if gap.is_submodule and may_hold_inputs(gap.path, declared)]:
         raise _not_fetched(old, needed)
-    patterns = [own.parts for own in named_paths(declared)]
+    patterns = [own.parts for own in declared.named_paths(declared.root)]
     old.fetch_files(lambda path: any(path.parts == own or would_match(path.parts, own) for own in patterns))
 
 

@@ -1,7 +1,8 @@
 """A project in memory: its declarations, each with where it was written."""
 
 import datetime
-from collections.abc import Hashable
+import os
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -199,6 +200,14 @@ class Project:
         named = {file.name: file for files in self.data_files.get(evidence_id, {}).values() for file in files}
         modules = self.modules[evidence_id].files if with_modules and evidence_id in self.modules else []
         return [*named.values(), *modules]
+
+    def named_paths(self, under: Path) -> Iterator[Path]:
+        """Each path or pattern at which evidence may be looked for, with `under` for the project's folder."""
+        for declared in self.evidence.values():
+            folder, item = (under / declared.origin.file).parent, declared.item
+            paths = [folder / name.replace("\\", "/") for _, name in item.file_names()]
+            paths += [base / word for base in (folder, under) for word in item.possible_file_names()]
+            yield from (Path(os.path.normpath(path)) for path in paths)
 
     def input_files(self) -> list[DataFile]:
         data = [file for name in self.evidence for file in self.files_of(name)]

@@ -26,19 +26,10 @@ def may_hold_inputs(folder: Path, project: Project) -> bool:
     searched = [project.root / name for name in ("requirements", "evidence")]
     links = [path for own in searched for path in (own, *own.rglob("*")) if path.is_symlink()]
     searched += [Path(os.path.realpath(link)) for link in links]
-    steps = (own.parts[: end + 1] for own in named_paths(project) for end in range(len(own.parts)))
+    steps = (own.parts[: end + 1] for own in project.named_paths(project.root) for end in range(len(own.parts)))
     return any(folder.is_relative_to(own) or own.is_relative_to(folder) for own in searched) or any(
         folder.parts == own or would_match(folder.parts, own) for own in steps
     )
-
-
-def named_paths(project: Project) -> Iterator[Path]:
-    """Each path or pattern at which evidence may be looked for."""
-    for declared in project.evidence.values():
-        folder, item = (project.root / declared.origin.file).parent, declared.item
-        paths = [folder / name.replace("\\", "/") for _, name in item.file_names()]
-        paths += [base / word for base in (folder, project.root) for word in item.possible_file_names()]
-        yield from (Path(os.path.normpath(path)) for path in paths)
 
 
 def _empty_submodules(top: Path) -> Iterator[Path]:

@@ -47,13 +47,8 @@ class FirstPass:
         self._workflow.dag.forcefiles |= set(_forced)
         project = declared_so_far(Path.cwd())
         patterns = [Path(folder, "**", "*.y*ml") for folder in ("requirements", "evidence")]
+        patterns += project.named_paths(Path())
         names = {file.name for file in project.input_files()}
-        for declared in project.evidence.values():
-            folder, item = Path(declared.origin.file).parent, declared.item
-            patterns += [Path(os.path.normpath(folder / name.replace("\\", "/"))) for _, name in item.file_names()]
-            patterns += [
-                Path(os.path.normpath(base / word)) for base in (folder, Path()) for word in item.possible_file_names()
-            ]
         names |= {str(path) for own in patterns for path in (own, *own.parents[:-1]) if not set("*?[") & set(str(path))}
         for name in _named_by(rules):
             parts = Path(relative_name(name, os.curdir)).parts
