@@ -95,6 +95,25 @@ def test_a_new_configuration_retires_old_evidence_and_going_back_is_stopped(proj
 
 
 @pytest.mark.parametrize(
+    ("failure", "passed", "verdict"),
+    [
+        ({"configuration": "A", "date": "2026-03-01"}, {}, "verified"),
+        ({"configuration": "A", "date": "2026-04-01"}, {}, "verified"),
+        ({"configuration": "Rev B", "date": "2026-04-02"}, {}, "open"),
+        ({"configuration": "C", "date": "2026-04-02"}, {}, "open"),
+        ({"configuration": "A"}, {"configuration": ["A", "B"], "rationale": "A label changed."}, "open"),
+        ({"configuration": "A"}, {"configuration": ["A", "B"], "rationale": "Staked.", "supersedes": "F"}, "verified"),
+    ],
+)
+def test_a_failure_of_another_configuration_stands_until_a_changed_one_is_tested(project, failure, passed, verdict):
+    passed = {"configuration": "B", "date": "2026-04-01"} | passed
+    evidence = record("F", "fail", article="FM1", **failure), record("P", article="FM1", **passed)
+    check = judged(configured(project, FM1="B"), *evidence)
+    assert check["verdict"] == verdict
+    assert set(codes(check)) == {"other_configuration", *["superseded_failure"] * (verdict == "verified")}
+
+
+@pytest.mark.parametrize(
     ("earlier", "cause"),
     [
         (trials("E", 20, 3), "statistical count"),

@@ -10,6 +10,7 @@ from closeout.evidence.shared.base import Shelf, Summary
 from closeout.evidence.shared.entries import Entry
 from closeout.model.codes import Code
 from closeout.project.scoping import NarrowedShelf, Scope, Why, only
+from closeout.reading.tables import folded
 
 _UNSETTLED = {
     Why.FUTURE: (Code.FUTURE_DATED, "Correct its date, or wait for that day."),
@@ -26,7 +27,7 @@ def reason(entry: Entry, why: Why) -> str:
         Why.NO_ARTICLE: f"is of '{entry.article}', which is no declared article"
         if entry.article
         else "names no article",
-        Why.OTHER_CONFIGURATION: f"is of configuration {display.series(entry.configurations)}, which has been replaced",
+        Why.OTHER_CONFIGURATION: f"is of configuration {display.series(entry.configurations)}, and not the current one",
         Why.NO_CONFIGURATION: f"does not say which configuration of {entry.article} it is of",
         Why.SUPERSEDED: "was superseded",
     }[why]
@@ -50,8 +51,23 @@ def guards_for(check: Check, shelf: Shelf, scope: Scope) -> Iterator[Guard]:
                 )
         elif why in _UNSETTLED and _failure(check, shelf, entry):
             yield Guard(code, f"{said}, and it shows a failure.", remedy, Effect.HOLDS_OPEN)
+        elif why is Why.OTHER_CONFIGURATION and (failure := _failure(check, shelf, entry)):
+            if any(_answers(own, entry) for own in scope.counted):
+                yield Guard(code, f"{said}, so it is not counted.", remedy)
+                yield Guard(Code.SUPERSEDED_FAILURE, f"{failure} Its configuration was changed, and tested again.")
+            else:
+                unanswered = f"{said}. It shows a failure, and no changed configuration has been tested since."
+                remedy = "Test the current configuration, or correct the one that is recorded."
+                yield Guard(code, unanswered, remedy, Effect.HOLDS_OPEN)
         elif why not in (Why.OTHER_ARTICLE, Why.OTHER_STAGE):
             yield Guard(code, f"{said}, so it is not counted.", remedy)
+
+
+def _answers(result: Entry, failure: Entry) -> bool:
+    """Names of configurations have no order. A failure after the result may be of a newer one, or a mistyped one."""
+    is_earlier = result.day and failure.day and result.day < failure.day
+    is_carried_over = not set(map(folded, failure.configurations)).isdisjoint(map(folded, result.configurations))
+    return not is_earlier and (not is_carried_over or bool(result.supersedes))
 
 
 def _failure(check: Check, shelf: Shelf, entry: Entry) -> str:
