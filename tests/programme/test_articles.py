@@ -70,6 +70,22 @@ def test_a_table_is_judged_and_signed_by_its_articles_rows(project):
     assert closure("FM1,2.61,101") == "stale"
 
 
+@pytest.mark.parametrize(
+    ("row", "more", "listed"),
+    [
+        ("FM3,2.7", [], ["E (FM3) against R"]),
+        ("FM3,2.6", [], []),
+        ("FM3,2.7", [MASS | {"articles": ["FM3"], "max": "2.8 kg"}], []),
+    ],
+)
+def test_readings_that_break_a_limit_are_listed_if_no_check_names_their_article(project, row, more, listed):
+    configured(project, FM1="", FM2="", FM3="").write("evidence/m.csv", f"serial,mass (kg)\nFM1,2.6\nFM2,2.6\n{row}")
+    found = project.declare([requirement("R", [MASS | BOTH, *more])], [TABLE]).assess()
+    own = found["requirements"][0]
+    assert (own["verdict"], found["unlinked_failures"]) == ("verified", listed)
+    assert codes(own["checks"][0]) == ["no_article"] * len(listed)
+
+
 def test_a_reweighing_replaces_only_its_own_articles_rows(project):
     project.write("evidence/m.csv", "serial,mass (kg)\nFM1,2.6\nFM2,2.7\n")
     project.judge(MASS | BOTH, TABLE)

@@ -56,8 +56,10 @@ class Judging:
         if unused := list(self._not_counted()):
             account.fact("Not counted", display.series(unused, 6))
         standing = dict.fromkeys(guard for own in (worst, *judged) for guard in own.outcome.guards)
+        strays = setting_aside.failures_of_other_articles(self.check, self.shelf, self._of_unchecked_articles())
         record = in_use(worst.outcome.figures, self.check.measure).model_dump()
-        record |= told(account, [*standing, *guards.high_risk(worst.outcome.figures.allowed_risk)])
+        record |= told(account, [*standing, *strays.values(), *guards.high_risk(worst.outcome.figures.allowed_risk)])
+        record["failures_passed_over"] = list(strays)
         record |= {"verdict": worst.outcome.verdict, "summary": summary, "to_close": to_close}
         record["margin_text"] = account.margin
         record["articles"] = {own.scope.article: own.outcome.verdict for own in judged if own.scope.article}
@@ -123,6 +125,17 @@ class Judging:
         """Each with its most telling reason."""
         pairs = (pair for scope in self._scopes for pair in scope.set_aside if pair[0].key not in self._counted)
         return dict(sorted(pairs, key=lambda pair: pair[1].value))
+
+    def _of_unchecked_articles(self) -> Iterator[Entry]:
+        """What would count, but for being of a declared article that none of the requirement's checks judges."""
+        project = self.shelf.project
+        alike = [own for own in project.linked_checks(self.requirement) if own.kind == self.check.kind]
+        if "evidence" in self.check.takes and all(own.articles for own in alike):
+            checked = {folded(name) for own in alike for name in own.articles}
+            others = [name for name in project.settings.articles if folded(name) not in checked]
+            check = self.check.model_copy(update={"articles": others})
+            for scope in scopes(self.shelf, check, self._entries, self.as_of) if others else ():
+                yield from scope.counted
 
     def _not_counted(self) -> Iterator[str]:
         return (f"{entry.name}, which {setting_aside.reason(entry, why)}" for entry, why in self._never_counted.items())

@@ -1,6 +1,6 @@
 """What a notice says of evidence that is linked and not counted. None of it may hide a failure."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from closeout.checks import KINDS
 from closeout.checks.shared.base import Check
@@ -61,6 +61,17 @@ def guards_for(check: Check, shelf: Shelf, scope: Scope) -> Iterator[Guard]:
                 yield Guard(code, unanswered, remedy, Effect.HOLDS_OPEN)
         elif why not in (Why.OTHER_ARTICLE, Why.OTHER_STAGE):
             yield Guard(code, f"{said}, so it is not counted.", remedy)
+
+
+def failures_of_other_articles(check: Check, shelf: Shelf, entries: Iterable[Entry]) -> dict[str, Guard]:
+    """By name, those that break this check, and that only a check can show to be failures."""
+    guards = {}
+    for entry in entries:
+        is_comparable = not (entry.result or shelf.summary(entry.item, Summary).holdings.failures)
+        if is_comparable and (failure := _failure(check, shelf, entry)):
+            reason = f"{failure} It is not counted, since no check of this requirement is of {entry.article}."
+            guards[entry.name] = Guard(Code.NO_ARTICLE, reason, f"Add {entry.article} to 'articles'.")
+    return guards
 
 
 def _answers(result: Entry, failure: Entry) -> bool:

@@ -20,4 +20,11 @@ def unlinked_failures(requirements: Sequence[RequirementResult], evidence: Seque
             found.append(item.id)
         else:
             found += [name if item.kind == "log" else f"{name} in {item.id}" for name in named if name not in seen]
-    return found
+    passed_over = [
+        f"{name} against {own.id}"
+        for own in requirements
+        for check in own.checks
+        for name in check.failures_passed_over
+        if name not in found
+    ]
+    return found + list(dict.fromkeys(passed_over))

@@ -130,6 +130,8 @@ class CheckResult(Shown):
     # For a table of which it uses only some rows, a hash of those.
     rests_on: dict[str, str] = {}
     failures_seen: list[str] = []
+    # Evidence that breaks this check, of an article that the requirement does not name.
+    failures_passed_over: list[str] = []
     # By evidence and column.
     values_judged: dict[str, dict[str, Sketch]] = {}
     plans: list[Any] = []
