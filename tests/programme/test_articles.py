@@ -98,7 +98,9 @@ def test_a_reweighing_replaces_only_its_own_articles_rows(project):
 
 def test_a_new_configuration_retires_old_evidence_and_going_back_is_stopped(project):
     old, new = record("A", article="FM1", configuration="A"), record("B", "fail", article="FM1", configuration="B")
-    assert judged(configured(project, FM1="B"), old)["verdict"] == "open"
+    retired = judged(configured(project, FM1="B"), old)
+    assert retired["verdict"] == "open"
+    assert retired["summary"] == "There is no record yet. A is of configuration A, and not the current one."
     assert judged(project, record("A", article="FM1"))["verdict"] == "open"
     assert judged(project, old, new)["verdict"] == "failed"
     before = project.assess()

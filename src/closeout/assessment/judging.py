@@ -50,7 +50,7 @@ class Judging:
         kind, judged = KINDS[self.check.kind], self._judged
         worst = min(judged, key=_Judged.rank)
         account = kind.tell(worst.scope.check, worst.outcome)
-        summary, to_close = _with_guards(account, worst.outcome)
+        summary, to_close = _with_guards(account, worst)
         if self.check.articles:
             summary, to_close = self._by_article(account, worst, summary)
         if unused := list(self._not_counted()):
@@ -106,7 +106,7 @@ class Judging:
         rows = []
         for own in self._judged:
             said = account if own is worst else KINDS[self.check.kind].tell(own.scope.check, own.outcome)
-            finding, to_close = _with_guards(said, own.outcome)
+            finding, to_close = _with_guards(said, own)
             rows.append([own.scope.article, own.outcome.verdict, display.clipped(finding, 220)])
             if own.outcome.verdict != "verified":
                 steps.setdefault(to_close, []).append(own.scope.article)
@@ -181,12 +181,14 @@ class Judging:
             yield from (entry.name for entry, why in own.scope.set_aside if why in _RETIRED)
 
 
-def _with_guards(account: Account, outcome: Outcome[Shown]) -> tuple[str, str]:
+def _with_guards(account: Account, judged: _Judged) -> tuple[str, str]:
     """The summary and what would close the check, once its guards have had their say."""
+    outcome = judged.outcome
     if voiding := _of_effect(outcome, Effect.VOIDS):
         return voiding[0].reason, " ".join(dict.fromkeys(guard.remedy for guard in voiding))
     holding = _of_effect(outcome, Effect.HOLDS_OPEN) if outcome.verdict == "open" else []
     held = [f"It is held open. {holding[0].reason}"] if outcome.by_rule != outcome.verdict else []
+    held = held or setting_aside.why_nothing_counts(judged.scope)
     steps = dict.fromkeys([account.to_close, *(guard.remedy for guard in holding)])
     return " ".join([account.summary, *held]), " ".join(filter(None, steps))
 

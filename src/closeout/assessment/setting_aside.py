@@ -12,6 +12,7 @@ from closeout.model.codes import Code
 from closeout.project.scoping import NarrowedShelf, Scope, Why, only
 from closeout.reading.tables import folded
 
+_OF_OTHERS = (Why.OTHER_ARTICLE, Why.OTHER_STAGE)
 _UNSETTLED = {
     Why.FUTURE: (Code.FUTURE_DATED, "Correct its date, or wait for that day."),
     Why.NO_ARTICLE: (Code.NO_ARTICLE, "Give it one of the project's articles."),
@@ -33,13 +34,19 @@ def reason(entry: Entry, why: Why) -> str:
     }[why]
 
 
+def why_nothing_counts(scope: Scope) -> list[str]:
+    """A sentence, where there was evidence that might have. A reader would otherwise think that none was taken."""
+    lost = [] if scope.counted else [pair for pair in scope.set_aside if pair[1] not in _OF_OTHERS]
+    return [f"{entry.name} {reason(entry, why)}." for entry, why in lost[-1:]]
+
+
 def guards_for(check: Check, shelf: Shelf, scope: Scope) -> Iterator[Guard]:
     """`check` and `shelf` are as they were before anything was set aside."""
     for entry, why in scope.set_aside:
         said = f"{entry.name} {reason(entry, why)}"
         code, remedy = _UNSETTLED.get(why, (Code.OTHER_CONFIGURATION, "Test again, or say why it still applies."))
         if entry.item not in check.evidence or "evidence" not in check.takes:
-            code = Code.NO_ARTICLE if why in (Why.OTHER_ARTICLE, Why.OTHER_STAGE) else code
+            code = Code.NO_ARTICLE if why in _OF_OTHERS else code
             remedy = "Name other evidence for this input."
             yield Guard(code, f"{said}, and this analysis cannot do without it.", remedy, Effect.VOIDS)
         elif why is Why.SUPERSEDED:
@@ -59,7 +66,7 @@ def guards_for(check: Check, shelf: Shelf, scope: Scope) -> Iterator[Guard]:
                 unanswered = f"{said}. It shows a failure, and no changed configuration has been tested since."
                 remedy = "Test the current configuration, or correct the one that is recorded."
                 yield Guard(code, unanswered, remedy, Effect.HOLDS_OPEN)
-        elif why not in (Why.OTHER_ARTICLE, Why.OTHER_STAGE):
+        elif why not in _OF_OTHERS:
             yield Guard(code, f"{said}, so it is not counted.", remedy)
 
 

@@ -19,7 +19,7 @@ def tell(_: Measurement, outcome: Conformity) -> Account:
     account.cover(parameter="the stated uncertainty of measurement" if check.risk and figures.risk is not None else "")
     if worst is None or figures.estimate is None:
         account.summary = f"There is no reading{f' of {name}' * bool(name)} yet."
-        account.to_close = "Take the measurement, and record it as 'measurements' evidence."
+        account.to_close = "Take the measurement, and record its readings."
         return account
     label = "Mean" if check.statistic == "mean" else "Worst reading" if figures.readings > 1 else "Reading"
     account.fact(label, _value(check, worst))

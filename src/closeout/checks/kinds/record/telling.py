@@ -39,7 +39,7 @@ def _finding(check: RecordCheck, outcome: RecordOutcome) -> tuple[str, str]:
     if outcome.failed:
         return f"{display.series(outcome.failed, 3)} failed.", "Correct the cause, and record it again."
     if not (outcome.records or outcome.suites):
-        return "There is no record yet.", "Record its result: in a log, or as 'record' or 'junit' evidence."
+        return "There is no record yet.", "Record its result, in a log or as an item of evidence."
     if outcome.gaps:
         faults = (f"{display.series(names, 3)} {_GAPS[gap][0]}".strip() for gap, names in outcome.gaps.items())
         remedies = {gap: _GAPS[gap][1] for gap in outcome.gaps}
