@@ -48,6 +48,7 @@ def test_a_row_counts_only_for_the_check_that_it_fits(project):
         (FAILURE + "B,test,Pass,2026-04-01,TR-3,TR-2,", "it has no rationale"),
         (FAILURE + "B,test,Pass,2026-01-01,TR-3,TR-2,Staked.", "that is dated 2026-03-09"),
         (FAILURE + "B,test,Pass,2026-04-01,TR-3,TR-9,Staked.", "no earlier result 'TR-9'"),
+        (FAILURE + "A,test,Pass,2026-04-01,TR-3,TR-2,Staked.", "'TR-2' is a result of B, so this cannot supersede it"),
         ("B,test,Fail,,X,Y,So.\nB,test,Fail,,Y,X,So.", "supersede each other"),
     ],
 )

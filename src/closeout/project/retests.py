@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 
+from closeout.common import display
 from closeout.common.errors import InputError, Problem, suggest
 from closeout.evidence.shared.base import Summary
 from closeout.evidence.shared.entries import Entry
@@ -24,10 +25,13 @@ def link_retests(shelf: EvidenceShelf, entries: Sequence[Entry]) -> Iterator[Pro
     for retest in retests:
         for name in retest.supersedes:
             earlier = [project.entry(name)] if name in project.evidence else _rows_meant(retest, rows[name])
-            if not earlier:
-                remedy = suggest(
-                    name, [*project.evidence, *rows], "Give the id or the reference of the earlier result."
-                )
+            if not earlier and (others := [row for row in rows[name] if row.key != retest.key]):
+                theirs = display.series(dict.fromkeys(own for row in others for own in row.verifies))
+                remedy = f"Name an earlier result of {display.series(retest.verifies)}."
+                yield Problem(retest.place, f"'{name}' is a result of {theirs}, so this cannot supersede it", remedy)
+            elif not earlier:
+                known = [own for own in (*project.evidence, *rows) if own != name]
+                remedy = suggest(name, known, "Give the id or the reference of the earlier result.")
                 yield Problem(retest.place, f"there is no earlier result '{name}' to supersede", remedy)
             for old in earlier:
                 if fault := _fault(shelf, retest, old):
