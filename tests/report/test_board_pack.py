@@ -140,6 +140,16 @@ def test_a_moved_tag_is_not_left_stale(project):
     assert later in dashboard.read_text("utf-8")
 
 
+def test_the_stale_counts_agree_and_a_waiver_says_why_it_falls_short(project):
+    declare(project).command("sign", "PWR-1", "STR-2", "--by", "Signer", "--role", "Lead")
+    declare(project, **{"PWR-1": "fail"}).edit("requirements/r.yaml", "STR-2 shall work.", "STR-2 shall rest.")
+    bundle = bundled(project)
+    first, *rest = pages(project.root / PACK)
+    assert "2 stale, 4 unsigned. The bar counts 2 of the stale as failed or open." in first
+    assert "It does not close the requirement, since a sign-off is stale." in " ".join(rest)
+    assert audit(DataFile.at(bundle, bundle.name)).differences == []
+
+
 def test_an_empty_project_is_not_called_ready(project):
     assert f"Board pack: {project.root / PACK}" in project.command("run").stdout
     assert "No requirement is declared, so there is nothing to review." in pages(project.root / PACK)[0]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from closeout.common import display
 from closeout.model.codes import Code
-from closeout.model.results import CheckResult, EvidenceResult, RequirementResult, Results, WaiverResult
+from closeout.model.results import CLOSED, CheckResult, EvidenceResult, RequirementResult, Results, WaiverResult
 from closeout.report.board.cutting import MOST, Listing, Some, clipped, listing, name, names, some
 from closeout.report.board.lines import Line, line
 
@@ -74,8 +74,11 @@ def _terms(own: RequirementResult, waiver: WaiverResult) -> str:
         state = f"Expired on {waiver.expires}. "
     elif own.verdict == "verified":
         state = "No longer needed. "
+    elif own.closure in CLOSED:
+        state = ""
     else:
-        state = "" if own.closure == "waived" else "It does not close the requirement. "
+        why = clipped(display.series(own.blockers), 110) or "a sign-off is stale"
+        state = f"It does not close the requirement, since {why}. "
     return f"{state}{name(waiver.reference)}, granted{articles} by {name(waiver.authority)} {until}: {waiver.reason}"
 
 

@@ -122,7 +122,7 @@ def _cause(task: Task, by_id: Mapping[str, RequirementResult], has_failed: bool,
     return Cause(
         requirements=some(task.requirements, 3),
         verdict=verdict,
-        title=clipped((first.title or first.text) if is_alone else task.activity, 68),
+        title=clipped((first.title or first.text) if is_alone else _shared(task), 68),
         why=clipped(lead(why if is_alone or not first.checks else f"{name(first.id)}: {why}", 230), 260),
         to_close=clipped(task.to_close, 220),
         holds_up=some(task.holds_up),
@@ -131,6 +131,10 @@ def _cause(task: Task, by_id: Mapping[str, RequirementResult], has_failed: bool,
         overdue=task.overdue,
         can_wait=can_wait,
     )
+
+
+def _shared(task: Task) -> str:
+    return task.activity and f"One activity: {task.activity.replace('review_of_design', 'review of design')}"
 
 
 def _owners(requirements: Sequence[RequirementResult]) -> list[Owner]:
