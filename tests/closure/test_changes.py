@@ -76,3 +76,24 @@ def test_diff_in_a_subfolder_leaves_the_work_tree_alone(project):
     inner.command("run", "--since", "HEAD")
     assert "Regressed verified → open" in pdf_text(inner.reports / "verification-report.pdf")
     assert "## Changes" in (inner.reports / "verification-summary.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("check", "first", "second", "is_listed"),
+    [
+        ({"kind": "record"}, {"result": "fail"}, {"result": "fail"}, True),
+        ({"kind": "record"}, {"result": "fail"}, {"result": "pass"}, False),
+        ({"kind": "measurement", "max": "2 kg"}, {"value": "2.1 kg"}, {"value": "2.9 kg"}, True),
+        ({"kind": "measurement", "max": "2 kg"}, {"value": "2.1 kg"}, {"value": "1.9 kg"}, False),
+    ],
+)
+def test_a_shortfall_that_grows_under_its_waiver_is_listed(project, check, first, second, is_listed):
+    def assessed(*items):
+        kind = {"kind": "record" if "result" in first else "measurements", "verifies": "A"}
+        evidence = [kind | {"id": f"E{at}"} | own for at, own in enumerate(items)]
+        return project.declare([requirement("A", check)], evidence).assess()
+
+    waiver = {"requirement": "A", "authority": "Board", "reference": "RFW-1", "reason": "It is slight."}
+    project.write("evidence/w.yaml", {"waivers": [waiver]})
+    changes = compare(assessed(first), assessed(first, second))
+    assert ("waiver covers more" in {change.what for change in changes}) == is_listed

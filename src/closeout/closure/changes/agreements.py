@@ -34,6 +34,9 @@ def is_signed_anew(old: RequirementResult, new: RequirementResult, roles: Sequen
 
 def agreement_changes(old: RequirementResult, new: RequirementResult) -> Iterator[tuple[str, str]]:
     yield from _waivers(old.waivers, new.waivers)
+    if old.closure == new.closure == "waived" and old.waivers == new.waivers != [] and _is_worse(old, new):
+        references = display.series(own.reference for own in new.waivers if not own.expired)
+        yield "waiver covers more", f"the shortfall has grown, and {references} is as it was. {new.summary}"
     before, after = ({fault.id: fault for fault in own.nonconformances} for own in (old, new))
     for name, fault in (before | after).items():
         if name not in after:
@@ -48,6 +51,18 @@ def agreement_changes(old: RequirementResult, new: RequirementResult) -> Iterato
     ]:
         closes = old.closure not in CLOSED and new.closure == "signed"
         yield LOOSENED if closes else "sign-off withdrawn", f"the stale sign-off of {display.series(gone)} was deleted"
+
+
+def _is_worse(old: RequirementResult, new: RequirementResult) -> bool:
+    def shortfall(own: RequirementResult) -> tuple[float, ...]:
+        failed = [check for check in own.checks if check.verdict == "failed"]
+        return (
+            sum(list(check.articles.values()).count("failed") or 1 for check in failed),
+            sum(len(check.failures_seen) for check in failed),
+            -sum(check.margin or 0 for check in failed),
+        )
+
+    return any(now > was for was, now in zip(shortfall(old), shortfall(new), strict=True))
 
 
 def _identity(signoff: SignoffResult) -> tuple[str, ...]:

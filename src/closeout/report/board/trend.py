@@ -52,7 +52,9 @@ def changes(found: Sequence[Change], since: str, past: Sequence[Mapping[str, Any
     def row(change: Change) -> dict[str, Any]:
         return change._replace(id=name(change.id), what=name(change.what), detail=clipped(change.detail, 170))._asdict()
 
-    worst_first = sorted(found, key=lambda change: (not change.regressed, change.what != "verdict"))
+    worst_first = sorted(
+        found, key=lambda change: (not change.regressed, change.what not in ("verdict", "waiver covers more"))
+    )
     # A board knows its last meeting by name.
     reviews = [own["label"] for own in past if since == f"commit {own['commit'][:12]}"]
     label = f"{clipped(reviews[-1], 20)}, {since}" if reviews else name(since)
