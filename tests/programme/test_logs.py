@@ -4,6 +4,7 @@ import datetime
 import random
 
 import pytest
+import xlsxwriter
 from support import by_id, codes, requirement
 
 from closeout.assessment.signing import sign
@@ -90,3 +91,20 @@ def test_a_junit_property_draws_only_its_own_case(project):
     assert [own["requirements"][0]["verdict"] for own in (before, after)] == ["failed", "verified"]
     assert (before["unlinked_failures"], after["unlinked_failures"]) == ([], ["v.shuts in J"])
     assert stopped(before, project) == {"B"}
+
+
+def test_a_sheet_of_results_that_no_log_reads_warns(project):
+    project.declare([requirement("B", TEST)], [first := LOG | {"file": "log.xlsx", "sheet": "March"}])
+    sheets = {"March": ["B,test,Pass"], "April": ["B,test,Fail"], "May": []}
+    with xlsxwriter.Workbook(project.root / "evidence/log.xlsx") as book:
+        book.add_worksheet("Notes").write_column(0, 0, ["Requirement", "Fill in a row for each."])
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for at, row in enumerate([HEAD.strip(), *rows]):
+                sheet.write_row(at, 0, row.split(","))
+    (warning,) = standing(project)["B"]["checks"][0]["warnings"]
+    assert (warning["code"], "Sheet 'April' of evidence/log.xlsx" in warning["message"]) == ("rows_skipped", True)
+    for more, verdict, said in (({}, "failed", []), ({"excluded": "A rehearsal."}, "verified", ["evidence_excluded"])):
+        project.declare([requirement("B", TEST)], [first, first | {"id": "LOG2", "sheet": "April"} | more])
+        check = standing(project)["B"]["checks"][0]
+        assert (check["verdict"], codes(check)) == (verdict, said)

@@ -141,6 +141,9 @@ def _check_result(
         lists["warnings"].append(
             Caution(code=Code.EVIDENCE_EXCLUDED, message=f"{name} is not counted: {project.excluded[name]}")
         )
+    for file, sheet in (own for name in check.evidence for own in project.unread_sheets.get(name, ())):
+        message = f"Sheet '{sheet}' of {file} has a log's columns, and is not read. Declare a log for it too."
+        lists["warnings"].append(Caution(code=Code.ROWS_SKIPPED, message=message))
     return KINDS[check.kind].result(
         declared=declared,
         kind=check.kind,

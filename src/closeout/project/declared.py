@@ -97,6 +97,8 @@ class Project:
     drawn: dict[tuple[str, int], list[Entry]] = field(default_factory=dict)
     retests: dict[tuple[str, Hashable], list[Entry]] = field(default_factory=dict)
     extended: dict[str, list[Check]] = field(default_factory=dict)
+    # For each log, the sheets of results that no item reads, each with its file's name.
+    unread_sheets: dict[str, list[tuple[str, str]]] = field(default_factory=dict)
     _entries: dict[str, Entry] = field(default_factory=dict)
 
     def entry(self, evidence_id: str) -> Entry:

@@ -44,6 +44,8 @@ class Summary:
     cautions: list[results.Caution] = field(default_factory=list)
     # The rows counted, by the content they were counted from, so that none is counted twice.
     counted: Mapping[str, frozenset[int]] = field(default_factory=dict)
+    # The sheets of its workbooks that look as if they held more of it, each with its file's name.
+    alike_sheets: list[tuple[str, str]] = field(default_factory=list)
 
     def sketch(self, column: str) -> Sketch | None:
         """What the gate remembers of a column that a check judges."""

@@ -49,6 +49,8 @@ class Grid:
     # In a file of arrays: each column's full name, and why each other array is no column.
     origins: Sequence[str] = ()
     left_out: Mapping[str, str] = field(default_factory=dict)
+    # In a workbook: the other sheets that could have been this table.
+    alike_sheets: Callable[[], list[str]] = list
 
     def __post_init__(self) -> None:
         self.names = self.header.names

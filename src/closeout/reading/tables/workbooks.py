@@ -37,6 +37,7 @@ def workbook_grid(file: DataFile, data: bytes, layout: Layout, hints: Collection
     rows = [Row(row.line, [" "]) if row.cells == [""] else row for row in sheet.rows if row.line not in spare]
     others = f" of {len(sheets)}" if len(sheets) > 1 else ""
     grid = Grid(file, f"{form}, sheet '{name}'{others}", layout, header, lambda: rows, hides_errors=hides_errors)
+    grid.alike_sheets = lambda: _alike(name, sheets, layout, hints)
     if (looks.fonts or looks.uncalculated) and not isinstance(hints, Guesses):
         _refuse_doubts(grid, hints)
     return grid
@@ -69,6 +70,18 @@ def _header(rows: list[Row], layout: Layout, hints: Collection[str]) -> Header:
     return find_header(rows[first : first + HEAD_ROWS + (layout.header_row or 0)], layout, hints)
 
 
+def _alike(chosen: str, sheets: dict[str, Sheet], layout: Layout, hints: Collection[str]) -> list[str]:
+    """The other sheets that have rows under the same sought columns."""
+    headers = {name: _header(sheet.rows, layout, hints) for name, sheet in sheets.items()}
+    return [
+        name
+        for name, header in headers.items()
+        if name != chosen
+        and 0 < headers[chosen].hints_found <= header.hints_found
+        and any(row.filled and row.line > header.ends for row in sheets[name].rows)
+    ]
+
+
 def _chosen(file: DataFile, sheets: dict[str, list[Row]], layout: Layout, hints: Collection[str]) -> str:
     headers = {name: _header(rows, layout, hints) for name, rows in sheets.items()}
     if layout.sheet:
@@ -83,7 +96,7 @@ def _chosen(file: DataFile, sheets: dict[str, list[Row]], layout: Layout, hints:
             ] or names
     if len(names) != 1:
         cause = f"the data could be on {display.series(names)}" if names else "the workbook is empty"
-        raise file.error(cause, "Name its 'sheet'.")
+        raise file.error(cause, "Name its 'sheet'. Each sheet that should count needs an item of evidence.")
     return names[0]
 
 
