@@ -14,6 +14,7 @@ from closeout.closure.agreement import Agreement, Agreements
 from closeout.closure.causes import causes
 from closeout.closure.fingerprints import Fingerprints
 from closeout.closure.rollup import standing
+from closeout.closure.stated_limits import limits_left_behind
 from closeout.closure.unlinked import unlinked_failures
 from closeout.common.hashing import digest
 from closeout.evidence import evidence_result
@@ -82,6 +83,7 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
         agreed = agreed_so_far[name] = agreements.of(
             name, own.verdict, checks, {child: agreed_so_far[child] for child in children}
         )
+        warnings = [*own.warnings, *limits_left_behind(item.text, checks), *agreed.warnings]
         due = project.due_days.get(name)
         requirements[name] = RequirementResult(
             **item.model_dump(exclude={"verify"}),
@@ -89,7 +91,7 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
             risk_matrix=risk_matrix.place(bands, item.consequence, failing, item.likelihood)
             if item.consequence
             else None,
-            **own._asdict() | agreed._asdict() | {"warnings": own.warnings + agreed.warnings},
+            **own._asdict() | agreed._asdict() | {"warnings": warnings},
             fingerprint=fingerprints.requirements[name],
             due_date=due and due.isoformat(),
             overdue=bool(due and due < as_of and agreed.closure not in CLOSED),
