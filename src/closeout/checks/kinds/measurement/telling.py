@@ -24,8 +24,8 @@ def tell(_: Measurement, outcome: Conformity) -> Account:
     label = "Mean" if check.statistic == "mean" else "Worst reading" if figures.readings > 1 else "Reading"
     account.fact(label, _value(check, worst))
     if worst.group and figures.readings > 1:
-        article = worst.group.articles[worst.row] if worst.group.articles else ""
-        account.fact("Taken from", ", ".join(filter(None, (article, worst.group.place(worst.row)))))
+        occasion = str(worst.group.occasions[worst.row]) if worst.group.occasions else ""
+        account.fact("Taken from", ", ".join(filter(None, (occasion, worst.group.place(worst.row)))))
     account.margin_and_risk(figures, check.unit)
     gaps = [] if outcome.by_rule == "failed" else [_gap(gap, outcome, worst) for gap in outcome.gaps]
     sentences = [_reading(outcome, worst, name, account.margin), _risk(outcome), *(reason for reason, _ in gaps)]

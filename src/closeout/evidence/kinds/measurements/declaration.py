@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
@@ -9,7 +10,7 @@ from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 from closeout.common import display
 from closeout.common.errors import Invalid, at_key, suggest
 from closeout.evidence.kinds.measurements.forms import Long, Stated, Station, Typed, Wide
-from closeout.evidence.kinds.measurements.summary import Form, Measured, MeasurementFigures
+from closeout.evidence.kinds.measurements.summary import Form, Measured, MeasurementFigures, Occasion
 from closeout.evidence.shared import columns
 from closeout.evidence.shared.base import Source, TableEvidence, how_read
 from closeout.evidence.shared.columns import InColumn, TextOrColumn, in_column
@@ -18,6 +19,7 @@ from closeout.model.easing import Eases
 from closeout.model.units import Quantity, parse_quantity
 from closeout.model.values import Name, Null, accepts
 from closeout.reading.openhtf import read_record
+from closeout.reading.tables import Table
 from closeout.reading.tables.cells import has_no_value
 from closeout.reading.tables.header import key
 
@@ -127,20 +129,25 @@ class Measurements(TableEvidence):
         for name, column in named.items():
             with at_key(name):
                 table.position(column)
-        articles = columns.names(table, named["article"]) if "article" in named else None
+        occasions = self._occasions(table)
         if "value" not in named:
             spare = [own.column for budget in self.uncertainty.values() for own in budget if own.column]
             with at_key("uncertainty"):
-                wide = Wide(table, stated, articles, [*named.values(), *spare])
+                wide = Wide(table, stated, occasions, [*named.values(), *spare])
                 text = f"{display.count(len(table), 'row')} of {display.series(wide.quantities, 4)}"
             return self._summary(wide, len(table), text, sheets=wide.sheets, unit_of=wide.unit_of, **how_read(table))
         names = table.texts(named["quantity"]) if "quantity" in named else str(self.quantity)
         if isinstance(names, list) and "" in names:
             raise table.error(names.index(""), f"this row has no '{named['quantity']}'", "Say what was measured.")
         units = table.texts(named["unit"]) if "unit" in named else None
-        long = Long(table, stated, articles, names, units, named["value"])
+        long = Long(table, stated, occasions, names, units, named["value"])
         text = f"{display.count(len(table), 'reading')} of {display.series(long.quantities, 4)}".removesuffix(" of ")
         return self._summary(long, len(table), text, **how_read(table))
+
+    def _occasions(self, table: Table) -> list[Occasion] | None:
+        if not isinstance(self.article, InColumn):
+            return None
+        return list(map(cache(Occasion), columns.names(table, self.article.column)))
 
     def _summary(self, form: Form, rows: int, text: str, **more: Any) -> Measured:
         spare = (own.column for budget in self.uncertainty.values() for own in budget if own.column)
@@ -150,5 +157,10 @@ class Measurements(TableEvidence):
                 raise Invalid(f"there is no quantity '{name}'", suggest(name, form.quantities), field, name)
         figures = MeasurementFigures(rows=rows, quantities=[name for name in form.quantities[:_MOST_NAMED] if name])
         return Measured(
-            id=self.id, text=text, figures=figures, form=form, articles=list(dict.fromkeys(form.articles or ())), **more
+            id=self.id,
+            text=text,
+            figures=figures,
+            form=form,
+            occasions=list(dict.fromkeys(form.occasions or ())),
+            **more,
         )

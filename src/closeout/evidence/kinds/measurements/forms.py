@@ -2,14 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from closeout.common.errors import Invalid, at_key
-from closeout.evidence.kinds.measurements.summary import Readings
+from closeout.evidence.kinds.measurements.summary import Occasion, Readings
 from closeout.evidence.shared import columns
 from closeout.evidence.shared.uncertainty import EVERY_QUANTITY, Component, Uncertainty, combined
 from closeout.model.units import Quantity, same_unit
@@ -65,7 +65,7 @@ class Typed:
     # None for one that is still to be taken.
     values: Sequence[Quantity | None]
     stated: Stated
-    articles: None = None
+    occasions: None = None
 
     @property
     def quantities(self) -> list[str]:
@@ -91,7 +91,7 @@ class Wide:
 
     table: Table
     stated: Stated
-    articles: list[str] | None
+    occasions: list[Occasion] | None
     # Columns that hold no quantity.
     reserved: Sequence[str]
 
@@ -107,17 +107,20 @@ class Wide:
     def readings(self, quantity: str) -> list[Readings]:
         values, unit = self.table.numbers(quantity), self.unit_of(self.table, quantity)
         uncertainty = self.stated.uncertainty(quantity, values, unit, self.table)
-        return [Readings(quantity, unit, values, uncertainty, _places(self.table), self.articles)]
+        return [Readings(quantity, unit, values, uncertainty, _places(self.table), self.occasions)]
 
-    def sheets(self) -> Iterator[tuple[str, Table]]:
+    def sheets(self, only: Collection[Hashable] | None = None) -> Iterator[tuple[str, Table]]:
+        """A run may last past midnight, so only its article sets it apart."""
         start = 0
         for part in self.table.parts:
             table, name = replace(self.table, parts=[part]), part.grid.file.name
-            if self.articles is None:
+            if self.occasions is None:
                 yield name, table
             else:
-                own = self.articles[start : start + len(table)]
-                yield from ((f"{article} in {name}", table.only(rows)) for article, rows in _grouped(own).items())
+                own = self.occasions[start : start + len(table)]
+                for article, rows in _grouped([occasion.article for occasion in own]).items():
+                    if kept := [row for row in rows if only is None or own[row] in only]:
+                        yield f"{article} in {name}" if article else name, table.only(kept)
             start += len(table)
 
 
@@ -127,7 +130,7 @@ class Long:
 
     table: Table
     stated: Stated
-    articles: list[str] | None
+    occasions: list[Occasion] | None
     # For each row, or one for all.
     names: list[str] | str
     units: list[str] | None
@@ -154,7 +157,7 @@ class Long:
             values = self.table.numbers(self.value_column)
             unit = self.stated.unit_of(quantity, bracketed_unit(quantity) or self.table.unit(self.value_column))
             uncertainty = self.stated.uncertainty(quantity, values, unit, self.table)
-            return [Readings(quantity, unit, values, uncertainty, _places(self.table), self.articles)]
+            return [Readings(quantity, unit, values, uncertainty, _places(self.table), self.occasions)]
         rows, headed = self._rows[quantity], self.table.unit(self.value_column)
         written = [(self.units and self.units[row]) or bracketed_unit(self._names[row]) or headed for row in rows]
         groups = []
@@ -164,9 +167,9 @@ class Long:
             if not unit and any(written):
                 columns.require(table, np.isnan(values), f"this reading of {quantity} has no unit", "Fill it in.")
                 unit = next(filter(None, written))
-            articles = None if self.articles is None else [self.articles[rows[at]] for at in some]
+            occasions = None if self.occasions is None else [self.occasions[rows[at]] for at in some]
             uncertainty = self.stated.uncertainty(quantity, values, unit, table)
-            groups.append(Readings(quantity, unit, values, uncertainty, _places(table), articles))
+            groups.append(Readings(quantity, unit, values, uncertainty, _places(table), occasions))
         return groups
 
 
@@ -178,8 +181,8 @@ class Station:
     stated: Stated
 
     @property
-    def articles(self) -> list[str]:
-        return [record.article for record in self.records]
+    def occasions(self) -> list[Occasion]:
+        return [Occasion(record.article) for record in self.records]
 
     @cached_property
     def quantities(self) -> list[str]:
@@ -199,9 +202,10 @@ class Station:
         groups = []
         for written, rows in _grouped([usual if unit is None else unit for _, unit, _ in taken]).items():
             values, unit = np.array([taken[row][2] for row in rows]), self.stated.unit_of(quantity, written)
-            files, articles = [taken[row][0].file.name for row in rows], [taken[row][0].article for row in rows]
+            files = [taken[row][0].file.name for row in rows]
+            occasions = [Occasion(taken[row][0].article) for row in rows]
             uncertainty = self.stated.uncertainty(quantity, values, unit)
-            groups.append(Readings(quantity, unit, values, uncertainty, files.__getitem__, articles))
+            groups.append(Readings(quantity, unit, values, uncertainty, files.__getitem__, occasions))
         return groups
 
     @cached_property

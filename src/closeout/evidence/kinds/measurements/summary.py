@@ -1,10 +1,11 @@
 """What a check sees of measurements, whatever form they came in."""
 
+import datetime
 import hashlib
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
-from typing import Protocol
+from functools import lru_cache, partial
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -20,6 +21,28 @@ from closeout.reading.tables import Table
 from closeout.reading.tables.header import key
 
 
+class Occasion(NamedTuple):
+    """Which hardware a row is of, and when. Whatever is blank is as the item says."""
+
+    article: str = ""
+    configurations: tuple[str, ...] = ()
+    day: datetime.date | None = None
+
+    def __str__(self) -> str:
+        built = self.configurations and f"configuration {display.series(self.configurations)}"
+        return ", ".join(map(str, filter(None, [self.article, built, self.day])))
+
+    def entry(self, whole: Entry) -> Entry:
+        return whole._replace(
+            name=f"{whole.item} ({self})".removesuffix(" ()"),
+            part=self,
+            verifies=(),
+            article=self.article or whole.article,
+            configurations=self.configurations or whole.configurations,
+            day=self.day or whole.day,
+        )
+
+
 @dataclass(frozen=True)
 class Readings:
     """Of one quantity, in one unit. A blank, TBD or untaken one is NaN, and is never dropped."""
@@ -30,8 +53,8 @@ class Readings:
     uncertainty: Uncertainty
     # Where a reading was written, as in 'evidence/pins.csv:12'.
     place: Callable[[int], str]
-    # For each reading, or None where the item's own `article` holds for all.
-    articles: Sequence[str] | None = None
+    # For each reading, or None where the item's own keys hold for all.
+    occasions: Sequence[Occasion] | None = None
 
     def only(self, rows: Sequence[int]) -> "Readings":
         own, at = self.uncertainty, np.array(rows, int)
@@ -40,7 +63,7 @@ class Readings:
             values=self.values[at],
             uncertainty=own._replace(standard=own.standard[at], dof=own.dof[at]),
             place=lambda index: self.place(rows[index]),
-            articles=None if self.articles is None else [self.articles[row] for row in rows],
+            occasions=None if self.occasions is None else [self.occasions[row] for row in rows],
         )
 
 
@@ -51,7 +74,7 @@ class Form(Protocol):
     def quantities(self) -> list[str]: ...
 
     @property
-    def articles(self) -> Sequence[str] | None:
+    def occasions(self) -> Sequence[Occasion] | None:
         """Of each row or record, where they are named."""
 
     def readings(self, quantity: str) -> list[Readings]:
@@ -59,9 +82,13 @@ class Form(Protocol):
 
 
 @dataclass(frozen=True)
-class _OfArticles:
+class _Narrowed:
     form: Form
-    articles: Sequence[str]
+    kept: Collection[Hashable]
+
+    @property
+    def occasions(self) -> list[Occasion]:
+        return [own for own in self.form.occasions or () if own in self.kept]
 
     @property
     def quantities(self) -> list[str]:
@@ -69,7 +96,7 @@ class _OfArticles:
 
     def readings(self, quantity: str) -> list[Readings]:
         groups = (
-            own.only([at for at, name in enumerate(own.articles or ()) if name in self.articles])
+            own.only([at for at, occasion in enumerate(own.occasions or ()) if occasion in self.kept])
             for own in self.form.readings(quantity)
         )
         return [own for own in groups if len(own.values)]
@@ -84,9 +111,10 @@ class MeasurementFigures(Figures):
 class Measured(Summary):
     form: Form
     # Where its rows name them.
-    articles: Sequence[str] = ()
+    occasions: Sequence[Occasion] = ()
     # Where there is a column for each quantity: a table for each file and article, by its name.
-    sheets: Callable[[], Iterator[tuple[str, Table]]] | None = None
+    # `only` keeps the rows of some occasions.
+    sheets: Callable[..., Iterator[tuple[str, Table]]] | None = None
     # Takes one of those tables and a column.
     unit_of: Callable[[Table, str], str] = Table.unit
     _found: dict[str, list[Readings]] = field(default_factory=dict, init=False, compare=False)
@@ -98,17 +126,16 @@ class Measured(Summary):
         return self._found[quantity or ""]
 
     def entries(self, whole: Entry, columns: Collection[str] = ()) -> list[Entry]:
-        """One for each article that has readings of these quantities."""
-        articles: Iterable[str] = self.articles
-        if self.articles and columns and not self.sheets:
+        """One for each occasion that has readings of these quantities."""
+        occasions: Iterable[Occasion] = self.occasions
+        if self.occasions and columns and not self.sheets:
             groups = (own for column in columns for own in self.readings(column))
-            articles = dict.fromkeys(name for own in groups for name in own.articles or ())
-        return [whole._replace(name=f"{self.id} ({name})", part=name, article=name, verifies=()) for name in articles]
+            occasions = dict.fromkeys(occasion for own in groups for occasion in own.occasions or ())
+        return [own.entry(whole) for own in occasions]
 
     def narrowed(self, parts: Collection[Hashable]) -> "Measured":
-        every, starts = self.sheets, tuple(f"{name} in " for name in parts)
-        sheets = every and (lambda: ((label, table) for label, table in every() if label.startswith(starts)))
-        return replace(self, form=_OfArticles(self.form, list(map(str, parts))), sheets=sheets)
+        kept = frozenset(parts)
+        return replace(self, form=_Narrowed(self.form, kept), sheets=self.sheets and partial(self.sheets, only=kept))
 
     def content(self, columns: Collection[str]) -> str:
         hashed = hashlib.sha256()
@@ -123,8 +150,8 @@ class Measured(Summary):
             for own in sorted(groups, key=lambda own: own.unit):
                 arrays = [own.values, *(_once(array) for array in own.uncertainty[:2])]
                 order = slice(None) if self.sheets else np.lexsort(np.broadcast_arrays(*arrays))
-                articles = own.articles and (own.articles if self.sheets else np.array(own.articles)[order].tolist())
-                hashed.update(digest(_key(column), own.unit, articles).encode())
+                labels = own.occasions and np.array(list(map(_label, own.occasions)))[order].tolist()
+                hashed.update(digest(_key(column), own.unit, labels).encode())
                 for array in arrays:
                     ordered = array[order] if len(array) > 1 else array
                     finite = ordered if np.isfinite(ordered).all() else np.nan_to_num(ordered, nan=-1.5e308)
@@ -156,4 +183,4 @@ def _once(array: np.ndarray) -> np.ndarray:
     return array[:1] if array.strides == (0,) or np.array_equal(array[1:], array[:-1], equal_nan=True) else array
 
 
-_key = lru_cache(maxsize=1 << 16)(key)
+_key, _label = lru_cache(maxsize=1 << 16)(key), lru_cache(maxsize=1 << 16)(Occasion.__str__)
