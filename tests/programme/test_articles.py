@@ -96,6 +96,72 @@ def test_a_reweighing_replaces_only_its_own_articles_rows(project):
     assert (check["verdict"], codes(check), is_stopped(before, project)) == ("verified", ["superseded_failure"], False)
 
 
+DATED = TABLE | {"date": {"column": "Date"}}
+BUILT = DATED | {"configuration": {"column": "Config"}}
+REWEIGHED = {"id": "E2", "kind": "measurements", "value": "2.65 kg", "article": "FM1", "date": "2026-04-01"}
+REWEIGHED |= {"supersedes": "E", "rationale": "Ballast removed."}
+
+
+def weighed(project, *rows, long=False):
+    """The keys that a table with a row for each reading needs."""
+    lines = ["serial,Config,Date,mass (kg),what", *(f"{row},mass" for row in rows)]
+    project.write("evidence/m.csv", "\n".join(lines))
+    return {"value": {"column": "mass"}, "quantity": {"column": "what"}} if long else {}
+
+
+@pytest.mark.parametrize("long", [False, True])
+@pytest.mark.parametrize(
+    ("rows", "verdict"),
+    [
+        (["FM1,A,2026-03-01,2.7", "FM1,B,2026-04-01,2.6"], "verified"),
+        (["FM1,A,2026-03-01,2.6"], "open"),
+        (["FM1,B,2026-03-01,2.7", "FM1,B,2026-04-01,2.6"], "failed"),
+        (["FM1,B,2026-03-01,2.6", "FM1,C,2026-04-01,2.7"], "open"),
+        (["FM1,B,2026-03-01,2.6", "FM1,,,2.7"], "open"),
+        (["FM1,B,2091-03-01,2.6"], "open"),
+    ],
+)
+def test_each_reading_counts_by_its_own_configuration_and_date(project, rows, verdict, long):
+    form = weighed(configured(project, FM1="B"), *rows, long=long)
+    assert project.judge(MASS | {"articles": ["FM1"]}, BUILT | form)["verdict"] == verdict
+
+
+@pytest.mark.parametrize(("second", "verdict"), [("2026-04-01", "verified"), ("2026-04-02", "failed")])
+def test_a_retest_replaces_no_later_reading(project, second, verdict):
+    weighed(project, "FM1,A,2026-03-01,2.7", f"FM1,A,{second},2.8")
+    assert project.judge(MASS, DATED, REWEIGHED)["verdict"] == verdict
+    assert "Give it date: {column: Date}" in project.refusal(MASS, TABLE, REWEIGHED)
+    assert "Date the retest" in project.refusal(MASS, DATED, REWEIGHED | {"date": ""})
+
+
+def test_a_column_of_other_configurations_that_is_not_named_warns(project):
+    for built, said in (("b", []), ("A", ["other_configuration"])):
+        weighed(configured(project, FM1="B"), f"FM1,{built},2026-03-01,2.6")
+        assert codes(project.judge(MASS, TABLE | {"configuration": "B"})) == said
+    weighed(project, 'FM1,"A, B",2026-03-01,2.6')
+    assert "m.csv:2: a reading for several configurations needs a rationale" in project.refusal(MASS, BUILT)
+
+
+def test_a_bad_reading_may_be_answered_by_a_change_and_not_put_down_to_one(project):
+    def after(built, *rows):
+        weighed(configured(project, FM1=built), *rows, f"FM1,{built},2026-04-01,2.6")
+        return project.judge(MASS, BUILT)["verdict"], is_stopped(before, project)
+
+    weighed(configured(project, FM1="B"), "FM1,B,2026-03-01,2.7")
+    project.judge(MASS, BUILT)
+    before = project.assess()
+    assert after("C", "FM1,B,2026-03-01,2.7") == ("verified", False)
+    assert after("B", "FM1,A,2026-03-01,2.7") == ("verified", True)
+
+
+def test_a_cached_run_follows_the_day_of_a_reading(project):
+    weighed(project, "FM1,A,2026-06-01,2.6")
+    project.judge(MASS, DATED)
+    for day, verdict in (("2026-05-31", "open"), ("2026-06-01", "verified")):
+        project.run("--as-of", day)
+        assert project.verdicts() == {"R": verdict}
+
+
 def test_a_new_configuration_retires_old_evidence_and_going_back_is_stopped(project):
     old, new = record("A", article="FM1", configuration="A"), record("B", "fail", article="FM1", configuration="B")
     retired = judged(configured(project, FM1="B"), old)

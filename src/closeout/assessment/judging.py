@@ -155,8 +155,8 @@ class Judging:
         columns: dict[str, list[str]] = {}
         for name, column in self.check.columns_judged(self.shelf):
             columns.setdefault(name, self.check.column_names()).append(column)
-            if sketch := self.shelf.summary(name, Summary).sketch(column):
-                sketches.setdefault(name, {})[column] = sketch.model_dump()
+            for label, sketch in self.shelf.summary(name, Summary).sketches(column).items():
+                sketches.setdefault(name, {})[label] = sketch.model_dump()
         articles = set(map(folded, self.check.articles))
         named = NarrowedShelf(
             self.shelf, [entry for entry in self._entries if entry.verifies and entry.part is not None]

@@ -112,7 +112,9 @@ class Project:
         return next((own for known, own in self.settings.articles.items() if folded(known) == folded(name)), None)
 
     def next_date(self, as_of: datetime.date) -> str:
-        """The first day after this one on which some evidence starts to count."""
+        """The first day after this one on which some evidence may start to count."""
+        if any(own.item.dates_its_rows() for own in self.evidence.values()):
+            return str(as_of + datetime.timedelta(1))
         dated = [self.entry(name) for name, own in self.evidence.items() if own.item.date]
         return str(min((own.day for own in (*dated, *self.parts) if own.day and own.day > as_of), default=""))
 

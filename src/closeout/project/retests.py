@@ -70,8 +70,16 @@ def _fault(shelf: EvidenceShelf, retest: Entry, old: Entry) -> tuple[str, str] |
         remedy = "Add the new results beside the old. If the design has changed, give its article a new configuration."
         return "failures cannot be taken out of a statistical count", remedy
     by_row = old.part is None and earlier.kind not in _PASS_OR_FAIL and summary.entries(old)
-    if not by_row and folded(retest.article) != folded(old.article):
+    if (old.article or not by_row) and folded(retest.article) != folded(old.article):
         return f"that is of {old.article or 'no named article'}", "A retest must be of the same article."
+    if summary.unread_dates:
+        remedy = f"Give it date: {{column: {summary.unread_dates}}}, so that no later reading is replaced."
+        return f"its column '{summary.unread_dates}' is not read as its dates", remedy
+    # Dated rows are compared one by one, when they are judged.
+    if later.dates_its_rows():
+        return None
+    if earlier.dates_its_rows() and not retest.day:
+        return "its rows are dated", "Date the retest as YYYY-MM-DD. It replaces no later row."
     if (old.day or (old.part is None and earlier.date)) and not (old.day and retest.day and retest.day >= old.day):
         dated = f"that is dated {old.day or earlier.date}"
         return dated, "Date both as YYYY-MM-DD. A retest can be no earlier than what it replaces."

@@ -127,12 +127,19 @@ def _why_not(project: Project, check: Check, article: str, entry: Entry, as_of: 
 def _retest(
     project: Project, entry: Entry, entries: Sequence[Entry], whys: dict[tuple[str, Hashable], Why | None]
 ) -> Entry | None:
-    """A retest replaces a result only once it counts itself, and has a result."""
+    """A retest replaces a result only once it counts itself, and has a result. It replaces none that came after it."""
     declared = [*project.retests.get(entry.key, ())]
     declared += project.retests.get((entry.item, None), ()) if entry.part is not None else ()
     for retest in declared:
         for own in entries:
             is_it = own.key == retest.key or (retest.part is None and own.item == retest.item)
-            if is_it and not whys[own.key] and own.result != "pending" and folded(own.article) == folded(entry.article):
+            is_in_time = not entry.day or (own.day is not None and own.day >= entry.day)
+            if (
+                is_it
+                and is_in_time
+                and not whys[own.key]
+                and own.result != "pending"
+                and folded(own.article) == folded(entry.article)
+            ):
                 return own
     return None

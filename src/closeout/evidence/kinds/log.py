@@ -1,7 +1,5 @@
 """`log`: a table with a row for each result, which names the requirement that it is for."""
 
-import datetime
-import re
 from collections import Counter
 from collections.abc import Collection, Hashable, Iterable
 from dataclasses import dataclass, replace
@@ -35,13 +33,12 @@ _HEADINGS = {
     "method": ("method", "verification method"),
     "article": ("article", "serial", "serial number", "s/n", "unit"),
     "stage": ("stage",),
-    "configuration": ("configuration", "config"),
-    "date": ("date", "test date"),
+    "configuration": columns.CONFIGURATION,
+    "date": columns.DATE,
     "reference": ("reference", "report", "ref"),
     "supersedes": ("supersedes",),
     "rationale": ("rationale",),
 }
-_PENDING = ["", "pending", "open", "planned", "not run", "not started", "in progress", "tbd", "tbc", "-"]
 
 
 class LogFigures(Figures):
@@ -166,10 +163,14 @@ class Log(TableEvidence):
                 if isinstance(cell, Struck | Uncalculated):
                     raise table.error(at, f"the cell in column '{name}' {cell.cause}", cell.remedy)
         words, whole = self.result or Words(column=found["result"]), self.entry()
-        lists = {"pass": words.passing or PASSES, "fail": words.failing or FAILS, "pending": words.pending + _PENDING}
+        lists = {
+            "pass": words.passing or PASSES,
+            "fail": words.failing or FAILS,
+            "pending": words.pending + columns.PENDING,
+        }
         results = columns.meanings(table, found["result"], lists, may_merge=True)
         cells = {role: table.texts(found[role]) if role in found else [""] * len(table) for role in _HEADINGS}
-        days = _days(table, found["date"], cells["date"]) if "date" in found else {}
+        days = columns.days(table, found["date"]) if "date" in found else {}
         methods = {text: method_named(text) for text in set(cells["method"])}
         for at, result in enumerate(results):
             own, place = {role: column[at] for role, column in cells.items()}, table.place(at)
@@ -183,26 +184,17 @@ class Log(TableEvidence):
                 own["id"] or f"{own['reference'] or self.id} ({place})",
                 at,
                 place,
-                _listed(own["requirement"]),
+                columns.listed(own["requirement"]),
                 methods[own["method"]] or whole.method,
                 own["article"] or whole.article,
                 own["stage"] or whole.stage,
-                _listed(own["configuration"]) or whole.configurations,
+                columns.listed(own["configuration"]) or whole.configurations,
                 days.get(at, whole.day),
                 own["reference"],
-                _listed(own["supersedes"]),
+                columns.listed(own["supersedes"]),
                 own["rationale"],
                 result,
             )
-
-
-def _days(table: Table, column: str, texts: list[str]) -> dict[int, datetime.date]:
-    dated = [at for at, text in enumerate(texts) if text.casefold() not in _PENDING]
-    return {at: moment.date() for at, moment in zip(dated, table.only(dated).moments(column), strict=True)}
-
-
-def _listed(text: str) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(filter(None, map(str.strip, re.split(r"[,;\n]", text)))))
 
 
 def _identity(row: Entry) -> str:

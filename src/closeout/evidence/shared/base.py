@@ -46,10 +46,16 @@ class Summary:
     counted: Mapping[str, frozenset[int]] = field(default_factory=dict)
     # The sheets of its workbooks that look as if they held more of it, each with its file's name.
     alike_sheets: list[tuple[str, str]] = field(default_factory=list)
+    # The heading of a column that seems to date its rows, where nothing else does.
+    unread_dates: str = ""
 
     def sketch(self, column: str) -> Sketch | None:
         """What the gate remembers of a column that a check judges."""
         return None
+
+    def sketches(self, column: str) -> dict[str, Sketch]:
+        """That, and any for a share of its rows from which none may move."""
+        return {column: sketch} if (sketch := self.sketch(column)) else {}
 
     def entries(self, whole: Entry, columns: Collection[str] = ()) -> list[Entry]:
         """Its parts, where each has its own article or names its own requirement."""
@@ -140,6 +146,10 @@ class Evidence(Declaration):
 
     def names_requirements(self, files: list[DataFile]) -> bool:
         """Whether its files may say which requirements their rows are for, and so must be read to link it."""
+        return False
+
+    def dates_its_rows(self) -> bool:
+        """Whether its parts have dates that are known only once it is read for a check."""
         return False
 
     def may_hold(self, quantity: str) -> bool:

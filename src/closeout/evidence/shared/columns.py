@@ -1,5 +1,7 @@
 """The ways in which evidence names the columns of its table."""
 
+import datetime
+import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Annotated, Any, ClassVar
 
@@ -14,6 +16,9 @@ from closeout.reading.tables import Table, comparable, folded
 from closeout.reading.tables.cells import FRACTION, FormatUnit, Merged
 
 _YES, _NO = ["yes", "y", "true", "1"], ["no", "n", "false", "0"]
+PENDING = ["", "pending", "open", "planned", "not run", "not started", "in progress", "tbd", "tbc", "-"]
+# The usual headings.
+DATE, CONFIGURATION = ("date", "test date"), ("configuration", "config")
 
 
 class Column(Shorthand):
@@ -78,6 +83,17 @@ def names(table: Table, column: str) -> list[str]:
         raise table.error(texts.index(""), f"this row has no '{column}'", "Name the system that it belongs to.")
     spelling = {comparable(text): text for text in sorted(set(texts), reverse=True)}
     return [spelling[comparable(text)] for text in texts]
+
+
+def days(table: Table, column: str) -> dict[int, datetime.date]:
+    """By row, for those that have one."""
+    dated = [at for at, text in enumerate(table.texts(column)) if text.casefold() not in PENDING]
+    return {at: moment.date() for at, moment in zip(dated, table.only(dated).moments(column), strict=True)}
+
+
+def listed(text: str) -> tuple[str, ...]:
+    """The names in one cell."""
+    return tuple(dict.fromkeys(filter(None, map(str.strip, re.split(r"[,;\n]", text)))))
 
 
 def conditions(table: Table, column: str) -> np.ndarray:

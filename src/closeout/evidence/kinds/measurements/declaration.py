@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import cache
+from itertools import repeat
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
@@ -15,11 +16,13 @@ from closeout.evidence.shared import columns
 from closeout.evidence.shared.base import Source, TableEvidence, how_read
 from closeout.evidence.shared.columns import InColumn, TextOrColumn, in_column
 from closeout.evidence.shared.uncertainty import EVERY_QUANTITY, Budgets
+from closeout.model.codes import Code
 from closeout.model.easing import Eases
+from closeout.model.results import Caution
 from closeout.model.units import Quantity, parse_quantity
 from closeout.model.values import Name, Null, accepts
 from closeout.reading.openhtf import read_record
-from closeout.reading.tables import Table
+from closeout.reading.tables import Table, folded
 from closeout.reading.tables.cells import has_no_value
 from closeout.reading.tables.header import key
 
@@ -62,6 +65,7 @@ class Measurements(TableEvidence):
     units: dict[str, Name] = Field({}, description="The unit of each quantity, where the file does not give it.")
     uncertainty: Budgets = Field({}, description="A standard uncertainty or a budget, for all or for each quantity.")
     article: TextOrColumn = Field("", description="The unit that was measured, or {column: NAME}.")  # type: ignore[assignment]
+    named: dict[Literal["date", "configuration"], InColumn] = Field({}, description="Filled from date: {column: NAME}.")
 
     publishes: ClassVar = MeasurementFigures
     spellings: ClassVar = {"values": "value", "reading": "value", "readings": "value"}
@@ -71,6 +75,17 @@ class Measurements(TableEvidence):
     def _blank_is_pending(cls, data: Any) -> Any:
         is_blank = isinstance(data, dict) and type(data.get("value")) is Null and not data.get("file")
         return data | {"value": "TBD"} if is_blank else data
+
+    @model_validator(mode="before")
+    @classmethod
+    def _columns_apart(cls, data: Any) -> Any:
+        """Any evidence may give a date or a configuration for the whole of it. Here either may name a column."""
+        named = {}
+        for name in ("date", "configuration") if isinstance(data, dict) else ():
+            if isinstance(data.get(name), dict):
+                with at_key(name):
+                    named[name] = in_column(data[name])
+        return {name: own for name, own in data.items() if name not in named} | {"named": named} if named else data
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -90,7 +105,10 @@ class Measurements(TableEvidence):
 
     def _column_keys(self) -> Iterator[tuple[str, str]]:
         keys = {"value": self.value, "quantity": self.quantity, "unit": self.unit, "article": self.article}
-        return ((name, own.column) for name, own in keys.items() if isinstance(own, InColumn))
+        return ((name, own.column) for name, own in (*keys.items(), *self.named.items()) if isinstance(own, InColumn))
+
+    def dates_its_rows(self) -> bool:
+        return "date" in self.named
 
     def may_hold(self, quantity: str) -> bool:
         return not (isinstance(self.quantity, str) and self.quantity) or key(self.quantity) == key(quantity)
@@ -135,19 +153,41 @@ class Measurements(TableEvidence):
             with at_key("uncertainty"):
                 wide = Wide(table, stated, occasions, [*named.values(), *spare])
                 text = f"{display.count(len(table), 'row')} of {display.series(wide.quantities, 4)}"
-            return self._summary(wide, len(table), text, sheets=wide.sheets, unit_of=wide.unit_of, **how_read(table))
+            return self._summary(
+                wide, len(table), text, sheets=wide.sheets, unit_of=wide.unit_of, **self._as_read(table)
+            )
         names = table.texts(named["quantity"]) if "quantity" in named else str(self.quantity)
         if isinstance(names, list) and "" in names:
             raise table.error(names.index(""), f"this row has no '{named['quantity']}'", "Say what was measured.")
         units = table.texts(named["unit"]) if "unit" in named else None
         long = Long(table, stated, occasions, names, units, named["value"])
         text = f"{display.count(len(table), 'reading')} of {display.series(long.quantities, 4)}".removesuffix(" of ")
-        return self._summary(long, len(table), text, **how_read(table))
+        return self._summary(long, len(table), text, **self._as_read(table))
 
     def _occasions(self, table: Table) -> list[Occasion] | None:
-        if not isinstance(self.article, InColumn):
+        article, date, built = self.article, self.named.get("date"), self.named.get("configuration")
+        if not (self.named or isinstance(article, InColumn)):
             return None
-        return list(map(cache(Occasion), columns.names(table, self.article.column)))
+        articles = columns.names(table, article.column) if isinstance(article, InColumn) else repeat("")
+        days = columns.days(table, date.column) if date else {}
+        configurations = list(map(cache(columns.listed), table.texts(built.column))) if built else []
+        for at in (at for at, own in enumerate(configurations) if own[1:] and not self.rationale.strip()):
+            remedy = "Give the item a 'rationale' that says why it still applies after the change."
+            raise table.error(at, "a reading for several configurations needs a rationale", remedy)
+        return list(map(cache(Occasion), articles, configurations or repeat(()), map(days.get, range(len(table)))))
+
+    def _as_read(self, table: Table) -> dict[str, Any]:
+        """A column of dates or configurations counts only once it is named, since it may mean something else."""
+        read, headed = how_read(table), {key(name): name for name in table.columns}
+        dates, built = (next(filter(None, map(headed.get, own)), "") for own in (columns.DATE, columns.CONFIGURATION))
+        declared = {"", *map(folded, self.configuration)}
+        if built and self.configuration and not declared.issuperset(map(folded, set(table.texts(built)))):
+            message = (
+                f"{self.id} counts as of configuration {display.series(self.configuration)}, and its column '{built}' "
+                f"has others. If that is its articles' configuration, write configuration: {{column: {built}}}."
+            )
+            read["cautions"].append(Caution(code=Code.OTHER_CONFIGURATION, message=message))
+        return read | {"unread_dates": "" if self.date or self.dates_its_rows() else dates}
 
     def _summary(self, form: Form, rows: int, text: str, **more: Any) -> Measured:
         spare = (own.column for budget in self.uncertainty.values() for own in budget if own.column)

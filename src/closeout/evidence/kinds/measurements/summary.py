@@ -2,6 +2,7 @@
 
 import datetime
 import hashlib
+from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
@@ -17,7 +18,7 @@ from closeout.evidence.shared.entries import Entry
 from closeout.evidence.shared.uncertainty import Uncertainty
 from closeout.model.figures import Figures
 from closeout.model.holdings import Sketch
-from closeout.reading.tables import Table
+from closeout.reading.tables import Table, folded
 from closeout.reading.tables.header import key
 
 
@@ -162,6 +163,17 @@ class Measured(Summary):
         groups = self.readings(column)
         values = groups[0].values if len(groups) == 1 else np.concatenate([[], *(own.values for own in groups)])
         return Sketch.of(values, " ".join(sorted({own.unit for own in groups})), is_record=True)
+
+    def sketches(self, column: str) -> dict[str, Sketch]:
+        """A bad reading could otherwise be put down to an old configuration."""
+        by_configuration = defaultdict(list)
+        for own in self.occasions:
+            for name in own.configurations:
+                by_configuration[folded(name)].append(own)
+        return super().sketches(column) | {
+            f"{column} in configuration {name}".strip(): self.narrowed(own).sketch(column)
+            for name, own in by_configuration.items()
+        }
 
     def _named(self, quantity: str | None) -> str:
         known = self.form.quantities
