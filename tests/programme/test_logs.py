@@ -3,6 +3,7 @@
 import datetime
 import random
 
+import jsonschema
 import pytest
 import xlsxwriter
 from support import by_id, codes, requirement
@@ -11,6 +12,7 @@ from closeout.assessment.signing import sign
 from closeout.closure.changes import compare
 from closeout.model.results import Results
 from closeout.project.loading import load_shelf
+from closeout.project.schemas import schemas
 
 HEAD = "Requirement,Method,Result,Date,Reference,Supersedes,Rationale\n"
 LOG = {"id": "LOG", "kind": "log", "file": "log.csv"}
@@ -108,3 +110,15 @@ def test_a_sheet_of_results_that_no_log_reads_warns(project):
         project.declare([requirement("B", TEST)], [first, first | {"id": "LOG2", "sheet": "April"} | more])
         check = standing(project)["B"]["checks"][0]
         assert (check["verdict"], codes(check)) == (verdict, said)
+
+
+def test_columns_of_other_names_are_read_and_the_editors_schema_takes_them(project):
+    project.write("evidence/log.csv", "No.,Clause,Status,Built,On\nN-1,B,Rejected,FM1,2026-03-09\n")
+    named = {"row_id": "No.", "requirement": "Clause", "article": {"column": "Built"}, "date": {"column": "On"}}
+    log = LOG | named | {"result": {"column": "Status", "fail": ["Rejected"]}}
+    check = standing(project.declare([requirement("B", TEST)], [log]))["B"]["checks"][0]
+    assert (check["verdict"], check["facts"][0]["value"]) == ("failed", "N-1; FM1, 2026-03-09")
+    table = {"id": "M", "kind": "measurements", "file": "m.csv", "configuration": {"column": "Build"}}
+    validator = jsonschema.Draft202012Validator(schemas()["evidence.schema.json"])
+    validator.validate({"evidence": [log, table]})
+    assert not validator.is_valid({"evidence": [table | {"date": {"colunm": "On"}}]})

@@ -13,7 +13,8 @@ from closeout.common.hashing import digest
 from closeout.evidence.kinds.record import Recorded
 from closeout.evidence.kinds.trials import FAILS, PASSES
 from closeout.evidence.shared import columns
-from closeout.evidence.shared.base import Source, Summary, TableEvidence, how_read
+from closeout.evidence.shared.base import Source, Summary, how_read
+from closeout.evidence.shared.by_row import EvidenceByRow
 from closeout.evidence.shared.entries import Entry
 from closeout.model.easing import Eases
 from closeout.model.figures import Figures
@@ -29,7 +30,7 @@ from closeout.reading.tables.header import key
 _HEADINGS = {
     "requirement": ("requirement", "requirements", "requirement id", "requirement #", "req", "req id", "verifies"),
     "result": ("result", "outcome", "pass/fail", "verdict", "status"),
-    "id": ("id", "result id", "entry"),
+    "row_id": ("id", "result id", "entry"),
     "method": ("method", "verification method"),
     "article": ("article", "serial", "serial number", "s/n", "unit"),
     "stage": ("stage",),
@@ -86,29 +87,16 @@ def _named(value: Any) -> Any:
 ColumnName = Annotated[Name | None, BeforeValidator(_named)]
 
 
-class Log(TableEvidence):
+class Log(EvidenceByRow):
     """The results of tests, inspections and reviews, a row each."""
 
     kind: Literal["log"]
     file: Annotated[Name, Eases.AS_DATA] = Field(description="A table or a pattern, relative to this YAML file.")
     requirement: ColumnName = None
     result: Words | None = None
-    named: dict[str, Name] = Field({}, description="Filled from keys such as article: {column: Serial}.")
 
     publishes: ClassVar = LogFigures
-
-    @model_validator(mode="before")
-    @classmethod
-    def _columns_apart(cls, data: Any) -> Any:
-        """Any evidence may give an article or a date for the whole of it. Here such a key may name a column."""
-        if not isinstance(data, dict):
-            return data
-        named = {name: _named(own) for name, own in data.items() if name in _HEADINGS and isinstance(own, dict)}
-        named = {name: own for name, own in named.items() if name not in ("requirement", "result")}
-        if "row_id" in data:
-            named["id"] = _named(data["row_id"])
-        kept = {name: own for name, own in data.items() if name != "row_id" and (name == "id" or name not in named)}
-        return kept | {"named": named} if named else kept
+    by_row: ClassVar = tuple(role for role in _HEADINGS if role not in ("requirement", "result"))
 
     @model_validator(mode="after")
     def _rows_say_it(self) -> Self:
@@ -131,7 +119,7 @@ class Log(TableEvidence):
         counts = Counter(row.result for row in rows)
         failed = [row.name for row in rows if row.result == "fail"]
         read = how_read(table)
-        read["reading"].append("; ".join(f"{role} from '{name}'" for role, name in found.items()))
+        read["reading"].append("; ".join(f"{role.removeprefix('row_')} from '{name}'" for role, name in found.items()))
         return Logged(
             id=self.id,
             text=f"{display.count(len(rows), 'result')}: {counts['pass']:,} passed, {len(failed):,} failed, "
@@ -181,7 +169,7 @@ class Log(TableEvidence):
                 raise table.error(at, f"'{display.clipped(own['method'], 60)}' is not a method", remedy)
             yield Entry(
                 self.id,
-                own["id"] or f"{own['reference'] or self.id} ({place})",
+                own["row_id"] or f"{own['reference'] or self.id} ({place})",
                 at,
                 place,
                 columns.listed(own["requirement"]),

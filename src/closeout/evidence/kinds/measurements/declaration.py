@@ -13,7 +13,8 @@ from closeout.common.errors import Invalid, at_key, suggest
 from closeout.evidence.kinds.measurements.forms import Long, Stated, Station, Typed, Wide
 from closeout.evidence.kinds.measurements.summary import Form, Measured, MeasurementFigures, Occasion
 from closeout.evidence.shared import columns
-from closeout.evidence.shared.base import Source, TableEvidence, how_read
+from closeout.evidence.shared.base import Source, how_read
+from closeout.evidence.shared.by_row import EvidenceByRow
 from closeout.evidence.shared.columns import InColumn, TextOrColumn, in_column
 from closeout.evidence.shared.uncertainty import EVERY_QUANTITY, Budgets
 from closeout.model.codes import Code
@@ -51,7 +52,7 @@ def _plain(values: Values) -> Any:
     return values.model_dump() if isinstance(values, InColumn) else [own and list(own) for own in values]
 
 
-class Measurements(TableEvidence):
+class Measurements(EvidenceByRow):
     """Typed values, a table with a column for each quantity or a row for each reading, or OpenHTF records."""
 
     kind: Literal["measurements"]
@@ -65,9 +66,9 @@ class Measurements(TableEvidence):
     units: dict[str, Name] = Field({}, description="The unit of each quantity, where the file does not give it.")
     uncertainty: Budgets = Field({}, description="A standard uncertainty or a budget, for all or for each quantity.")
     article: TextOrColumn = Field("", description="The unit that was measured, or {column: NAME}.")  # type: ignore[assignment]
-    named: dict[Literal["date", "configuration"], InColumn] = Field({}, description="Filled from date: {column: NAME}.")
 
     publishes: ClassVar = MeasurementFigures
+    by_row: ClassVar = ("date", "configuration")
     spellings: ClassVar = {"values": "value", "reading": "value", "readings": "value"}
 
     @model_validator(mode="before")
@@ -75,17 +76,6 @@ class Measurements(TableEvidence):
     def _blank_is_pending(cls, data: Any) -> Any:
         is_blank = isinstance(data, dict) and type(data.get("value")) is Null and not data.get("file")
         return data | {"value": "TBD"} if is_blank else data
-
-    @model_validator(mode="before")
-    @classmethod
-    def _columns_apart(cls, data: Any) -> Any:
-        """Any evidence may give a date or a configuration for the whole of it. Here either may name a column."""
-        named = {}
-        for name in ("date", "configuration") if isinstance(data, dict) else ():
-            if isinstance(data.get(name), dict):
-                with at_key(name):
-                    named[name] = in_column(data[name])
-        return {name: own for name, own in data.items() if name not in named} | {"named": named} if named else data
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -105,7 +95,8 @@ class Measurements(TableEvidence):
 
     def _column_keys(self) -> Iterator[tuple[str, str]]:
         keys = {"value": self.value, "quantity": self.quantity, "unit": self.unit, "article": self.article}
-        return ((name, own.column) for name, own in (*keys.items(), *self.named.items()) if isinstance(own, InColumn))
+        yield from ((name, own.column) for name, own in keys.items() if isinstance(own, InColumn))
+        yield from self.named.items()
 
     def dates_its_rows(self) -> bool:
         return "date" in self.named
@@ -169,8 +160,8 @@ class Measurements(TableEvidence):
         if not (self.named or isinstance(article, InColumn)):
             return None
         articles = columns.names(table, article.column) if isinstance(article, InColumn) else repeat("")
-        days = columns.days(table, date.column) if date else {}
-        configurations = list(map(cache(columns.listed), table.texts(built.column))) if built else []
+        days = columns.days(table, date) if date else {}
+        configurations = list(map(cache(columns.listed), table.texts(built))) if built else []
         for at in (at for at, own in enumerate(configurations) if own[1:] and not self.rationale.strip()):
             remedy = "Give the item a 'rationale' that says why it still applies after the change."
             raise table.error(at, "a reading for several configurations needs a rationale", remedy)
