@@ -86,6 +86,13 @@ def test_readings_that_break_a_limit_are_listed_if_no_check_names_their_article(
     assert codes(own["checks"][0]) == ["no_article"] * len(listed)
 
 
+def test_a_mistyped_stage_does_not_hide_a_bad_reading(project):
+    good = {"id": "E", "kind": "measurements", "value": "2.6 kg", "stage": "acceptance"}
+    bad = good | {"id": "F", "value": "2.7 kg", "stage": "acceptence"}
+    check = project.judge(MASS | {"stage": "acceptance", "evidence": ["E", "F"]}, good, bad)
+    assert (codes(check), project.assess()["unlinked_failures"]) == (["no_article"], ["F against R"])
+
+
 def test_a_reweighing_replaces_only_its_own_articles_rows(project):
     project.write("evidence/m.csv", "serial,mass (kg)\nFM1,2.6\nFM2,2.7\n")
     project.judge(MASS | BOTH, TABLE)

@@ -21,11 +21,12 @@ from closeout.evidence.shared.entries import Entry
 from closeout.model.figures import Shown
 from closeout.model.results import WORST_FIRST
 from closeout.model.use import in_use
-from closeout.project.scoping import NarrowedShelf, Scope, Why, entries_of, scopes
+from closeout.project.scoping import NarrowedShelf, Scope, Why, entries_of, is_of_another, scopes
 from closeout.project.shelf import EvidenceShelf
 from closeout.reading.tables import folded
 
 _RETIRED = (Why.SUPERSEDED, Why.OTHER_CONFIGURATION)
+_ANY: dict[str, Any] = {"articles": [], "stage": ""}
 
 
 class _Judged(NamedTuple):
@@ -56,7 +57,7 @@ class Judging:
         if unused := list(self._not_counted()):
             account.fact("Not counted", display.series(unused, 6))
         standing = dict.fromkeys(guard for own in (worst, *judged) for guard in own.outcome.guards)
-        strays = setting_aside.failures_of_other_articles(self.check, self.shelf, self._of_unchecked_articles())
+        strays = setting_aside.failures_passed_over(self.check, self.shelf, self._judged_by_none())
         record = in_use(worst.outcome.figures, self.check.measure).model_dump()
         record |= told(account, [*standing, *strays.values(), *guards.high_risk(worst.outcome.figures.allowed_risk)])
         record["failures_passed_over"] = list(strays)
@@ -126,16 +127,14 @@ class Judging:
         pairs = (pair for scope in self._scopes for pair in scope.set_aside if pair[0].key not in self._counted)
         return dict(sorted(pairs, key=lambda pair: pair[1].value))
 
-    def _of_unchecked_articles(self) -> Iterator[Entry]:
-        """What would count, but for being of a declared article that none of the requirement's checks judges."""
+    def _judged_by_none(self) -> list[Entry]:
+        """What would count, but for an article or a stage that none of the requirement's checks is of."""
         project = self.shelf.project
+        if "evidence" not in self.check.takes or not self._never_counted:
+            return []
         alike = [own for own in project.linked_checks(self.requirement) if own.kind == self.check.kind]
-        if "evidence" in self.check.takes and all(own.articles for own in alike):
-            checked = {folded(name) for own in alike for name in own.articles}
-            others = [name for name in project.settings.articles if folded(name) not in checked]
-            check = self.check.model_copy(update={"articles": others})
-            for scope in scopes(self.shelf, check, self._entries, self.as_of) if others else ():
-                yield from scope.counted
+        (whole,) = scopes(self.shelf, self.check.model_copy(update=_ANY), self._entries, self.as_of)
+        return [entry for entry in whole.counted if all(is_of_another(project, own, entry) for own in alike)]
 
     def _not_counted(self) -> Iterator[str]:
         return (f"{entry.name}, which {setting_aside.reason(entry, why)}" for entry, why in self._never_counted.items())

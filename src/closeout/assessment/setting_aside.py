@@ -70,14 +70,15 @@ def guards_for(check: Check, shelf: Shelf, scope: Scope) -> Iterator[Guard]:
             yield Guard(code, f"{said}, so it is not counted.", remedy)
 
 
-def failures_of_other_articles(check: Check, shelf: Shelf, entries: Iterable[Entry]) -> dict[str, Guard]:
+def failures_passed_over(check: Check, shelf: Shelf, entries: Iterable[Entry]) -> dict[str, Guard]:
     """By name, those that break this check, and that only a check can show to be failures."""
     guards = {}
     for entry in entries:
         is_comparable = not (entry.result or shelf.summary(entry.item, Summary).holdings.failures)
         if is_comparable and (failure := _failure(check, shelf, entry)):
-            reason = f"{failure} It is not counted, since no check of this requirement is of {entry.article}."
-            guards[entry.name] = Guard(Code.NO_ARTICLE, reason, f"Add {entry.article} to 'articles'.")
+            its = " at ".join(filter(None, [entry.article, entry.stage]))
+            reason = f"{failure} It is not counted, since no check of this requirement is of {its}."
+            guards[entry.name] = Guard(Code.NO_ARTICLE, reason, "Correct that, or check it too.")
     return guards
 
 

@@ -130,7 +130,7 @@ class CheckResult(Shown):
     # For a table of which it uses only some rows, a hash of those.
     rests_on: dict[str, str] = {}
     failures_seen: list[str] = []
-    # Evidence that breaks this check, of an article that the requirement does not name.
+    # Evidence that breaks this check, of an article or a stage that the requirement does not name.
     failures_passed_over: list[str] = []
     # By evidence and column.
     values_judged: dict[str, dict[str, Sketch]] = {}
