@@ -75,6 +75,7 @@ def test_a_table_is_judged_and_signed_by_its_articles_rows(project):
     [
         ("FM3,2.7", [], ["E (FM3) against R"]),
         ("FM3,2.6", [], []),
+        ("FM3,2.7", [{"kind": "measurement", "quantity": "length", "max": "1 m"}], ["E (FM3) against R"]),
         ("FM3,2.7", [MASS | {"articles": ["FM3"], "max": "2.8 kg"}], []),
     ],
 )
@@ -82,7 +83,7 @@ def test_readings_that_break_a_limit_are_listed_if_no_check_names_their_article(
     configured(project, FM1="", FM2="", FM3="").write("evidence/m.csv", f"serial,mass (kg)\nFM1,2.6\nFM2,2.6\n{row}")
     found = project.declare([requirement("R", [MASS | BOTH, *more])], [TABLE]).assess()
     own = found["requirements"][0]
-    assert (own["verdict"], found["unlinked_failures"]) == ("verified", listed)
+    assert (own["checks"][0]["verdict"], found["unlinked_failures"]) == ("verified", listed)
     assert codes(own["checks"][0]) == ["no_article"] * len(listed)
 
 
@@ -137,7 +138,7 @@ def test_each_reading_counts_by_its_own_configuration_and_date(project, rows, ve
 def test_a_retest_replaces_no_later_reading(project, second, verdict):
     weighed(project, "FM1,A,2026-03-01,2.7", f"FM1,A,{second},2.8")
     assert project.judge(MASS, DATED, REWEIGHED)["verdict"] == verdict
-    assert "Give it date: {column: Date}" in project.refusal(MASS, TABLE, REWEIGHED)
+    assert "its column 'Date' runs to" in project.refusal(MASS, TABLE, REWEIGHED | {"date": "2026-03-31"})
     assert "Date the retest" in project.refusal(MASS, DATED, REWEIGHED | {"date": ""})
 
 
@@ -193,13 +194,14 @@ def test_a_new_configuration_retires_old_evidence_and_going_back_is_stopped(proj
         ({"configuration": "Rev B", "date": "2026-04-02"}, {}, "open"),
         ({"configuration": "C", "date": "2026-04-02"}, {}, "open"),
         ({"configuration": "A"}, {"configuration": ["A", "B"], "rationale": "A label changed."}, "open"),
+        ({"configuration": "A"}, {"configuration": ["A", "B"], "rationale": "Again.", "supersedes": "O"}, "open"),
         ({"configuration": "A"}, {"configuration": ["A", "B"], "rationale": "Staked.", "supersedes": "F"}, "verified"),
     ],
 )
 def test_a_failure_of_another_configuration_stands_until_a_changed_one_is_tested(project, failure, passed, verdict):
     passed = {"configuration": "B", "date": "2026-04-01"} | passed
     evidence = record("F", "fail", article="FM1", **failure), record("P", article="FM1", **passed)
-    check = judged(configured(project, FM1="B"), *evidence)
+    check = judged(configured(project, FM1="B"), *evidence, record("O", article="FM1", configuration="A"))
     assert check["verdict"] == verdict
     assert set(codes(check)) == {"other_configuration", *["superseded_failure"] * (verdict == "verified")}
 

@@ -132,7 +132,8 @@ class Judging:
         project = self.shelf.project
         if "evidence" not in self.check.takes or not self._never_counted:
             return []
-        alike = [own for own in project.linked_checks(self.requirement) if own.kind == self.check.kind]
+        subject = (self.check.kind, self.check.column_names())
+        alike = [own for own in project.linked_checks(self.requirement) if (own.kind, own.column_names()) == subject]
         (whole,) = scopes(self.shelf, self.check.model_copy(update=_ANY), self._entries, self.as_of)
         return [entry for entry in whole.counted if all(is_of_another(project, own, entry) for own in alike)]
 

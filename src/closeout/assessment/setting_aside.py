@@ -86,7 +86,8 @@ def _answers(result: Entry, failure: Entry) -> bool:
     """Names of configurations have no order. A failure after the result may be of a newer one, or a mistyped one."""
     is_earlier = result.day and failure.day and result.day < failure.day
     is_carried_over = not set(map(folded, failure.configurations)).isdisjoint(map(folded, result.configurations))
-    return not is_earlier and (not is_carried_over or bool(result.supersedes))
+    is_retest = not {failure.item, failure.name, failure.reference}.isdisjoint(result.supersedes)
+    return not is_earlier and (is_retest or not is_carried_over)
 
 
 def _failure(check: Check, shelf: Shelf, entry: Entry) -> str:

@@ -1,6 +1,5 @@
 """Results that name their requirement, drawn to the checks whose kind, method and stage they fit."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 
 from closeout.checks.shared.base import Check
@@ -9,6 +8,7 @@ from closeout.common.errors import InputError, Problem, suggest
 from closeout.evidence.shared.base import Summary
 from closeout.evidence.shared.entries import Entry
 from closeout.project.declared import Project
+from closeout.project.extending import extend_checks, takes
 from closeout.project.retests import link_retests
 from closeout.project.shelf import EvidenceShelf
 from closeout.reading.tables import folded
@@ -33,7 +33,7 @@ def draw_evidence(shelf: EvidenceShelf, readable: list[str]) -> Iterator[Problem
         for requirement in entry.verifies:
             yield from _draw(project, entry, requirement)
     yield from link_retests(shelf, entries)
-    _extend_checks(project)
+    yield from extend_checks(shelf)
 
 
 def _is_read(project: Project, file: str, sheet: str) -> bool:
@@ -79,35 +79,9 @@ def _planned(check: Check) -> str:
     return check.method.replace("_", " ") + (f" at {check.stage}" if check.stage else "")
 
 
-def _takes(project: Project, item: str, check: Check) -> bool:
-    own = project.evidence[item].item
-    return own.kind in check.takes.get("evidence", ()) and all(map(own.may_hold, check.column_names()))
-
-
 def _fits(project: Project, entry: Entry, check: Check) -> bool:
     return (
-        _takes(project, entry.item, check)
+        takes(project, entry.item, check)
         and entry.method in ("", check.method)
         and (not entry.stage or not check.stage or folded(entry.stage) == folded(check.stage))
     )
-
-
-def _extend_checks(project: Project) -> None:
-    """A check's `evidence` gains the items that were drawn to it, and the retests of all that it has."""
-    if not (project.drawn or project.retests):
-        return
-    retested: dict[str, list[str]] = defaultdict(list)
-    for (item, _), retests in project.retests.items():
-        retested[item] += [retest.item for retest in retests if retest.part is None]
-    for name, declared in project.requirements.items():
-        checks = []
-        for at, check in enumerate(declared.item.verify):
-            drawn = project.drawn.get((name, at), [])
-            items = list(dict.fromkeys([*check.evidence, *(entry.item for entry in drawn)]))
-            rows = {entry.key for entry in drawn}
-            for item in items:
-                keys = [(item, None), *(key for key in rows if key[0] == item)] if item in retested else []
-                wanted = (retest.item for key in keys for retest in project.retests.get(key, ()) if retest.part is None)
-                items += [own for own in dict.fromkeys(wanted) if own not in items and _takes(project, own, check)]
-            checks.append(check if items == check.evidence else check.model_copy(update={"evidence": items}))
-        project.extended[name] = checks

@@ -63,18 +63,24 @@ def _fault(shelf: EvidenceShelf, retest: Entry, old: Entry) -> tuple[str, str] |
     if earlier.kind == "log" and old.part is None:
         return "that is a whole log", "Name the id or the reference of one row."
     try:
-        summary = shelf.summary(old.item, Summary)
+        summary, again = (shelf.summary(own.item, Summary) for own in (old, retest))
     except InputError:
         return None
     if earlier.kind in _ALWAYS_COUNTED or (earlier.kind not in _PASS_OR_FAIL and summary.holdings.failures):
         remedy = "Add the new results beside the old. If the design has changed, give its article a new configuration."
         return "failures cannot be taken out of a statistical count", remedy
-    by_row = old.part is None and earlier.kind not in _PASS_OR_FAIL and summary.entries(old)
-    if (old.article or not by_row) and folded(retest.article) != folded(old.article):
+    # Rows that name their articles are paired when they are judged.
+    by_row = earlier.kind not in _PASS_OR_FAIL and any(
+        not whole.article and any(part.article for part in own.entries(whole))
+        for own, whole in ((summary, old), (again, retest))
+    )
+    if not by_row and folded(retest.article) != folded(old.article):
         return f"that is of {old.article or 'no named article'}", "A retest must be of the same article."
-    if summary.unread_dates:
-        remedy = f"Give it date: {{column: {summary.unread_dates}}}, so that no later reading is replaced."
-        return f"its column '{summary.unread_dates}' is not read as its dates", remedy
+    if (unread := summary.unread_dates()) and not (retest.day and retest.day >= unread[1]):
+        remedy = (
+            f"Date the retest, and give {old.name} date: {{column: {unread[0]}}}, so that no later row is replaced."
+        )
+        return f"its column '{unread[0]}' runs to {unread[1]}", remedy
     # Dated rows are compared one by one, when they are judged.
     if later.dates_its_rows():
         return None

@@ -140,10 +140,11 @@ def _retest(
     """A retest replaces a result only once it counts itself, and has a result. It replaces none that came after it."""
     declared = [*project.retests.get(entry.key, ())]
     declared += project.retests.get((entry.item, None), ()) if entry.part is not None else ()
+    is_dated = project.evidence[entry.item].item.dates_its_rows()
     for retest in declared:
         for own in entries:
             is_it = own.key == retest.key or (retest.part is None and own.item == retest.item)
-            is_in_time = not entry.day or (own.day is not None and own.day >= entry.day)
+            is_in_time = bool(own.day and own.day >= entry.day) if entry.day else not is_dated
             if (
                 is_it
                 and is_in_time

@@ -1,6 +1,7 @@
 """What every kind of evidence provides."""
 
-from collections.abc import Collection, Hashable, Iterator, Mapping
+import datetime
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Protocol, Self, TypeVar
@@ -46,8 +47,16 @@ class Summary:
     counted: Mapping[str, frozenset[int]] = field(default_factory=dict)
     # The sheets of its workbooks that look as if they held more of it, each with its file's name.
     alike_sheets: list[tuple[str, str]] = field(default_factory=list)
-    # The heading of a column that seems to date its rows, where nothing else does.
-    unread_dates: str = ""
+    # The heading of a column that seems to date its rows and is not read as such, and its last day.
+    unread_dates: Callable[[], tuple[str, datetime.date] | None] = lambda: None
+
+    @property
+    def is_unnamed(self) -> bool:
+        """Whether it has readings that answer for whichever quantity is asked."""
+        return False
+
+    def holds(self, quantity: str) -> bool:
+        return True
 
     def sketch(self, column: str) -> Sketch | None:
         """What the gate remembers of a column that a check judges."""

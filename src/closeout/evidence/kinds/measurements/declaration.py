@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from itertools import repeat
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -12,18 +12,17 @@ from closeout.common import display
 from closeout.common.errors import Invalid, at_key, suggest
 from closeout.evidence.kinds.measurements.forms import Long, Stated, Station, Typed, Wide
 from closeout.evidence.kinds.measurements.summary import Form, Measured, MeasurementFigures, Occasion
+from closeout.evidence.kinds.measurements.unnamed_columns import contradiction, last_day
 from closeout.evidence.shared import columns
 from closeout.evidence.shared.base import Source, how_read
 from closeout.evidence.shared.by_row import EvidenceByRow
 from closeout.evidence.shared.columns import InColumn, TextOrColumn, in_column
 from closeout.evidence.shared.uncertainty import EVERY_QUANTITY, Budgets
-from closeout.model.codes import Code
 from closeout.model.easing import Eases
-from closeout.model.results import Caution
 from closeout.model.units import Quantity, parse_quantity
 from closeout.model.values import Name, Null, accepts
 from closeout.reading.openhtf import read_record
-from closeout.reading.tables import Table, folded
+from closeout.reading.tables import Table
 from closeout.reading.tables.cells import has_no_value
 from closeout.reading.tables.header import key
 
@@ -168,17 +167,14 @@ class Measurements(EvidenceByRow):
         return list(map(cache(Occasion), articles, configurations or repeat(()), map(days.get, range(len(table)))))
 
     def _as_read(self, table: Table) -> dict[str, Any]:
-        """A column of dates or configurations counts only once it is named, since it may mean something else."""
-        read, headed = how_read(table), {key(name): name for name in table.columns}
-        dates, built = (next(filter(None, map(headed.get, own)), "") for own in (columns.DATE, columns.CONFIGURATION))
-        declared = {"", *map(folded, self.configuration)}
-        if built and self.configuration and not declared.issuperset(map(folded, set(table.texts(built)))):
-            message = (
-                f"{self.id} counts as of configuration {display.series(self.configuration)}, and its column '{built}' "
-                f"has others. If that is its articles' configuration, write configuration: {{column: {built}}}."
-            )
-            read["cautions"].append(Caution(code=Code.OTHER_CONFIGURATION, message=message))
-        return read | {"unread_dates": "" if self.date or self.dates_its_rows() else dates}
+        read = how_read(table)
+        read["cautions"] += [
+            *contradiction(self.id, table, "configuration", self.configuration),
+            *contradiction(self.id, table, "article", [self.article] if isinstance(self.article, str) else []),
+        ]
+        if self.dates_its_rows():
+            return read | {"dated_by": self.named["date"]}
+        return read | {"unread_dates": partial(last_day, table)}
 
     def _summary(self, form: Form, rows: int, text: str, **more: Any) -> Measured:
         spare = (own.column for budget in self.uncertainty.values() for own in budget if own.column)

@@ -118,6 +118,8 @@ class Measured(Summary):
     sheets: Callable[..., Iterator[tuple[str, Table]]] | None = None
     # Takes one of those tables and a column.
     unit_of: Callable[[Table, str], str] = Table.unit
+    # The column of dates, which is no quantity but may be a log's clock.
+    dated_by: str = ""
     _found: dict[str, list[Readings]] = field(default_factory=dict, init=False, compare=False)
 
     def readings(self, quantity: str | None) -> list[Readings]:
@@ -125,6 +127,13 @@ class Measured(Summary):
         if (quantity or "") not in self._found:
             self._found[quantity or ""] = self.form.readings(self._named(quantity))
         return self._found[quantity or ""]
+
+    @property
+    def is_unnamed(self) -> bool:
+        return self.form.quantities == [""]
+
+    def holds(self, quantity: str) -> bool:
+        return self.is_unnamed or _key(quantity) in map(_key, [*self.form.quantities, self.dated_by])
 
     def entries(self, whole: Entry, columns: Collection[str] = ()) -> list[Entry]:
         """One for each occasion that has readings of these quantities."""
@@ -143,8 +152,8 @@ class Measured(Summary):
         for column in sorted(set(columns)):
             try:
                 groups = self.readings(column)
-            except InputError:
-                # Time stamps are no numbers.
+            except (InputError, Invalid):
+                # Time stamps are no numbers, and those that date the rows are no quantity.
                 assert self.sheets
                 hashed.update("\n".join(cell for _, own in self.sheets() for cell in own.texts(column)).encode())
                 continue
@@ -177,7 +186,7 @@ class Measured(Summary):
 
     def _named(self, quantity: str | None) -> str:
         known = self.form.quantities
-        if known == [""] or (not quantity and len(known) == 1):
+        if self.is_unnamed or (not quantity and len(known) == 1):
             return known[0]
         if quantity and quantity in known:
             return quantity

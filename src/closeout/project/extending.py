@@ -1,0 +1,67 @@
+"""A check's `evidence` gains the items that were drawn to it, and the retests of all that it has."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+
+from closeout.checks.shared.base import Check
+from closeout.common import display
+from closeout.common.errors import InputError, Problem
+from closeout.evidence.shared.base import Summary
+from closeout.evidence.shared.entries import Entry
+from closeout.project.declared import Project
+from closeout.project.shelf import EvidenceShelf
+from closeout.reading.tables.header import key
+
+
+def takes(project: Project, item: str, check: Check) -> bool:
+    own = project.evidence[item].item
+    return own.kind in check.takes.get("evidence", ()) and all(map(own.may_hold, check.column_names()))
+
+
+def extend_checks(shelf: EvidenceShelf) -> Iterator[Problem]:
+    project = shelf.project
+    if not (project.drawn or project.retests):
+        return
+    retested = {item for item, _ in project.retests}
+    # By retest: an item that it supersedes in some check, and the quantities that it has been taken for.
+    offered: dict[str, str] = {}
+    stands_for: dict[str, set[str]] = defaultdict(set)
+    for name, declared in project.requirements.items():
+        checks = []
+        for at, check in enumerate(declared.item.verify):
+            drawn = project.drawn.get((name, at), [])
+            items = list(dict.fromkeys([*check.evidence, *(entry.item for entry in drawn)]))
+            for item in (item for item in items if item in retested):
+                keys = dict.fromkeys([(item, None), *(entry.key for entry in drawn if entry.item == item)])
+                for retest in (retest for own in keys for retest in project.retests.get(own, ())):
+                    if retest.part is None:
+                        offered.setdefault(retest.item, item)
+                        if retest.item not in items and _is_for(shelf, retest, name, check):
+                            items.append(retest.item)
+                            stands_for[retest.item].update(map(key, check.column_names()))
+            checks.append(check if items == check.evidence else check.model_copy(update={"evidence": items}))
+        project.extended[name] = checks
+    yield from _misfits(shelf, offered, stands_for)
+
+
+def _misfits(shelf: EvidenceShelf, offered: Mapping[str, str], stands_for: Mapping[str, set[str]]) -> Iterator[Problem]:
+    unused = set(shelf.project.unused)
+    for item, earlier in offered.items():
+        place, quantities = shelf.project.entry(item).place, sorted(stands_for.get(item, ()))
+        with suppress(InputError):
+            if item in unused:
+                cause = f"this retest fits no check that uses {earlier}"
+                yield Problem(place, cause, "Correct its 'method', or the names of its quantities.")
+            elif quantities[1:] and shelf.summary(item, Summary).is_unnamed:
+                yield Problem(place, f"this retest could be of {display.series(quantities)}", "Give its 'quantity'.")
+
+
+def _is_for(shelf: EvidenceShelf, retest: Entry, requirement: str, check: Check) -> bool:
+    """One that names its requirements, method or quantities leaves the earlier result standing for the rest."""
+    if requirement not in (retest.verifies or [requirement]) or retest.method not in ("", check.method):
+        return False
+    with suppress(InputError):
+        if not all(map(shelf.summary(retest.item, Summary).holds, check.column_names())):
+            return False
+    return takes(shelf.project, retest.item, check)
