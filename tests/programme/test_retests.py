@@ -1,5 +1,7 @@
 """What a retest replaces, and what it leaves standing. All data here are illustrative."""
 
+import datetime
+
 import pytest
 from support import codes, requirement
 
@@ -76,10 +78,50 @@ def test_a_column_of_other_articles_that_is_not_named_warns(project):
 
 
 def test_a_chambers_clock_can_date_its_rows_across_midnight(project):
-    stamps = ["01 22", "01 23", "02 00", "02 01", "02 02", "02 03"]
-    rows = (f"2026-03-{stamp}:00,{degrees}" for stamp, degrees in zip(stamps, [20, 70, 70, -30, -30, 20], strict=True))
+    start, degrees = datetime.datetime(2026, 3, 1, 23), [20, *[70] * 4, *[-30] * 4, 20]
+    rows = (f"{start + datetime.timedelta(minutes=20 * at)},{own}" for at, own in enumerate(degrees))
     project.write("evidence/e.csv", "\n".join(["Time,T (degC)", *rows]))
     check = {"kind": "cycling", "time": "Time", "quantity": "T", "hot": "60 degC", "cold": "-20 degC", "dwell": "1 h"}
     log = {"id": "E", "kind": "measurements", "file": "e.csv", "date": {"column": "Time"}}
-    found = project.judge(check | {"cycles": 1, "max_gap": "1 h", "evidence": ["E"]}, log)
+    found = project.judge(check | {"cycles": 1, "evidence": ["E"]}, log)
     assert found["verdict"] == "verified", found["summary"]
+
+
+def parts(name, *items, **more):
+    listed = [{"name": item, "value": "6 kg"} if isinstance(item, str) else item for item in items]
+    return {"id": name, "kind": "items", "items": listed, "article": "FM1", "configuration": "B"} | more
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "verdict"),
+    [
+        (parts("E", "Payload", article="QM"), parts("F", "Frame"), "open"),
+        (parts("E", "Payload", stage="PDR"), parts("F", "Frame"), "open"),
+        (parts("E", "Payload", configuration="A"), parts("F", "Frame"), "open"),
+        (parts("E", "Frame", "Dummy", article="QM"), parts("F", "Frame"), "verified"),
+        (parts("E", "Frame", "Boom"), parts("F", "Frame") | AGAIN, "open"),
+        (
+            parts("E", "Frame", "Boom"),
+            parts("F", "Frame", {"name": "Boom", "value": "6 kg", "count": 0}) | AGAIN,
+            "verified",
+        ),
+    ],
+)
+def test_a_budget_does_not_pass_on_a_part_of_its_sum(project, first, second, verdict):
+    project.write("closeout.yaml", {"articles": {name: {"configuration": "B"} for name in ("QM", "FM1")}})
+    check = {"kind": "budget", "max": "10 kg", "articles": ["FM1"], "stage": "CDR", "evidence": ["E", second["id"]]}
+    found = project.judge(check, first, second)
+    assert (found["verdict"], "left_out" in codes(found)) == (verdict, verdict == "open")
+
+
+@pytest.mark.parametrize(
+    ("again", "tests", "verdict"), [("a", [], "open"), ("ab", [], "verified"), ("a", ["t.a"], "verified")]
+)
+def test_a_report_that_replaces_another_must_have_the_tests_that_failed(project, again, tests, verdict):
+    def report(name, cases, inside):
+        listed = "".join(f'<testcase classname="t" name="{case}" time="1">{inside}</testcase>' for case in cases)
+        project.write(f"evidence/{name}.xml", f"<testsuite>{listed}</testsuite>")
+        return {"id": name, "kind": "junit", "file": f"{name}.xml"}
+
+    evidence = report("E", "ab", "<failure/>"), report("AGAIN", again, "") | AGAIN
+    assert project.judge({"kind": "record", "tests": tests, "evidence": ["E"]}, *evidence)["verdict"] == verdict

@@ -25,7 +25,6 @@ from closeout.project.scoping import NarrowedShelf, Scope, Why, entries_of, is_o
 from closeout.project.shelf import EvidenceShelf
 from closeout.reading.tables import folded
 
-_RETIRED = (Why.SUPERSEDED, Why.OTHER_CONFIGURATION)
 _ANY: dict[str, Any] = {"articles": [], "stage": ""}
 
 
@@ -178,7 +177,7 @@ class Judging:
     def _failures_seen(self) -> Iterator[str]:
         for own in self._judged:
             yield from own.outcome.failures_named()
-            yield from (entry.name for entry, why in own.scope.set_aside if why in _RETIRED)
+            yield from (entry.name for entry, why in own.scope.set_aside if why in setting_aside.RETIRED)
 
 
 def _with_guards(account: Account, judged: _Judged) -> tuple[str, str]:

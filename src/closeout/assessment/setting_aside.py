@@ -12,6 +12,7 @@ from closeout.model.codes import Code
 from closeout.project.scoping import NarrowedShelf, Scope, Why, only
 from closeout.reading.tables import folded
 
+RETIRED = (Why.SUPERSEDED, Why.OTHER_CONFIGURATION)
 _OF_OTHERS = (Why.OTHER_ARTICLE, Why.OTHER_STAGE)
 _UNSETTLED = {
     Why.FUTURE: (Code.FUTURE_DATED, "Correct its date, or wait for that day."),
@@ -42,6 +43,12 @@ def why_nothing_counts(scope: Scope) -> list[str]:
 
 def guards_for(check: Check, shelf: Shelf, scope: Scope) -> Iterator[Guard]:
     """`check` and `shelf` are as they were before anything was set aside."""
+    if scope.set_aside:
+        yield from _for_each(check, shelf, scope)
+        yield from _for_the_left_out(check, shelf, scope)
+
+
+def _for_each(check: Check, shelf: Shelf, scope: Scope) -> Iterator[Guard]:
     for entry, why in scope.set_aside:
         said = f"{entry.name} {reason(entry, why)}"
         code, remedy = _UNSETTLED.get(why, (Code.OTHER_CONFIGURATION, "Test again, or say why it still applies."))
@@ -68,6 +75,20 @@ def guards_for(check: Check, shelf: Shelf, scope: Scope) -> Iterator[Guard]:
                 yield Guard(code, unanswered, remedy, Effect.HOLDS_OPEN)
         elif why not in _OF_OTHERS:
             yield Guard(code, f"{said}, so it is not counted.", remedy)
+
+
+def _for_the_left_out(check: Check, shelf: Shelf, scope: Scope) -> Iterator[Guard]:
+    """What counts may be only some of the items of a sum, or of the tests of a report."""
+    counted = [scope.shelf.summary(name, Summary) for name in dict.fromkeys(own.item for own in scope.counted)]
+    for entry, why in scope.set_aside if counted else ():
+        is_judged_apart = why is Why.OTHER_ARTICLE and folded(entry.article) in map(folded, check.articles)
+        if entry.result or is_judged_apart:
+            continue
+        aside = NarrowedShelf(shelf, [entry]).summary(entry.item, Summary)
+        if missing := check.left_out(aside, counted, why in RETIRED):
+            said = f"{entry.name} {reason(entry, why)}, and nothing that counts has its {display.series(missing, 3)}."
+            remedy = f"Add what is missing. If it no longer applies, exclude {entry.item} with the reason."
+            yield Guard(Code.LEFT_OUT, said, remedy, Effect.HOLDS_OPEN)
 
 
 def failures_passed_over(check: Check, shelf: Shelf, entries: Iterable[Entry]) -> dict[str, Guard]:

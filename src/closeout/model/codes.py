@@ -16,6 +16,7 @@ class Code(StrEnum):
     FUTURE_DATED = auto()
     HIGH_RISK = auto()
     LACK_OF_FIT = auto()
+    LEFT_OUT = auto()
     LIMIT_UNLIKE_TEXT = auto()
     LOG_BROKEN = auto()
     LOST_RUNS = auto()

@@ -1,13 +1,13 @@
 """What the declaration of every kind of check has."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from closeout.campaign.study import Demand
 from closeout.common.errors import Invalid, KeyPath
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.base import Shelf, Summary
 from closeout.model.declaration import Declaration
 from closeout.model.easing import Eases
 from closeout.model.methods import Method
@@ -94,6 +94,10 @@ class Check(Declaration):
     def columns_judged(self, shelf: Shelf) -> Iterator[tuple[str, str]]:
         """Each item whose columns it reads, with a column. The gate watches these for lost values."""
         yield from ()
+
+    def left_out(self, aside: Summary, counted: Sequence[Summary], is_replaced: bool) -> list[str]:
+        """What evidence that is set aside has, that must be accounted for, and that none of the rest shows."""
+        return []
 
     def demand(self) -> Demand | None:
         """The runs that this check needs of a campaign."""

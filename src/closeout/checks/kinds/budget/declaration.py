@@ -1,5 +1,6 @@
 """The keys of a `budget` check, and its items in the unit of its limits."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -11,7 +12,7 @@ from closeout.checks.shared.limits import Limits
 from closeout.common import display
 from closeout.common.errors import InputError, Invalid, Problem
 from closeout.evidence.kinds.items import Item, Itemised
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.base import Shelf, Summary
 from closeout.model.easing import Eases
 from closeout.model.methods import Method
 from closeout.model.scales import all_alike, zeros_differ
@@ -72,6 +73,15 @@ class Budget(Limits, Check):
 
     def check_against(self, shelf: Shelf) -> None:
         self.gather(shelf)
+
+    def left_out(self, aside: Summary, counted: Sequence[Summary], is_replaced: bool) -> list[str]:
+        """Another article's list may differ by a few items. One that shares none is another part of the sum."""
+        theirs, ours = (
+            {folded(item.name): item for own in lists if isinstance(own, Itemised) for item in own.items}
+            for lists in ([aside], counted)
+        )
+        missing = [f"'{item.name}'" for name, item in theirs.items() if item.count and name not in ours]
+        return missing if is_replaced or ours.keys().isdisjoint(theirs) else []
 
     def gather(self, shelf: Shelf) -> list[Item]:
         """Every item that has pieces, in the unit of the limits."""

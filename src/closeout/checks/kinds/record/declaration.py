@@ -1,11 +1,15 @@
 """The keys of a `record` check."""
 
+from collections.abc import Sequence
 from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
+from closeout.checks.kinds.record import patterns
 from closeout.checks.shared.base import Check
 from closeout.common import display
+from closeout.evidence.kinds.junit import SoftwareTests
+from closeout.evidence.shared.base import Summary
 from closeout.model.easing import Eases
 from closeout.model.values import Text, Texts
 
@@ -24,3 +28,12 @@ class RecordCheck(Check):
     def criterion(self) -> str:
         tests = f"The tests {display.series(self.tests)} pass" if self.tests else "All of the evidence passes"
         return self.criteria.strip() or tests
+
+    def left_out(self, aside: Summary, counted: Sequence[Summary], is_replaced: bool) -> list[str]:
+        """A report that replaces another must have each test that had not passed. A person's record answers for all."""
+        reports = [own for own in counted if isinstance(own, SoftwareTests)]
+        if not (is_replaced and reports and isinstance(aside, SoftwareTests)):
+            return []
+        shown = {case.full_name for report in reports for case in report.cases}
+        owed = (case for case in patterns.chosen(aside.cases, self.tests) if case.name and case.outcome != "passed")
+        return [case.full_name for case in owed if case.full_name not in shown]
