@@ -125,3 +125,12 @@ def test_a_report_that_replaces_another_must_have_the_tests_that_failed(project,
 
     evidence = report("E", "ab", "<failure/>"), report("AGAIN", again, "") | AGAIN
     assert project.judge({"kind": "record", "tests": tests, "evidence": ["E"]}, *evidence)["verdict"] == verdict
+
+
+def test_sweeps_of_different_days_are_not_averaged(project):
+    rows = (f"2026-03-0{day},{hertz},{level}" for day, level in ((1, 0.6), (2, 1.4)) for hertz in range(10, 60, 10))
+    project.write("evidence/e.csv", "\n".join(["Date,f (Hz),y (g^2/Hz)", *rows]))
+    check = {"kind": "envelope", "x": "f", "quantity": "y", "reference": [[10, 1], [50, 1]], "tolerance": "3 dB"}
+    sweeps = {"id": "E", "kind": "measurements", "file": "e.csv", "date": {"column": "Date"}}
+    # Their RMS are the roots of 0.6 and 1.4 times the reference's, 23% under it and 18% over.
+    assert project.judge(check | {"rms_tolerance": "10%", "evidence": ["E"]}, sweeps)["verdict"] == "failed"

@@ -63,7 +63,7 @@ def _sheets(check: "Envelope", shelf: Shelf) -> list[_Sheet]:
         if item.sheets is None:
             remedy = f"Give it a 'file' with columns for {check.x} and {check.quantity}, and no 'value'."
             raise Invalid(f"{name} holds no curve", remedy, "evidence", index)
-        if not (tables := list(item.sheets())):
+        if not (tables := list(item.sheets(by_day=True))):
             raise Invalid(f"{name} has no rows", "Add its readings, or check its 'where'.", "evidence", index)
         for label, table in tables:
             for key in ("x", "quantity"):

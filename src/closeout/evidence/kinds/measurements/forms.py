@@ -109,8 +109,8 @@ class Wide:
         uncertainty = self.stated.uncertainty(quantity, values, unit, self.table)
         return [Readings(quantity, unit, values, uncertainty, _places(self.table), self.occasions)]
 
-    def sheets(self, only: Collection[Hashable] | None = None) -> Iterator[tuple[str, Table]]:
-        """A run may last past midnight, so only its article sets it apart."""
+    def sheets(self, only: Collection[Hashable] | None = None, by_day: bool = False) -> Iterator[tuple[str, Table]]:
+        """Each day's sweep is a curve of its own, but a chamber's log runs past midnight."""
         start = 0
         for part in self.table.parts:
             table, name = replace(self.table, parts=[part]), part.grid.file.name
@@ -118,9 +118,9 @@ class Wide:
                 yield name, table
             else:
                 own = self.occasions[start : start + len(table)]
-                for article, rows in _grouped([occasion.article for occasion in own]).items():
+                for label, rows in _grouped([str(row) if by_day else row.article for row in own]).items():
                     if kept := [row for row in rows if only is None or own[row] in only]:
-                        yield f"{article} in {name}" if article else name, table.only(kept)
+                        yield f"{label} in {name}" if label else name, table.only(kept)
             start += len(table)
 
 

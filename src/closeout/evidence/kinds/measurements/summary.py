@@ -114,7 +114,7 @@ class Measured(Summary):
     # Where its rows name them.
     occasions: Sequence[Occasion] = ()
     # Where there is a column for each quantity: a table for each file and article, by its name.
-    # `only` keeps the rows of some occasions.
+    # `only` keeps the rows of some occasions, and `by_day` gives each occasion a table.
     sheets: Callable[..., Iterator[tuple[str, Table]]] | None = None
     # Takes one of those tables and a column.
     unit_of: Callable[[Table, str], str] = Table.unit
