@@ -122,3 +122,15 @@ def test_columns_of_other_names_are_read_and_the_editors_schema_takes_them(proje
     validator = jsonschema.Draft202012Validator(schemas()["evidence.schema.json"])
     validator.validate({"evidence": [log, table]})
     assert not validator.is_valid({"evidence": [table | {"date": {"colunm": "On"}}]})
+
+
+def test_so_does_a_sheet_of_measurements_until_it_is_declared(project):
+    first = {"id": "M", "kind": "measurements", "file": "m.xlsx", "sheet": "March"}
+    checked = [requirement("B", {"kind": "measurement", "max": "10 N", "evidence": ["M"]})]
+    project.declare(checked, [first])
+    with xlsxwriter.Workbook(project.root / "evidence/m.xlsx") as book:
+        for name, column in {"March": ["force (N)", 5], "April": ["force (N)", 50], "Rig": ["age (h)", 9]}.items():
+            book.add_worksheet(name).write_column(0, 0, column)
+    for evidence, said in (([first], ["rows_skipped"]), ([first, first | {"id": "M2", "sheet": "April"}], [])):
+        project.declare(checked, evidence).run()
+        assert codes(project.results()["requirements"][0]["checks"][0]) == said

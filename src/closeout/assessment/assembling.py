@@ -129,7 +129,7 @@ def _check_result(
     project: Project, check: Check, declared: dict[str, Any], records: list[dict[str, Any]]
 ) -> CheckResult:
     values = {key: value for record in records for key, value in record.items() if key not in GATHERED}
-    not_counted = values.pop("not_counted")
+    not_counted, alike_sheets = values.pop("not_counted"), values.pop("alike_sheets")
     evidence: dict[str, list[str]] = {}
     for link in check.links():
         role = "excluded" if link.id in project.excluded else link.role
@@ -143,8 +143,8 @@ def _check_result(
         lists["warnings"].append(
             Caution(code=Code.EVIDENCE_EXCLUDED, message=f"{name} is not counted: {project.excluded[name]}")
         )
-    for file, sheet in (own for name in check.evidence for own in project.unread_sheets.get(name, ())):
-        message = f"Sheet '{sheet}' of {file} has a log's columns, and is not read. Declare a log for it too."
+    for file, sheet in (own for own in dict.fromkeys(map(tuple, alike_sheets)) if not project.names_sheet(*own)):
+        message = f"Sheet '{sheet}' of {file} has the same columns as one that counts, and is not read. Declare it too."
         lists["warnings"].append(Caution(code=Code.ROWS_SKIPPED, message=message))
     return KINDS[check.kind].result(
         declared=declared,

@@ -65,6 +65,10 @@ class Judging:
         record["articles"] = {own.scope.article: own.outcome.verdict for own in judged if own.scope.article}
         record["uncertainty"] = {name: coverage.model_dump() for name, coverage in account.uncertainty.items()}
         record["not_counted"] = roles = self._roles()
+        # Whether another item reads them is no business of this check, and is settled when the results are joined.
+        record["alike_sheets"] = [
+            own for name in self.check.evidence for own in self.shelf.summary(name, Summary).alike_sheets
+        ]
         for name in dict.fromkeys(link.id for link in self.check.links() if link.id not in roles):
             summary_of = self.shelf.summary(name, Summary)
             record["assumptions"] += summary_of.assumptions

@@ -97,8 +97,6 @@ class Project:
     drawn: dict[tuple[str, int], list[Entry]] = field(default_factory=dict)
     retests: dict[tuple[str, Hashable], list[Entry]] = field(default_factory=dict)
     extended: dict[str, list[Check]] = field(default_factory=dict)
-    # For each log, the sheets of results that no item reads, each with its file's name.
-    unread_sheets: dict[str, list[tuple[str, str]]] = field(default_factory=dict)
     _entries: dict[str, Entry] = field(default_factory=dict)
 
     def entry(self, evidence_id: str) -> Entry:
@@ -204,6 +202,13 @@ class Project:
         named = {file.name: file for files in self.data_files.get(evidence_id, {}).values() for file in files}
         modules = self.modules[evidence_id].files if with_modules and evidence_id in self.modules else []
         return [*named.values(), *modules]
+
+    def names_sheet(self, file: str, sheet: str) -> bool:
+        return any(
+            folded(getattr(declared.item, "sheet", None) or "") == folded(sheet)
+            and file in (own.name for own in self.files_of(name))
+            for name, declared in self.evidence.items()
+        )
 
     def named_paths(self, under: Path) -> Iterator[Path]:
         """Each path or pattern at which evidence may be looked for, with `under` for the project's folder."""

@@ -15,7 +15,7 @@ from closeout.reading.tables import folded
 
 
 def draw_evidence(shelf: EvidenceShelf, readable: list[str]) -> Iterator[Problem]:
-    """Fills in the project's `drawn`, `retests`, `extended` and `unread_sheets`, and yields what is wrong."""
+    """Fills in the project's `drawn`, `retests` and `extended`, and yields what is wrong."""
     project, entries = shelf.project, []
     for name in readable:
         declared = project.evidence[name]
@@ -23,8 +23,7 @@ def draw_evidence(shelf: EvidenceShelf, readable: list[str]) -> Iterator[Problem
             entries.append(project.entry(name))
         try:
             if declared.item.names_requirements(project.files_of(name)):
-                entries += (summary := shelf.summary(name, Summary)).entries(project.entry(name))
-                project.unread_sheets[name] = [own for own in summary.alike_sheets if not _is_read(project, *own)]
+                entries += shelf.summary(name, Summary).entries(project.entry(name))
         except InputError as error:
             yield from error.problems
     project.parts = [entry for entry in entries if entry.part is not None]
@@ -34,14 +33,6 @@ def draw_evidence(shelf: EvidenceShelf, readable: list[str]) -> Iterator[Problem
             yield from _draw(project, entry, requirement)
     yield from link_retests(shelf, entries)
     yield from extend_checks(shelf)
-
-
-def _is_read(project: Project, file: str, sheet: str) -> bool:
-    return any(
-        folded(getattr(declared.item, "sheet", None) or "") == folded(sheet)
-        and file in (own.name for own in project.files_of(name))
-        for name, declared in project.evidence.items()
-    )
 
 
 def _faults(project: Project, entry: Entry) -> Iterator[Problem]:

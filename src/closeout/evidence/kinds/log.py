@@ -126,7 +126,7 @@ class Log(EvidenceByRow):
             f"{counts['pending']:,} pending",
             figures=LogFigures(rows=len(rows), passed=counts["pass"], pending=counts["pending"], failed=failed),
             holdings=Holdings(amount=counts["pass"]),
-            alike_sheets=[(grid.file.name, sheet) for grid, _ in table.parts for sheet in grid.alike_sheets()],
+            alike_sheets=table.alike_sheets(),
             **read,
             rows=rows,
         )

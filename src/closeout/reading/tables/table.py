@@ -163,6 +163,10 @@ class Table:
             cautions.append(Caution(code=Code.REPEATED_ROWS, message=message))
         return cautions
 
+    def alike_sheets(self) -> list[tuple[str, str]]:
+        """The other sheets that could hold more of it, each with its file's name."""
+        return [(grid.file.name, sheet) for grid, _ in self.parts for sheet in grid.alike_sheets()]
+
     def has(self, name: str) -> bool:
         return any(key(own) == name for own in self.columns)
 

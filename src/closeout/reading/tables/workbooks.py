@@ -71,13 +71,14 @@ def _header(rows: list[Row], layout: Layout, hints: Collection[str]) -> Header:
 
 
 def _alike(chosen: str, sheets: dict[str, Sheet], layout: Layout, hints: Collection[str]) -> list[str]:
-    """The other sheets that have rows under the same sought columns."""
+    """The other sheets that have rows under this one's column names, or under those that were sought."""
     headers = {name: _header(sheet.rows, layout, hints) for name, sheet in sheets.items()}
+    wanted = set(map(key, headers[chosen].names))
     return [
         name
         for name, header in headers.items()
         if name != chosen
-        and 0 < headers[chosen].hints_found <= header.hints_found
+        and (wanted <= set(map(key, header.names)) or 1 < headers[chosen].hints_found <= header.hints_found)
         and any(row.filled and row.line > header.ends for row in sheets[name].rows)
     ]
 

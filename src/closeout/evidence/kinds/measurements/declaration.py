@@ -167,7 +167,7 @@ class Measurements(EvidenceByRow):
         return list(map(cache(Occasion), articles, configurations or repeat(()), map(days.get, range(len(table)))))
 
     def _as_read(self, table: Table) -> dict[str, Any]:
-        read = how_read(table)
+        read = how_read(table) | {"alike_sheets": table.alike_sheets()}
         read["cautions"] += [
             *contradiction(self.id, table, "configuration", self.configuration),
             *contradiction(self.id, table, "article", [self.article] if isinstance(self.article, str) else []),
