@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from closeout.assessment import setting_aside
 from closeout.assessment.records import Record, told
+from closeout.assessment.remembering import remembered
 from closeout.checks import KINDS
 from closeout.checks.shared import guards
 from closeout.checks.shared.account import Account
@@ -21,9 +22,8 @@ from closeout.evidence.shared.entries import Entry
 from closeout.model.figures import Shown
 from closeout.model.results import WORST_FIRST
 from closeout.model.use import in_use
-from closeout.project.scoping import NarrowedShelf, Scope, Why, entries_of, is_of_another, scopes
+from closeout.project.scoping import Scope, Why, entries_of, is_of_another, scopes
 from closeout.project.shelf import EvidenceShelf
-from closeout.reading.tables import folded
 
 _ANY: dict[str, Any] = {"articles": [], "stage": ""}
 
@@ -73,7 +73,8 @@ class Judging:
             summary_of = self.shelf.summary(name, Summary)
             record["assumptions"] += summary_of.assumptions
             record["warnings"] += [caution.model_dump() for caution in summary_of.cautions]
-        return record | self._remembered()
+        record["failures_seen"] = sorted(set(self._failures_seen()))
+        return record | remembered(self.shelf, self.check, self._entries)
 
     def aside(self, topic: Topic) -> Record:
         if not (aside := KINDS[self.check.kind].asides.get(topic)):
@@ -150,32 +151,6 @@ class Judging:
             entry.item: "superseded" if why is Why.SUPERSEDED else "set_aside"
             for entry, why in self._never_counted.items()
             if entry.item not in used
-        }
-
-    def _remembered(self) -> Record:
-        """What the gate and the sign-offs must remember of its evidence, and the failures that it accounts for."""
-        sketches: dict[str, Record] = {}
-        columns: dict[str, list[str]] = {}
-        for name, column in self.check.columns_judged(self.shelf):
-            columns.setdefault(name, self.check.column_names()).append(column)
-            for label, sketch in self.shelf.summary(name, Summary).sketches(column).items():
-                sketches.setdefault(name, {})[label] = sketch.model_dump()
-        articles = set(map(folded, self.check.articles))
-        named = NarrowedShelf(
-            self.shelf, [entry for entry in self._entries if entry.verifies and entry.part is not None]
-        )
-        own = NarrowedShelf(
-            self.shelf, [entry for entry in self._entries if articles and folded(entry.article) in {"", *articles}]
-        )
-        return {
-            "values_judged": sketches,
-            "parts_judged": {name: summary.holdings.model_dump() for name, summary in named.narrowed.items()},
-            "rests_on": {
-                name: content
-                for name in dict.fromkeys(entry.item for entry in self._entries)
-                if (content := (own.narrowed.get(name) or named.summary(name, Summary)).content(columns.get(name, ())))
-            },
-            "failures_seen": sorted(set(self._failures_seen())),
         }
 
     def _failures_seen(self) -> Iterator[str]:
