@@ -134,3 +134,34 @@ def test_so_does_a_sheet_of_measurements_until_it_is_declared(project):
     for evidence, said in (([first], ["rows_skipped"]), ([first, first | {"id": "M2", "sheet": "April"}], [])):
         project.declare(checked, evidence).run()
         assert codes(project.results()["requirements"][0]["checks"][0]) == said
+
+
+BUILT = "Id,Requirement,Result,Article,Configuration,Date,Supersedes,Rationale\n"
+FIRST, OTHERS = "1,A,pass,FM1,A,2026-01-01,,", "9,B,pass,FM1,A,2026-01-05,,"
+FAILED = "2,A,fail,FM1,A,2026-02-01,,"
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "is_stopped"),
+    [
+        (["B", FIRST, "2,A,pending,FM1,B,,,"], ["A", FIRST, "2,A,pending,FM1,B,,,"], True),
+        (["B", FIRST, "2,A,fail,FM1,B,,,"], ["A", FIRST, "2,A,fail,FM1,B,,,", OTHERS], True),
+        (["A", FIRST], ["B", FIRST.replace("FM1,A", "FM1,B")], True),
+        (["A", FIRST.replace("FM1", "QM")], ["A", FIRST, OTHERS], True),
+        (["A", FIRST, FAILED], ["A", "1,A,pass,FM1,A,2026-03-01,2,Staked.", FAILED, OTHERS], True),
+        (["A", FIRST, FAILED], ["A", FIRST, FAILED, "3,A,pass,FM1,A,2026-03-01,2,Staked."], False),
+        (["A", FIRST, FAILED], ["B", FIRST, FAILED, "3,A,pass,FM1,B,2026-03-01,,"], False),
+        (["A", FIRST], ["B", '1,A,pass,FM1,"A, B",2026-01-01,,Only a label changed.'], False),
+        (["", FIRST.replace("FM1,A", "FM1,")], ["A", FIRST], False),
+        (["A", "1,A,pending,FM1,,,,"], ["A", FIRST], False),
+    ],
+)
+def test_the_gate_stops_an_old_result_that_is_made_to_count(project, before, after, is_stopped):
+    def declared(configuration, *rows):
+        project.write("closeout.yaml", {"articles": {name: {"configuration": configuration} for name in ("QM", "FM1")}})
+        project.write("evidence/log.csv", BUILT + "\n".join(rows))
+        return project.declare([requirement(name, TEST | {"articles": ["FM1"]}) for name in "AB"], [LOG])
+
+    earlier = declared(*before).assess()
+    assert standing(declared(*after))["A"]["verdict"] == "verified"
+    assert ("A" in stopped(earlier, project)) == is_stopped

@@ -74,7 +74,7 @@ class Judging:
             record["assumptions"] += summary_of.assumptions
             record["warnings"] += [caution.model_dump() for caution in summary_of.cautions]
         record["failures_seen"] = sorted(set(self._failures_seen()))
-        return record | remembered(self.shelf, self.check, self._entries)
+        return record | remembered(self.shelf, self.check, self._entries, self._counted)
 
     def aside(self, topic: Topic) -> Record:
         if not (aside := KINDS[self.check.kind].asides.get(topic)):

@@ -73,6 +73,17 @@ class Sketch(BaseModel):
         )
 
 
+class Attribution(BaseModel, frozen=True):
+    """The hardware that one result is said to be of."""
+
+    item: str
+    # A hash of its method, stage, day, reference and result.
+    test: str
+    article: str
+    configuration: str
+    counts: bool
+
+
 class Holdings(BaseModel):
     # In trials, hours, units or tests: whatever grows as evidence is added.
     amount: float = 0

@@ -10,7 +10,7 @@ from pydantic_core import from_json
 from closeout.model.codes import Code
 from closeout.model.declaration import FORMAT
 from closeout.model.figures import Shown
-from closeout.model.holdings import Holdings, Sketch
+from closeout.model.holdings import Attribution, Holdings, Sketch
 
 Verdict = Literal["verified", "open", "failed"]
 Closure = Literal["unsigned", "signed", "stale", "waived"]
@@ -130,6 +130,8 @@ class CheckResult(Shown):
     # For a table of which it uses only some rows, a hash of those.
     rests_on: dict[str, str] = {}
     failures_seen: list[str] = []
+    # Where the project declares articles.
+    attributions: list[Attribution] = []
     # Evidence that breaks this check, of an article or a stage that the requirement does not name.
     failures_passed_over: list[str] = []
     # By evidence and column.

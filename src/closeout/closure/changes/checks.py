@@ -5,6 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 from closeout.checks import CHECK_KINDS
+from closeout.closure.changes.attributions import reattributed
 from closeout.closure.changes.change import LOOSENED
 from closeout.closure.changes.evidence import EvidenceChanges, losses
 from closeout.closure.changes.keys import edits
@@ -39,6 +40,7 @@ def check_changes(old: list[CheckResult], new: list[CheckResult], evidence: Evid
 def _compared(old: CheckResult, new: CheckResult, evidence: EvidenceChanges) -> Found:
     improved = _has_improved(old, new)
     found = [*_key_changes(old, new, improved), *_evidence_changes(old, new, evidence, improved)]
+    found += ((LOOSENED, how) for how in reattributed(old, new, evidence, improved))
     if improved and all(what != LOOSENED for what, _ in found) and _is_unexplained(old, new, evidence):
         found.append((LOOSENED, "it has improved, though no evidence was added and nothing was tested again"))
     yield from found
@@ -101,8 +103,6 @@ def _evidence_changes(old: CheckResult, new: CheckResult, evidence: EvidenceChan
             yield LOOSENED, f"counts {now} as the system's own"
         elif (role, after[now]) == ("evidence", "set_aside") and not difference.same and improved:
             yield LOOSENED, f"{now} was edited so that it no longer counts"
-        elif (role, after[now]) == ("set_aside", "evidence") and difference.same and improved and evidence.rebuilt:
-            yield LOOSENED, f"{now} counts again, since an article has gone back to its configuration"
         if earlier_parts := old.parts_judged.get(name):
             yield from (
                 (LOOSENED, f"{name} {loss}")
@@ -134,4 +134,12 @@ def _is_unexplained(old: CheckResult, new: CheckResult, evidence: EvidenceChange
         for column, earlier in old.values_judged.get(name, {}).items()
         if (own := new.values_judged.get(now, {}).get(column))
     )
-    return not any(difference.renewed for difference in differences) and not any(rerun)
+    return not any(_is_renewed(old, new, name, evidence) for name in before.values()) and not any(rerun)
+
+
+def _is_renewed(old: CheckResult, new: CheckResult, name: str, evidence: EvidenceChanges) -> bool:
+    """A log's rows for other requirements explain nothing."""
+    if evidence.before[name].kind != "log":
+        return evidence.of(name).renewed
+    was, now = old.parts_judged.get(name), new.parts_judged.get(evidence.name_now(name))
+    return now is not None and now.amount > (was.amount if was else 0)
