@@ -46,7 +46,10 @@ def test_a_retest_of_one_quantity_leaves_the_other(project, retest):
 
 
 def test_a_reading_with_no_name_cannot_stand_for_two_quantities(project):
-    assert "this retest could be of force and preload" in forces(project, AGAIN | TYPED).refusal()
+    assert "could be of force and preload" in forces(project, AGAIN | TYPED).refusal()
+    checks = [{"kind": "measurement", "max": "10 N", "quantity": name} for name in ("force", "preload")]
+    project.declare([requirement("R", checks)], [TYPED | {"id": "E", "verifies": "R"}])
+    assert "could be of force and preload" in project.refusal()
 
 
 @pytest.mark.parametrize("more", [{"quantity": "froce"}, {"quantity": "force", "method": "inspection"}])

@@ -8,7 +8,7 @@ from closeout.common.errors import InputError, Problem, suggest
 from closeout.evidence.shared.base import Summary
 from closeout.evidence.shared.entries import Entry
 from closeout.project.declared import Project
-from closeout.project.extending import extend_checks, takes
+from closeout.project.extending import extend_checks, takes, unnamed_for_several
 from closeout.project.retests import link_retests
 from closeout.project.shelf import EvidenceShelf
 from closeout.reading.tables import folded
@@ -30,7 +30,7 @@ def draw_evidence(shelf: EvidenceShelf, readable: list[str]) -> Iterator[Problem
     for entry in entries:
         yield from _faults(project, entry)
         for requirement in entry.verifies:
-            yield from _draw(project, entry, requirement)
+            yield from _draw(shelf, entry, requirement)
     yield from link_retests(shelf, entries)
     yield from extend_checks(shelf)
 
@@ -46,7 +46,8 @@ def _faults(project: Project, entry: Entry) -> Iterator[Problem]:
         yield Problem(entry.place, cause, "Say why it still applies after the change.")
 
 
-def _draw(project: Project, entry: Entry, requirement: str) -> Iterator[Problem]:
+def _draw(shelf: EvidenceShelf, entry: Entry, requirement: str) -> Iterator[Problem]:
+    project = shelf.project
     if requirement not in project.requirements:
         remedy = suggest(requirement, project.requirements, "Correct the id. Put commas between several.")
         yield Problem(entry.place, f"the requirement '{requirement}' does not exist", remedy)
@@ -62,6 +63,7 @@ def _draw(project: Project, entry: Entry, requirement: str) -> Iterator[Problem]
         if not stated and len(choices := {getattr(own, key) for own in fitting.values()} - {""}) > 1:
             cause = f"this result fits more than one check of {requirement}"
             yield Problem(entry.place, cause, f"Give its {key}: {' or '.join(sorted(choices))}.")
+    yield from unnamed_for_several(shelf, entry.item, fitting.values())
     for at in fitting:
         project.drawn.setdefault((requirement, at), []).append(entry)
 

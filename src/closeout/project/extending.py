@@ -1,7 +1,7 @@
 """A check's `evidence` gains the items that were drawn to it, and the retests of all that it has."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from closeout.checks.shared.base import Check
@@ -24,9 +24,9 @@ def extend_checks(shelf: EvidenceShelf) -> Iterator[Problem]:
     if not (project.drawn or project.retests):
         return
     retested = {item for item, _ in project.retests}
-    # By retest: an item that it supersedes in some check, and the quantities that it has been taken for.
+    # By retest: an item that it supersedes in some check, and the checks that have gained it.
     offered: dict[str, str] = {}
-    stands_for: dict[str, set[str]] = defaultdict(set)
+    joined: dict[str, list[Check]] = defaultdict(list)
     for name, declared in project.requirements.items():
         checks = []
         for at, check in enumerate(declared.item.verify):
@@ -39,22 +39,24 @@ def extend_checks(shelf: EvidenceShelf) -> Iterator[Problem]:
                         offered.setdefault(retest.item, item)
                         if retest.item not in items and _is_for(shelf, retest, name, check):
                             items.append(retest.item)
-                            stands_for[retest.item].update(map(key, check.column_names()))
+                            joined[retest.item].append(check)
             checks.append(check if items == check.evidence else check.model_copy(update={"evidence": items}))
         project.extended[name] = checks
-    yield from _misfits(shelf, offered, stands_for)
-
-
-def _misfits(shelf: EvidenceShelf, offered: Mapping[str, str], stands_for: Mapping[str, set[str]]) -> Iterator[Problem]:
-    unused = set(shelf.project.unused)
+    unused = set(project.unused) if offered else set()
     for item, earlier in offered.items():
-        place, quantities = shelf.project.entry(item).place, sorted(stands_for.get(item, ()))
-        with suppress(InputError):
-            if item in unused:
-                cause = f"this retest fits no check that uses {earlier}"
-                yield Problem(place, cause, "Correct its 'method', or the names of its quantities.")
-            elif quantities[1:] and shelf.summary(item, Summary).is_unnamed:
-                yield Problem(place, f"this retest could be of {display.series(quantities)}", "Give its 'quantity'.")
+        if item in unused:
+            cause = f"this retest fits no check that uses {earlier}"
+            yield Problem(project.entry(item).place, cause, "Correct its 'method', or the names of its quantities.")
+        yield from unnamed_for_several(shelf, item, joined[item])
+
+
+def unnamed_for_several(shelf: EvidenceShelf, item: str, checks: Iterable[Check]) -> Iterator[Problem]:
+    """Readings that name no quantity would answer for every one of these checks."""
+    quantities = sorted({key(name) for check in checks for name in check.column_names()})
+    with suppress(InputError):
+        if quantities[1:] and shelf.summary(item, Summary).is_unnamed:
+            cause = f"these readings could be of {display.series(quantities)}"
+            yield Problem(shelf.project.entry(item).place, cause, "Give their 'quantity'.")
 
 
 def _is_for(shelf: EvidenceShelf, retest: Entry, requirement: str, check: Check) -> bool:
