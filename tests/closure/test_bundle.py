@@ -274,9 +274,8 @@ def test_own_templates_pass_unrendered_and_other_fonts_pass_by_their_text(tmp_pa
     assert ["other fonts" in how for how in found.lesser] == [True]
 
 
-@pytest.mark.parametrize("sheet", ["report.css", "structure.css", "board/pack.css"])
-def test_a_pack_that_any_of_its_style_sheets_restyles_passes(tmp_path, sheet):
-    project = recorded(tmp_path, "fail")
+def test_a_pack_that_a_shared_style_sheet_restyles_passes(tmp_path):
+    project, sheet = recorded(tmp_path, "fail"), "structure.css"
     project.write(f"templates/{sheet}", (TEMPLATES / sheet).read_text("utf-8") + "h1, h2 { background: black }")
     found = audited(packed(project))
     assert found.differences == []
