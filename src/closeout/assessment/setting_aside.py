@@ -79,11 +79,11 @@ def _for_each(check: Check, shelf: Shelf, scope: Scope) -> Iterator[Guard]:
 
 def _for_the_left_out(check: Check, shelf: Shelf, scope: Scope) -> Iterator[Guard]:
     """What counts may be only some of the items of a sum, or of the tests of a report."""
-    counted = [scope.shelf.summary(name, Summary) for name in dict.fromkeys(own.item for own in scope.counted)]
-    for entry, why in scope.set_aside if counted else ():
-        is_judged_apart = why is Why.OTHER_ARTICLE and folded(entry.article) in map(folded, check.articles)
-        if entry.result or is_judged_apart:
-            continue
+    judged_apart = set(map(folded, check.articles)) - {folded(scope.article)}
+    wholes = [pair for pair in scope.set_aside if not (pair[0].result or folded(pair[0].article) in judged_apart)]
+    items = dict.fromkeys(own.item for own in scope.counted) if wholes else {}
+    counted = [scope.shelf.summary(name, Summary) for name in items]
+    for entry, why in wholes if counted else ():
         aside = NarrowedShelf(shelf, [entry]).summary(entry.item, Summary)
         if missing := check.left_out(aside, counted, why in RETIRED):
             said = f"{entry.name} {reason(entry, why)}, and nothing that counts has its {display.series(missing, 3)}."
