@@ -10,8 +10,8 @@ from closeout.evidence.shared.entries import Entry
 from closeout.project.declared import Project
 from closeout.project.extending import extend_checks, takes, unnamed_for_several
 from closeout.project.retests import link_retests
+from closeout.project.scoping import is_of_other_stage
 from closeout.project.shelf import EvidenceShelf
-from closeout.reading.tables import folded
 
 
 def draw_evidence(shelf: EvidenceShelf, readable: list[str]) -> Iterator[Problem]:
@@ -74,7 +74,5 @@ def _planned(check: Check) -> str:
 
 def _fits(project: Project, entry: Entry, check: Check) -> bool:
     return (
-        takes(project, entry.item, check)
-        and entry.method in ("", check.method)
-        and (not entry.stage or not check.stage or folded(entry.stage) == folded(check.stage))
+        takes(project, entry.item, check) and entry.method in ("", check.method) and not is_of_other_stage(check, entry)
     )

@@ -107,10 +107,10 @@ def narrowed(shelf: Shelf, entries: Sequence[Entry], set_aside: Sequence[tuple[E
 def is_of_another(project: Project, check: Check, entry: Entry) -> bool:
     """Whether it is of a declared article, or a stage, that the check is not."""
     is_named = not check.articles or folded(entry.article) in map(folded, check.articles)
-    return (not is_named and bool(project.article(entry.article))) or _is_of_other_stage(check, entry)
+    return (not is_named and bool(project.article(entry.article))) or is_of_other_stage(check, entry)
 
 
-def _is_of_other_stage(check: Check, entry: Entry) -> bool:
+def is_of_other_stage(check: Check, entry: Entry) -> bool:
     return bool(entry.stage and check.stage) and folded(entry.stage) != folded(check.stage)
 
 
@@ -119,7 +119,7 @@ def _why_not(project: Project, check: Check, article: str, entry: Entry, as_of: 
     is_known = bool(project.article(entry.article) if declared else entry.article)
     if article and is_known and folded(entry.article) != folded(article):
         return Why.OTHER_ARTICLE
-    if _is_of_other_stage(check, entry):
+    if is_of_other_stage(check, entry):
         return Why.OTHER_STAGE
     if entry.day and entry.day > as_of:
         return Why.FUTURE
