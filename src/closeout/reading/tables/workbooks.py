@@ -37,7 +37,8 @@ def workbook_grid(file: DataFile, data: bytes, layout: Layout, hints: Collection
     rows = [Row(row.line, [" "]) if row.cells == [""] else row for row in sheet.rows if row.line not in spare]
     others = f" of {len(sheets)}" if len(sheets) > 1 else ""
     grid = Grid(file, f"{form}, sheet '{name}'{others}", layout, header, lambda: rows, hides_errors=hides_errors)
-    grid.alike_sheets = lambda: _alike(name, sheets, layout, hints)
+    if len(sheets) > 1:
+        grid.alike_sheets = lambda: _alike(name, sheets, layout, hints)
     if (looks.fonts or looks.uncalculated) and not isinstance(hints, Guesses):
         _refuse_doubts(grid, hints)
     return grid
