@@ -118,7 +118,8 @@ class Wide:
                 yield name, table
             else:
                 own = self.occasions[start : start + len(table)]
-                for label, rows in _grouped([str(row) if by_day else row.article for row in own]).items():
+                labels = {occasion: str(occasion) if by_day else occasion.article for occasion in set(own)}
+                for label, rows in _grouped([labels[occasion] for occasion in own]).items():
                     if kept := [row for row in rows if only is None or own[row] in only]:
                         yield f"{label} in {name}" if label else name, table.only(kept)
             start += len(table)
