@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -20,9 +20,9 @@ _ABSOLUTE = re.compile(r"([A-Za-z]:)?/")
 
 
 class FileFinder:
-    def __init__(self, root: Path, boundary: Path | None) -> None:
+    def __init__(self, root: Path, boundary: Path | None, hashed: Iterable[DataFile] = ()) -> None:
         self.root, self.boundary = root, boundary
-        self._hashed: dict[Path, DataFile] = {}
+        self._hashed = {file.path: file for file in hashed}
         self._listed = cache(_names_in)
 
     def named(self, folder: Path, name: str) -> list[DataFile]:

@@ -77,9 +77,19 @@ def declared_so_far(root: Path) -> Project:
     return loader.project
 
 
+def changed_inputs(project: Project) -> list[str]:
+    """The files that have changed, appeared or disappeared since the project was loaded. No YAML is parsed again."""
+    files = project.input_files()
+    if changed := [file.name for file in files if not file.is_unchanged()]:
+        return changed
+    loader = _Loader(project.root, project.stores, None, hashed=files)
+    added = loader.names_found_again(project) - {file.name for file in files}
+    return sorted(added or {problem.place.file for problem in loader.problems})
+
+
 class _Loader:
-    def __init__(self, root: Path, stores: list[Store], within: Path | None) -> None:
-        self._within = within
+    def __init__(self, root: Path, stores: list[Store], within: Path | None, hashed: Sequence[DataFile] = ()) -> None:
+        self._within, self._hashed = within, hashed
         self.project = Project(root, Settings(), stores)
         self.problems: list[Problem] = []
         self.graph = links.Graph()
@@ -90,7 +100,7 @@ class _Loader:
     @cached_property
     def _finder(self) -> FileFinder:
         root = self.project.root
-        return FileFinder(root, self._within if self.project.settings.allow_outside_files else root)
+        return FileFinder(root, self._within if self.project.settings.allow_outside_files else root, self._hashed)
 
     def load(self) -> None:
         self.problems += portability.miscased(self.project.root, SETTINGS_FILES)
@@ -113,6 +123,18 @@ class _Loader:
             if all(link.id in readable and link.takes(readable[link.id].kind) for link in check.item.links())
             for judged in self._as_judged(check)
         ]
+
+    def names_found_again(self, loaded: Project) -> set[str]:
+        """The files that the folders, patterns and imports of a loaded project lead to now."""
+        root = loaded.root
+        self.project.settings, self.project.evidence = loaded.settings, loaded.evidence
+        paths = [path for name in SETTINGS_FILES if (path := root / name).exists()]
+        paths += [path for folder in ("requirements", "evidence") for path in yaml_files(root, folder, self.problems)]
+        self._signers()
+        for declared in loaded.evidence.values():
+            self._find_files(declared)
+        names = {path.relative_to(root).as_posix() for path in paths}
+        return names | {file.name for file in self.project.input_files()}
 
     def link(self, shelf: EvidenceShelf) -> None:
         """Only once all else is sound, or a requirement with a fault of its own would seem to be missing."""
@@ -234,11 +256,15 @@ class _Loader:
             return
         declared = self.project.evidence[item.id] = Declared(item, origin)
         problems_before = len(self.problems)
+        self._find_files(declared)
+        if len(self.problems) == problems_before:
+            self.sound_evidence.append(item.id)
+
+    def _find_files(self, declared: Declared[Evidence]) -> None:
+        item = declared.item
         self.project.data_files[item.id] = dict(self._files(declared))
         if isinstance(item, CampaignPlan) and item.id in self.project.working_folders:
             self._modules(item.id, item.simulator)
-        if len(self.problems) == problems_before:
-            self.sound_evidence.append(item.id)
 
     def _modules(self, name: str, command: list[str]) -> None:
         try:

@@ -62,6 +62,14 @@ class DataFile:
             return file_digest(self.path) == self.sha256
         return _state_of(self.path.stat()) == self._state
 
+    def is_unchanged(self) -> bool:
+        """Whether the path still leads to the same bytes. A new time stamp alone is no change."""
+        try:
+            is_untouched = self.size > _MOST_HASHED_AGAIN and _state_of(self.path.stat()) == self._state
+            return is_untouched or (self.path.is_file() and file_digest(self.path) == self.sha256)
+        except OSError:
+            return False
+
     def read(self, most: int = limits.MOST_FILE_BYTES) -> bytes:
         _require_size(self.name, self.size, most)
         with self.open() as stream:

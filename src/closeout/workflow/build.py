@@ -16,6 +16,7 @@ from closeout.assessment.history import Point, counted, past_reviews, remembered
 from closeout.assessment.simulating import Simulations
 from closeout.closure.changes import Change
 from closeout.closure.waiving import has_expired
+from closeout.common.errors import InputError, Place, Problem
 from closeout.common.hashing import digest
 from closeout.common.resources import TEMPLATES, folder_digest, tool_digest
 from closeout.common.store import Store, cache_changed
@@ -23,6 +24,7 @@ from closeout.common.writing import write_whole
 from closeout.model.results import Results
 from closeout.project.declared import Project
 from closeout.project.history import recalled
+from closeout.project.loading import changed_inputs
 from closeout.project.shelf import EvidenceShelf
 from closeout.reading.git import revision
 from closeout.report import summaries
@@ -59,9 +61,12 @@ class Build:
         # Set for a dry run or a listing, which leaves old reports in place: the publications that it can vouch for.
         self.vouched_for: list[Publication] | None = None
         self.own_templates = project.root / "templates"
+        self._own_templates_digest = folder_digest(self.own_templates)
         # Told of each step done: its description, and how many such steps there are in all.
         self.progress: Callable[[str, int], None] = lambda description, total: None
         self.warn: Callable[[str], None] = lambda text: None
+        # Called once a set of reports is written, and before any other rule may use it.
+        self.before_release: Callable[[], None] = lambda: None
         self.printing = Printing(project.root, lambda description, total: self.progress(description, total))
         self._once, self._counting, self._ahead = threading.Lock(), threading.Lock(), ahead.Ahead()
 
@@ -120,6 +125,18 @@ class Build:
             path.relative_to(self.project.root).as_posix() for path in self.own_templates.rglob("*") if path.is_file()
         )
 
+    def require_unchanged_inputs(self) -> None:
+        """Reports describe the inputs as they were loaded, so none may outlive a change that came during the run."""
+        changed = changed_inputs(self.project)
+        if folder_digest(self.own_templates) != self._own_templates_digest:
+            changed.append("templates/")
+            # Pages that were drawn from the new templates are stored under the hash of the old templates.
+            self.printing.forget_pages()
+        if changed:
+            withdraw(self.store, PUBLICATIONS)
+            cause = "this was changed, added or removed while the reports were being made, so they were withdrawn"
+            raise InputError(*(Problem(Place(name), cause, "Run again once it is complete.") for name in changed))
+
     # The work of the rules
 
     def working_ahead(self) -> AbstractContextManager[None]:
@@ -161,6 +178,7 @@ class Build:
             write_whole(self.project.root / REPORTS / name, table)
         self.store.keep_only("overview", ())
         self.store.write(Store.name("overview", self.key(RESULTS)), overview(self.results))
+        self.before_release()
         RESULTS.record(self.store, self.key(RESULTS))
         for stage in _CACHED:
             self.store.keep_only(stage, self._keys(stage))
@@ -174,6 +192,7 @@ class Build:
         write_whole(reports / "verification-junit.xml", summaries.junit_xml(data))
         write_whole(reports / "verification-summary.md", summaries.markdown_summary(data) + changes)
         write_whole(reports / "verification-matrix.xlsx", matrix_workbook(data))
+        self.before_release()
         SUMMARIES.record(self.store, self.key(SUMMARIES))
 
     def draw(self, key: str) -> None:
@@ -183,6 +202,7 @@ class Build:
     def publish_pdfs(self) -> None:
         if undrawn := self.printing.publish(self._parts, self.project.settings.title):
             self.warn(font_warning(undrawn))
+        self.before_release()
         PDFS.record(self.store, self.key(PDFS), is_provisional=bool(undrawn))
 
     @cached_property
@@ -255,7 +275,7 @@ class Build:
 
     @cached_property
     def _look(self) -> str:
-        return digest(tool_digest(), folder_digest(TEMPLATES), folder_digest(self.own_templates))
+        return digest(tool_digest(), folder_digest(TEMPLATES), self._own_templates_digest)
 
     @cached_property
     def cover(self) -> dict[str, Any]:

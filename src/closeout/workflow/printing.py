@@ -56,6 +56,9 @@ class Printing:
         self._pages.drop_unused()
         return "".join(sorted({letter for _, pages in whole for letter in pages.layout.undrawn}))
 
+    def forget_pages(self) -> None:
+        shutil.rmtree(self._pages.folder, ignore_errors=True)
+
     def _take(self, parts: dict[str, Part], will_do: Callable[[Drawn], bool] = bool) -> bool:
         """From the cache. Says whether all are now at hand."""
         for key in parts.keys() - self._drawn.keys():

@@ -6,7 +6,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from filelock import FileLock, Timeout
 
@@ -108,8 +108,19 @@ def _begun(root: Path, options: Options, tell: Callable[[str], None], own_rules:
 
 
 def bring_up_to_date(build: Build, cores: int | None, extra_arguments: Sequence[str] = ()) -> None:
-    if extra_arguments or not all(map(build.is_made, build.wanted)) or build.simulations.pending:
-        _run_workflow(build, cores or _all_cores(), extra_arguments)
+    with _watching_inputs(build):
+        if extra_arguments or not all(map(build.is_made, build.wanted)) or build.simulations.pending:
+            _run_workflow(build, cores or _all_cores(), extra_arguments)
+
+
+@contextlib.contextmanager
+def _watching_inputs(build: Build) -> Iterator[None]:
+    """A workflow that failed may have published some reports, so its inputs are checked too."""
+    try:
+        yield
+    finally:
+        if build.vouched_for is None and not stopping.is_requested():
+            build.require_unchanged_inputs()
 
 
 def _all_cores() -> int:
@@ -186,23 +197,42 @@ def join(workflow: Any, config: dict[str, Any]) -> Build | FirstPass:
             # A job in a process of its own runs under its parent's lock.
             if not workflow.is_main_process:
                 build = Build(load_project(Path.cwd()), options)
-                build.warn = _say
+                build.warn, build.before_release = _say, build.require_unchanged_inputs
                 return build
             with contextlib.chdir(workflow.rundir):
                 is_looking = workflow.output_settings.dryrun or only_looks(typed_arguments() or [])
             if is_looking:
                 return _looked_at(Path.cwd(), options, own_rules)
             build = _held.enter_context(_begun(Path.cwd(), options, _say, own_rules))
-            build.warn = _say
+            build.warn, build.before_release = _say, build.require_unchanged_inputs
+            _watch_to_the_end(workflow, build)
             if own_rules:
                 _before_planning.append(lambda wildcards: own_rules.force_no_more(workflow.dag))
             build.drop_unsound_records()
             return build
     except CloseoutError as error:
-        print(error, file=sys.stderr)
-        sys.exit(error.exit_status)
+        _exit_with(error)
     except stopping.Stopped:
         sys.exit("Stopped before any job had started.")
+
+
+def _watch_to_the_end(workflow: Any, build: Build) -> None:
+    """An `onsuccess` handler would not do: an included file cannot set one, and --no-hooks turns it off."""
+    execute = workflow.execute
+
+    def watched(*arguments: Any, **options: Any) -> Any:
+        try:
+            with as_failure(), _watching_inputs(build):
+                return execute(*arguments, **options)
+        except CloseoutError as error:
+            _exit_with(error)
+
+    workflow.execute = watched
+
+
+def _exit_with(error: CloseoutError) -> NoReturn:
+    _say(str(error))
+    sys.exit(error.exit_status)
 
 
 def targets(build: Build | FirstPass) -> list[Any]:
