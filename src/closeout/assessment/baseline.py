@@ -48,6 +48,7 @@ class Baseline:
             return cls(root, f"{path.name} ({file.sha256[:12]})", file)
         if commit := git.commit_of(root, name):
             return cls(root, f"commit {commit[:12]}", commit)
+        git.require_readable(root)
         remedy = _how_to_find(root, name)
         raise InputError(Problem(NOWHERE, f"'{name}' is neither a file nor a git revision here", remedy))
 

@@ -38,6 +38,7 @@ class Point(NamedTuple):
 def history(root: Path, by: Literal["tag", "week"]) -> list[Point]:
     """Oldest first, each as of the day of its commit."""
     if not git.commit_of(root, "HEAD"):
+        git.require_readable(root)
         raise InputError(Problem(NOWHERE, "the project has no git history", "Commit it to a git repository first."))
     return [counted(root, point) for point in (_tags(root) if by == "tag" else _weeks(root))]
 
@@ -45,8 +46,11 @@ def history(root: Path, by: Literal["tag", "week"]) -> list[Point]:
 def past_reviews(root: Path, reviews: Mapping[str, datetime.date], as_of: datetime.date) -> list[Point]:
     """Oldest first, and not yet counted. Each is at the tag of its name, or else the last commit by its day."""
     past = sorted((day.isoformat(), name) for name, day in reviews.items() if day < as_of)
-    if not past or not (commits := _commits(root, "--first-parent", "--no-decorate")):
+    if not past:
         return []
+    if not (commits := _commits(root, "--first-parent", "--no-decorate")):
+        note = "Not assessed: git could not read the repository."
+        return [Point(name, "", day, note=note) for day, name in past] if git.refusal(root) else []
     listed = _lines(root, "for-each-ref", "--format=%(refname:strip=2) %(objectname) %(*objectname)", "refs/tags")
     tagged = {name: annotated or plain for name, plain, annotated in (line.split(" ") for line in listed)}
 

@@ -58,8 +58,12 @@ def _not_fetched(old: Checkout, gaps: Sequence[Gap]) -> NotFetched:
     def problem(gap: Gap) -> Problem:
         what = f"this submodule's commit {gap.wanted[:12]}" if gap.is_submodule else "this version of the Git LFS file"
         place = Place(relative_name(gap.path, old.root))
+        if refused:
+            return Problem(place, f"{what} was not found, and {refused.cause}", refused.remedy)
         return Problem(place, f"{what} has not been fetched", f"In the project's folder, run: {gap.fetch}")
 
+    # A submodule that git refuses to read may well hold what seems to be missing.
+    refused = git.refusal(old.clone.top, with_submodules=True)
     error = NotFetched(*map(problem, gaps))
     error.wanted = [gap.wanted for gap in gaps]
     return error
@@ -70,6 +74,9 @@ def _refuse_todays_files(project: Project, clone: Clone, old: Checkout) -> None:
     for file in project.input_files():
         path = file.path.resolve()
         is_todays = path.is_relative_to(clone.top) and not path.is_relative_to(old.tree)
-        if is_todays and git.git(path.parent, "--literal-pathspecs", "ls-files", "--", path.name):
+        tracked = git.git(path.parent, "--literal-pathspecs", "ls-files", "--", path.name) if is_todays else b""
+        if tracked is None:
+            git.require_readable(path.parent)
+        if tracked:
             cause = "the commit reaches this by an absolute path, which leads to today's version"
             raise InputError(Problem(Place(clone.spelt(path)), cause, "Name it by a relative path."))

@@ -194,7 +194,8 @@ class Documents:
 
     @cached_property
     def _cover(self) -> dict[str, Any]:
-        return self._described.model_dump(include={"commit", "uncommitted"}) | {"date": str(self._described.as_of)}
+        revision = self._described.model_dump(include={"commit", "uncommitted", "git_refused"})
+        return revision | {"date": str(self._described.as_of)}
 
     @cached_property
     def _parts(self) -> list[Part]:

@@ -33,6 +33,7 @@ class Manifest(BaseModel):
     as_of: datetime.date
     commit: str | None
     uncommitted: bool
+    git_refused: bool = False
     # SHA-256 by name.
     files: dict[str, str]
     # The names of the corrected rules that the maker had.

@@ -51,6 +51,7 @@ def pack(build: Build, target: Path) -> int:
             as_of=build.options.as_of,
             commit=build.cover["commit"],
             uncommitted=build.cover["uncommitted"],
+            git_refused=build.cover["git_refused"],
             files=hashes,
             corrections=list(CORRECTIONS),
             since=build.baseline.label if build.baseline else "",

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from closeout.cli.install_source import install_source
-from closeout.reading.git import answer
+from closeout.reading.git import answer, refusal, work_tree
 
 JOBS = (".github/workflows/closeout.yml", ".gitlab-ci.yml")
 # Both hosts expand variables and patterns in a path, however it is quoted.
@@ -13,6 +13,8 @@ _PLAIN_FOLDER = re.compile(r"[\w ./+,()-]*")
 
 def folder_in_repository(root: Path) -> str:
     """With a final slash. Empty at the top, and where there is no repository."""
+    if refusal(root) and (top := work_tree(root)):
+        return "".join(f"{name}/" for name in root.resolve().relative_to(top).parts)
     return answer(root, "rev-parse", "--show-prefix")
 
 

@@ -14,7 +14,7 @@ from closeout.common.errors import NOWHERE, EnvironmentFailure, Problem
 from closeout.common.hashing import file_digest
 from closeout.common.paths import relative_name
 from closeout.reading.files import LFS_POINTER, POINTER_BYTES
-from closeout.reading.git import SUBMODULE, answer, entries, git
+from closeout.reading.git import SUBMODULE, answer, entries, git, submodules
 
 # LFS files are filled in afterwards, so that one which is missing stops only a project that needs it.
 _PLAINLY = (
@@ -46,7 +46,7 @@ class Clone:
     @cached_property
     def checked_out(self) -> dict[Path, Path]:
         """The working folder of each of today's submodules, by its git folder."""
-        return {_git_folder(folder): folder for folder in _submodules(self.top)}
+        return {_git_folder(folder): folder for folder in submodules(self.top)}
 
     @cached_property
     def repositories(self) -> list[Path]:
@@ -94,7 +94,7 @@ class Clone:
 
 class Checkout:
     def __init__(self, clone: Clone, commit: str, scratch: Path, whole_repository: bool) -> None:
-        self._clone, self._index, self.tree = clone, scratch / "index", scratch / "tree"
+        self.clone, self._index, self.tree = clone, scratch / "index", scratch / "tree"
         self.root = self.tree / clone.prefix
         self.gaps: list[Gap] = []
         self._wanted = self.tree if whole_repository else self.root
@@ -126,7 +126,7 @@ class Checkout:
         for mode, target, name in listed:
             if mode.startswith("100"):
                 self._fill_in(repository, commit, folder, name)
-            elif mode == SUBMODULE and (holder := self._clone.holding(target)):
+            elif mode == SUBMODULE and (holder := self.clone.holding(target)):
                 self._write(holder, target, folder / name)
             elif mode == SUBMODULE:
                 self.gaps.append(Gap(folder / name, target, True, self._fetching(repository, commit, name, target)))
@@ -144,7 +144,7 @@ class Checkout:
 
     def _fill_in(self, repository: Path, commit: str, folder: Path, name: str) -> None:
         """Replaces an LFS pointer with its file, if this clone has it."""
-        path, clone = folder / name, self._clone
+        path, clone = folder / name, self.clone
         if path.stat().st_size >= POINTER_BYTES or not (found := LFS_POINTER.match(path.read_bytes())):
             return
         if (stored := clone.lfs_object(sha256 := found["oid"].decode())) and file_digest(stored) == sha256:
@@ -156,7 +156,7 @@ class Checkout:
         self._smudges[gap] = partial(git, home, f"--git-dir={repository}", "--work-tree=.", "lfs", "smudge", "--", name)
 
     def _fetching(self, parent: Path, commit: str, path: str, wanted: str) -> str:
-        clone = self._clone
+        clone = self.clone
         name, url = _declared(clone, parent, commit, path)
         # One that was cloned first and added afterwards keeps its repository in its own folder.
         for kept in (parent / "modules" / name, clone.checked_out.get(parent, clone.top) / path / ".git"):
@@ -188,13 +188,6 @@ def _beside(address: str, relative: str) -> str:
 
 def _git_folder(folder: Path) -> Path:
     return (folder / answer(folder, "rev-parse", "--git-common-dir")).resolve()
-
-
-def _submodules(folder: Path) -> Iterator[Path]:
-    for mode, _, name in entries(git(folder, "ls-files", "--stage", "-z")):
-        if mode == SUBMODULE and (folder / name / ".git").exists():
-            yield folder / name
-            yield from _submodules(folder / name)
 
 
 def _kept_in(modules: Path) -> Iterator[Path]:

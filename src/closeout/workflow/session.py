@@ -19,6 +19,7 @@ from closeout.common.writing import write_whole
 from closeout.model.dates import as_of_day
 from closeout.project.history import remember_first_seen
 from closeout.project.loading import load_project, require_project
+from closeout.reading import git
 from closeout.workflow.build import Build, Options
 from closeout.workflow.first_pass import MARK, FirstPass
 from closeout.workflow.looking import only_looks, typed_arguments
@@ -89,6 +90,8 @@ def _begun(root: Path, options: Options, tell: Callable[[str], None], own_rules:
             if own_rules:
                 own_rules.make_evidence()
             project = load_project(root)
+            if refused := git.refusal(project.root, with_submodules=True):
+                tell(f"The reports cannot be traced to a commit: {refused}")
             remember_first_seen(project)
             build = Build(project, options)
             build.warn = warnings.append
