@@ -46,6 +46,22 @@ def test_failures_are_marked_and_follow_their_lines(tmp_path):
     assert project.results()["requirements"] == requirements
 
 
+def test_no_command_prints_a_users_text_as_a_workflow_command(project):
+    project.declare([]).commit()
+    project.write("requirements/r.yaml", REQUIREMENTS.replace("All shall be well.", '"Well.\\n ::add-mask::x"'))
+    project.write("evidence/e.yaml", "evidence: [{id: HEAVY, kind: measurements, value: 3 kg}]")
+    lines = [["diff", "HEAD", "--format", form] for form in ("text", "markdown", "json")]
+    lines += [["run", "--no-pdf"], ["status"], ["explain", "TOP"], ["explain", "::error::A,5%0A"]]
+    for line in lines:
+        done = project.command(*line)
+        assert "error" in done.stdout
+        assert annotations_in(done.stdout + done.stderr) == [], line
+        if "json" in line:
+            assert "##[error]OPEN" in [change["id"] for change in json.loads(done.stdout)["changes"]]
+    project.write("requirements/r.yaml", 'requirements: [{id: A, text: T, "x\\n::add-mask::y": 1}]')
+    assert annotations_in(project.command("check", status=2).stderr) == []
+
+
 def test_input_errors_are_marked(project, tmp_path):
     project.write("requirements/r.yaml", 'requirements:\n  - id: A\n    text: T\n    "x\\n::add-mask::y": 1\n')
     report = tmp_path / "quality.json"

@@ -1,10 +1,9 @@
-import json
 from enum import StrEnum
 from typing import Annotated
 
 import typer
 
-from closeout.cli.terminal import AsOf, Folder, gate_names, note, project_folder, show, show_table
+from closeout.cli.terminal import AsOf, Folder, gate_names, note, project_folder, show, show_json, show_table
 from closeout.common import display
 
 
@@ -30,7 +29,7 @@ def diff(
     baseline = Baseline.named(root, reference)
     changes = baseline.changes(results_now(root, day), day)
     if form is Form.json:
-        print(json.dumps({"since": baseline.label, "changes": [c._asdict() for c in changes]}, indent=1))
+        show_json({"since": baseline.label, "changes": [c._asdict() for c in changes]})
     elif form is Form.markdown:
         print(markdown_changes(changes, baseline.label), end="")
     else:

@@ -1,10 +1,9 @@
-import json
 from enum import StrEnum
 from typing import Annotated
 
 import typer
 
-from closeout.cli.terminal import Folder, note, project_folder, show, show_table
+from closeout.cli.terminal import Folder, note, project_folder, show, show_json, show_table
 
 
 class Step(StrEnum):
@@ -36,7 +35,7 @@ def history(
         for own in points
     ]
     if form is Form.json:
-        print(json.dumps({"by": by, "shallow": shallow, "revisions": [own._asdict() for own in points]}, indent=1))
+        show_json({"by": by, "shallow": shallow, "revisions": [own._asdict() for own in points]})
     elif form is Form.csv:
         noted = ([*row, own.note] for row, own in zip(rows, points, strict=True))
         print(inert_csv([[*headings, "Note"], *noted]), end="")

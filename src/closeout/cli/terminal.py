@@ -1,6 +1,7 @@
 """What the commands share: the -C option, and printing in which users' text stays text."""
 
 import io
+import json
 import os
 import re
 import sys
@@ -18,7 +19,7 @@ from rich.table import Table
 from rich.text import Text
 
 from closeout.common.errors import NOWHERE, InputError, Problem, suggest
-from closeout.common.visible import visible
+from closeout.common.visible import for_log
 
 Folder = Annotated[Path | None, typer.Option("-C", metavar="DIR", help="The project's folder.  [default: .]")]
 
@@ -50,7 +51,12 @@ def gate_names(typed: list[str] | None, known: tuple[str, ...]) -> list[str]:
 
 
 def note(text: str) -> None:
-    print(visible(text), file=sys.stderr)
+    print(for_log(text), file=sys.stderr)
+
+
+def show_json(data: object) -> None:
+    """A CI runner would obey '##[' even inside a string. The escape reads back as the same text."""
+    print(re.sub(r"#(?=#(?:vso)?\[)", r"\\u0023", json.dumps(data, indent=1)))
 
 
 def choose_encoding() -> None:
@@ -70,7 +76,7 @@ def console() -> Console:
 
 def plain(text: str, style: str = "") -> Text:
     """Later lines are indented, so that a line break in a user's text cannot start a line like one of ours."""
-    first, body = re.split(r"(?!\n)", visible(text), maxsplit=1)
+    first, body = re.split(r"(?!\n)", for_log(text), maxsplit=1)
     lines = re.sub(r"\n\s*\n", "\n\n", body)
     return Text(first + re.sub(r"\n(?=.)", "\n  ", lines), style)
 

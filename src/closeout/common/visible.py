@@ -13,6 +13,9 @@ _WITHIN = f"[^{_BRACKETS}\n]+"
 _PAIR_OR_STRAY = re.compile(f"([\u202a\u202b]{_WITHIN}\u202c|[\u2066-\u2068]{_WITHIN}\u2069)|[{_BRACKETS}]")
 _RIGHT_TO_LEFT = re.compile("[\u05d0-\u05f2\u0620-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\U0001e900-\U0001e95f]")
 
+# GitHub obeys '::' at the start of a line and '##[' anywhere. Azure Pipelines obeys '##vso['.
+_CI_COMMAND = re.compile(r"^[^\S\n]*(?=::)|##(?:vso)?(?=\[)", re.MULTILINE)
+
 
 def visible(text: str) -> str:
     """Spells out each control or direction character, as [U+202E].
@@ -26,6 +29,11 @@ def visible(text: str) -> str:
     if _RIGHT_TO_LEFT.search(text):
         text, spelt = _PAIR_OR_STRAY.sub(r"\1", text), _NEVER_NEEDED
     return spelt.sub(lambda found: f"[U+{ord(found[0]):04X}]", text)
+
+
+def for_log(text: str) -> str:
+    """Visible, and with a backslash in whatever a CI runner would obey as a command."""
+    return _CI_COMMAND.sub(r"\g<0>\\", visible(text))
 
 
 def all_visible(data: Any, names: dict[str, str] | None = None) -> Any:

@@ -14,7 +14,7 @@ from closeout.common import stopping
 from closeout.common.errors import NOWHERE, CloseoutError, EnvironmentFailure, InputError, Problem, as_failure
 from closeout.common.resources import PROFILE, SNAKEFILE
 from closeout.common.store import FOLDER, Store
-from closeout.common.visible import visible
+from closeout.common.visible import for_log
 from closeout.common.writing import write_whole
 from closeout.model.dates import as_of_day
 from closeout.project.history import remember_first_seen
@@ -246,7 +246,7 @@ def targets(build: Build | FirstPass) -> list[Any]:
 
 
 def _say(text: str) -> None:
-    print(visible(text), file=sys.stderr)
+    print(for_log(text), file=sys.stderr)
 
 
 def job(work: Callable[..., None], *arguments: str) -> None:
