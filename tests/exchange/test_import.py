@@ -157,6 +157,7 @@ def test_an_edit_that_would_change_others_writes_nothing(project):
 
 PIECES = st.sampled_from([*"=+-@'\",;#%<>&|: \\", "1.10", "007", "NO", "null", "é", "Ж", "𝜃", "_x0041_", "Total", "a"])
 WORDS = st.lists(PIECES, min_size=1, max_size=5).map("".join).map(str.strip).filter(bool)
+FORMULAS = st.sampled_from(["-rf", "'-rf", "''-rf", "=1+1", "+5 V", "@home", "-", "'quoted", "-id"])
 
 
 @pytest.mark.parametrize("form", ["csv", "xlsx", "reqif"])
@@ -169,7 +170,7 @@ def test_export_then_import_keeps_ids_text_and_parents(form, data):
             "id": name,
             "text": "\n\n".join(data.draw(st.lists(WORDS, max_size=3))),
             "parents": data.draw(st.lists(st.sampled_from(ids[:at]), unique=True)) if at else [],
-            "attributes": data.draw(st.dictionaries(st.sampled_from(["ID", "Type", "Verdict", "x"]), WORDS)),
+            "attributes": data.draw(st.dictionaries(st.sampled_from(["ID", "Type", "Verdict", "x"]) | FORMULAS, WORDS)),
         }
         for at, name in enumerate(ids)
     ]

@@ -12,6 +12,7 @@ from closeout.reading.files import DataFile
 from closeout.reading.tables import Layout, Table, folded, open_grid
 from closeout.reading.tables.cells import Guesses, Listed, Merged, Raised, Struck, Uncalculated, has_no_value
 from closeout.reading.tables.sheets import shown
+from closeout.report.delimited import restored
 
 _NO_ID = "Fill it in. If the row continues the one above, merge the id down over both."
 
@@ -22,7 +23,10 @@ def from_table(file: DataFile, layout: Layout, overrides: Mapping[str, str], tid
     grid = open_grid(file, layout.model_copy(update={"units_row": False}), hints)
     grid.has_comments = False
     table = Table.of([grid])
-    columns = {name: [_text(cell, "CSV" in grid.form) for cell in table.cells(name)] for name in table.columns}
+    # A spreadsheet may have saved an export again, with another delimiter.
+    is_escaped = grid.form.startswith(("CSV", "TSV"))
+    headers = _headers(table.columns, is_escaped)
+    columns = {name: [_text(cell, is_escaped) for cell in table.cells(header)] for name, header in headers.items()}
     passed = {"title": clutter.titles(grid), "legend column": clutter.legend_columns(grid, columns)} if tidy else {}
     if any(clutter.OBLIGES.search(cell) for name in passed.get("legend column", ()) for cell in columns[name]):
         del passed["legend column"]
@@ -36,11 +40,11 @@ def from_table(file: DataFile, layout: Layout, overrides: Mapping[str, str], tid
     _refuse_uncalculated(table)
     # What is struck out of an id or a link is no part of it.
     for name in {chosen["id"], chosen.get("parents", chosen["id"])}:
-        columns[name] = [_text(_standing(cell), "CSV" in grid.form) for cell in table.cells(name)]
+        columns[name] = [_text(_standing(cell), is_escaped) for cell in table.cells(headers[name])]
     if "parents" in chosen:
-        _refuse_unnamed_parents(table, chosen["parents"])
+        _refuse_unnamed_parents(table, headers[chosen["parents"]])
     ids, headings, struck, problems = set(columns[chosen["id"]]), [], [], []
-    raw = {name: table.cells(name) for name in columns}
+    raw = {name: table.cells(headers[name]) for name in columns}
     rows = clutter.Rows(chosen)
     for index, fields in _records(columns, raw, chosen["id"]):
         filled = sum(bool(text) and not isinstance(raw[name][index], Merged) for name, text in fields.items())
@@ -72,6 +76,13 @@ def from_table(file: DataFile, layout: Layout, overrides: Mapping[str, str], tid
     if struck:
         source.notes.append(f"Left out, as struck out: {display.series(struck, 20)}.")
     return source
+
+
+def _headers(written: list[str], is_escaped: bool) -> dict[str, str]:
+    """The header of each field, by the field's name. Two columns never become one field."""
+    if is_escaped and len(headers := {restored(name): name for name in written}) == len(set(written)):
+        return headers
+    return {name: name for name in written}
 
 
 def _records(
@@ -115,11 +126,11 @@ def _standing(cell: str) -> str:
     return cell.standing if isinstance(cell, Raised) else cell
 
 
-def _text(cell: str, guarded: bool) -> str:
+def _text(cell: str, is_escaped: bool) -> str:
     if isinstance(cell, Listed) and None not in (entries := _entries(cell)):
         cell = "\n".join(filter(None, entries))
     cell = re.sub(r"\r\n?", "\n", shown(cell)).strip().strip("\0")
-    return re.sub(r"^'(?='*[-=+@])", "", cell) if guarded else cell
+    return restored(cell) if is_escaped else cell
 
 
 def _guess_by_content(columns: dict[str, list[str]], chosen: dict[str, str], overrides: Mapping[str, str]) -> None:

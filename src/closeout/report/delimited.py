@@ -15,3 +15,8 @@ def inert_csv(rows: Iterable[Iterable[str]]) -> str:
 def inert(cell: str) -> str:
     """A spreadsheet would take these for a formula. Import removes the apostrophe again."""
     return f"'{cell}" if re.match(r"'*[-=+@]", cell) else cell
+
+
+def restored(cell: str) -> str:
+    """The reverse of `inert`."""
+    return re.sub(r"^'(?='*[-=+@])", "", cell)
