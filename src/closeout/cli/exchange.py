@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from closeout.cli.terminal import AsOf, Folder, project_folder, show
+from closeout.cli.terminal import AsOf, Folder, note, project_folder, show
 from closeout.common import display
 from closeout.common.errors import NOWHERE, InputError, Problem
 from closeout.common.writing import write_whole
@@ -88,7 +88,7 @@ def export(
 ) -> None:
     """Write the requirements with their verdicts, computed afresh, or a blank log of the open work."""
     from closeout.assessment.assembling import assess_shelf
-    from closeout.exchange import exporting, to_log
+    from closeout.exchange import exporting, reqif_id, to_log
     from closeout.model.dates import as_of_day
     from closeout.project.loading import load_shelf
 
@@ -114,5 +114,22 @@ def export(
             )
         show(f"Wrote {display.count(len(rows), 'row')} of open work to {output}.")
         return
-    write_whole(output, exporting.export(results, to or ending, day))
+    form = to or ending
+    stored_id = reqif_id.stored(project.root) if form == "reqif" else ""
+    project_id = reqif_id.derived(project) if stored_id is None else stored_id
+    write_whole(output, exporting.export(results, form, day, project_id))
+    if stored_id is None:
+        _keep_reqif_id(project.root, project_id)
     show(f"Wrote {display.count(len(project.requirements), 'requirement')} to {output}.")
+
+
+def _keep_reqif_id(root: Path, project_id: str) -> None:
+    from closeout.exchange import reqif_id
+
+    try:
+        reqif_id.store(root, project_id)
+    except OSError as error:
+        note(f"{reqif_id.FILE} could not be written: {error.strerror}. Put {project_id} in that file, and commit it.")
+    else:
+        note(f"Wrote {reqif_id.FILE}. Commit it, so that later exports have the same ReqIF identifiers.")
+        note("To keep the identifiers of an export by an earlier Closeout, replace the id in it with the word legacy.")

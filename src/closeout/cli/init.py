@@ -18,6 +18,7 @@ def init(
 ) -> None:
     """Write a small working project, with editor schemas and a CI job. Your own files are kept."""
     from closeout.cli.ci_jobs import JOBS, Jobs
+    from closeout.exchange import reqif_id
     from closeout.project.schemas import schemas
 
     root = project_folder(folder) / (new_folder or "")
@@ -39,6 +40,9 @@ def init(
         else:
             write_whole(root / name, jobs.filled(source.read_text("utf-8")) if name in JOBS else source.read_bytes())
             show(f"wrote  {name}")
+    if not (has_declarations or (root / reqif_id.FILE).exists()):
+        reqif_id.store(root, reqif_id.at_random())
+        show(f"wrote  {reqif_id.FILE}")
     for name, schema in schemas().items():
         write_whole(root / "schemas" / name, json.dumps(schema, indent=1, ensure_ascii=False) + "\n")
         show(f"wrote  schemas/{name}")

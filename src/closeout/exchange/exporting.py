@@ -16,7 +16,7 @@ from closeout.report.spreadsheet import LONGEST_CELL, workbook
 _WIDTHS = {"ID": 16, "Title": 28, "Text": 70, "Parents": 16}
 
 
-def export(results: Results, form: str, day: datetime.date) -> bytes:
+def export(results: Results, form: str, day: datetime.date, project_id: str = "") -> bytes:
     rows = _rows(results.requirements)
     headings = list(dict.fromkeys([*_WIDTHS, *COMPUTED, *(name for row in rows for name in row)]))
     for row in rows:
@@ -30,7 +30,7 @@ def export(results: Results, form: str, day: datetime.date) -> bytes:
                 )
                 raise InputError(Problem(NOWHERE, f"the {name} of {row['ID']} {fault}", "Change it, or export to csv."))
     if form == "reqif":
-        return reqif(results.project.title, headings, rows, day)
+        return reqif(results.project.title, headings, rows, day, project_id)
     cells = [[row.get(name, "") for name in headings] for row in rows]
     if form == "xlsx":
         return workbook(
