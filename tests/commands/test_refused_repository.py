@@ -27,7 +27,8 @@ def test_the_reports_say_so_and_pass_their_audit(committed, tmp_path):
         text = pdf_text(committed.reports / name)
         assert "Git could not read the repository" in text
         assert "Not under version control" not in text
-    assert "compared less" not in command("audit", tmp_path / "b.zip").stdout
+    assert "git could not read the repository" in pdf_text(committed.reports / "board-pack.pdf")
+    assert "The audit passed" in command("audit", tmp_path / "b.zip").stdout
 
 
 @pytest.mark.parametrize("arguments", [["history"], ["diff", "HEAD"], ["run", "--no-pdf", "--since", "HEAD"]])
