@@ -122,7 +122,7 @@ def test_the_life_of_a_project_in_a_subfolder(tmp_path, host):
     repository.commit()
     job = host.run(branch="easier")
     assert (job.failed, job.marked) == (True, [(file, 5)]), job.log
-    assert "--fail-on regressed stops at ##[error]SPAN" in job.log
+    assert r"--fail-on regressed stops at ##\[error]SPAN" in job.log
     assert f"since commit {first[:12]}; 1 regressed" in job.summary
     assert not (job.clone / calls).exists()
 
