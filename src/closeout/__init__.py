@@ -8,7 +8,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from closeout.common.errors import NOWHERE, CloseoutError, EnvironmentFailure, InputError, Problem
+from closeout.common.errors import CloseoutError, EnvironmentFailure, InputError
 from closeout.version import __version__
 
 if TYPE_CHECKING:
@@ -30,11 +30,6 @@ def tables(
     project: str | os.PathLike[str] = ".", *, as_of: datetime.date | str | None = None
 ) -> "dict[str, pandas.DataFrame]":
     """The main columns of `assess` as DataFrames: `requirements` and `evidence`, indexed by id, and `checks`."""
-    try:
-        import pandas  # noqa: F401
-    except ImportError:
-        remedy = "Install it with: pip install 'closeout[pandas]'"
-        raise EnvironmentFailure(Problem(NOWHERE, "closeout.tables() needs pandas", remedy)) from None
     from closeout.assessment.frames import frames
 
     return frames(assess(project, as_of=as_of))

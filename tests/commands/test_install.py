@@ -85,9 +85,14 @@ def test_results_do_not_depend_on_an_extra(project, plain_libraries):
     assert [own["verdict"] for own in plain["requirements"] if own["id"] == "STAMPED"] == ["verified"]
 
 
-def test_tables_say_how_to_get_pandas(plain_libraries):
-    script = "import closeout\ntry: closeout.tables()\nexcept closeout.EnvironmentFailure as error: print(error)"
-    assert "pip install 'closeout[pandas]'" in python("-c", script, path=[REPOSITORY / "src", plain_libraries])
+def test_a_plain_install_has_pandas_and_imports_it_only_for_tables(project, plain_libraries):
+    project.declare([requirement("A")])
+    script = (
+        "import closeout, sys; closeout.assess(sys.argv[1]); print('pandas' in sys.modules);"
+        "print(*closeout.tables(sys.argv[1])['requirements'].index)"
+    )
+    assert python("-c", script, project.root, path=[REPOSITORY / "src", plain_libraries]).split() == ["False", "A"]
+    assert "pandas" in DECLARED["optional-dependencies"]
 
 
 def test_what_is_declared_is_what_is_imported():
@@ -99,5 +104,7 @@ def test_what_is_declared_is_what_is_imported():
                 imported |= {name.partition(".")[0] for name in names}
     owners = metadata.packages_distributions()
     used = {canonicalize_name(owners[name][0]) for name in imported - sys.stdlib_module_names - {"closeout"}}
+    # Closeout reads the fonts in this package, and imports none of its code.
+    used.add("matplotlib")
     extras = [line for name, lines in DECLARED["optional-dependencies"].items() if name != "dev" for line in lines]
     assert used == {own.name for own in map(Requirement, DECLARED["dependencies"] + extras) if not own.marker}

@@ -2,6 +2,7 @@
 
 import io
 import json
+import string
 import subprocess
 import zipfile
 from collections import Counter
@@ -12,6 +13,7 @@ import pypdfium2
 import pytest
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.t2CharStringPen import T2CharStringPen
+from fontTools.ttLib import TTFont
 from support import Workspace, command, pass_fail, pdf_text, requirement, trials
 
 
@@ -76,7 +78,7 @@ def test_the_audit_refuses_other_results_in_the_report(built, tmp_path):
     assert "not the bundle's results.json" in command("audit", tmp_path / "forged.zip", status=1).stdout
 
 
-def install_squares(folder, letters):
+def install_squares(folder, letters, family="Squares"):
     """An OpenType font with PostScript outlines, as most Chinese fonts are."""
     names, pen = [".notdef", *(f"uni{ord(letter):04X}" for letter in letters)], T2CharStringPen(1000, None)
     pen.moveTo((100, 0))
@@ -89,7 +91,7 @@ def install_squares(folder, letters):
     font.setupCFF("Squares", {}, {name: pen.getCharString() for name in names}, {})
     font.setupHorizontalMetrics(dict.fromkeys(names, (1000, 100)))
     font.setupHorizontalHeader(ascent=800, descent=-200)
-    font.setupNameTable({"familyName": "Squares", "styleName": "Regular", "psName": "Squares"})
+    font.setupNameTable({"familyName": family, "styleName": "Regular", "psName": "Squares"})
     font.setupOS2()
     font.setupPost()
     font.save(folder / "squares.otf")
@@ -97,7 +99,6 @@ def install_squares(folder, letters):
 
 def test_text_that_no_font_has_is_spelt_out_until_one_is_installed(project, tmp_path):
     (fonts := tmp_path / "fonts").mkdir()
-    (fonts / "latin.ttf").symlink_to(subprocess.check_output(["fc-match", "-f", "%{file}", "DejaVu Sans"], text=True))
     (settings := tmp_path / "fonts.conf").write_text(f"<fontconfig><dir>{fonts}</dir></fontconfig>")
     only_these, report = {"FONTCONFIG_FILE": str(settings)}, project.reports / "verification-report.pdf"
     project.declare([requirement("A", text="阀 opens"), requirement("B", text="门 shuts")])
@@ -112,6 +113,26 @@ def test_text_that_no_font_has_is_spelt_out_until_one_is_installed(project, tmp_
     assert "阀 opens" in pdf_text(report)
     assert "门 shuts" in pdf_text(report)
     assert subprocess.check_output(["pdffonts", report], text=True).count("Squares") == 1
+
+
+def test_the_pdfs_do_not_depend_on_the_machines_fonts(tmp_path):
+    drawn = []
+    for machine in ("this machine", "no fonts", "another DejaVu"):
+        (fonts := tmp_path / machine / "fonts").mkdir(parents=True)
+        (settings := fonts / "fonts.conf").write_text(f"<fontconfig><dir>{fonts}</dir></fontconfig>")
+        if machine == "another DejaVu":
+            install_squares(fonts, string.ascii_letters + " ", family="DejaVu Sans")
+            with TTFont(fonts / "squares.otf", lazy=False) as newer:
+                newer["head"].fontRevision = 99
+                newer.save(fonts / "newer.otf")
+        (root := tmp_path / machine / "project").mkdir()
+        project = Workspace(root)
+        project.command("init")
+        environment = {} if machine == "this machine" else {"FONTCONFIG_FILE": str(settings)}
+        assert "Warning" not in project.command("run", env=environment).stderr
+        drawn.append({path.name: sha256(path.read_bytes()).hexdigest() for path in project.reports.rglob("*.pdf")})
+    assert len(drawn[0]) >= 3
+    assert drawn[0] == drawn[1] == drawn[2]
 
 
 def test_a_report_that_cannot_be_removed_stops_the_run_and_is_marked(project):

@@ -15,6 +15,7 @@ import weasyprint
 
 from closeout.model.charts import Axis, Chart, Mark, Series
 from closeout.report.figures import figure_url
+from closeout.report.fonts import font_configuration
 from tests.support import pdf_text
 
 STYLES = get_args(Series.model_fields["style"].annotation)
@@ -215,7 +216,9 @@ def test_crowded_labels_are_text_in_the_pdf_and_do_not_overlap(tmp_path):
         chart(x={"limits": (0.99999991, 0.99999999)}, y={"ticks": [(1.1**at, f"Row {at}") for at in range(20)]}),
     ]
     pdf = tmp_path / "figures.pdf"
-    weasyprint.HTML(string="".join(f'<p><img src="{figure_url(own)}">' for own in charts)).write_pdf(pdf)
+    weasyprint.HTML(string="".join(f'<p><img src="{figure_url(own)}">' for own in charts)).write_pdf(
+        pdf, font_config=font_configuration()
+    )
     assert all(word in pdf_text(pdf) for word in ("<b>&amp;", "first", "second", "growth", "Row 19", "0.9999999"))
     listed = subprocess.check_output(["pdftotext", "-bbox", pdf, "-"], encoding="utf-8")
     boxes = [

@@ -18,6 +18,7 @@ _LIBRARIES = (
     "charset-normalizer",
     "fonttools",
     "jinja2",
+    "matplotlib",
     "numpy",
     "pikepdf",
     "pint",

@@ -7,7 +7,6 @@ from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
 import weasyprint
-from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import FatalURLFetchingError, URLFetcher
 
 from closeout.common.errors import InputError, Place, Problem
@@ -15,6 +14,7 @@ from closeout.common.visible import all_visible
 from closeout.report.diagram import diagram_url
 from closeout.report.figures import figure_url
 from closeout.report.font_use import FontKeeper
+from closeout.report.fonts import font_configuration
 from closeout.report.html import Templates
 from closeout.report.pages import SHEETS, Layout, Part
 from closeout.report.undrawn import spelt_out
@@ -57,7 +57,7 @@ class Press:
     @cached_property
     def _fonts(self) -> Any:
         # Not until it is needed: Pango starts threads, which a fork would lose.
-        return FontConfiguration()
+        return font_configuration()
 
     def warm_up(self) -> None:
         """Loads the fonts and the style sheets, which takes as long as drawing a few pages."""
