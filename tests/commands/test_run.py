@@ -1,5 +1,7 @@
 import os
 import shutil
+import sys
+from pathlib import Path
 
 import pytest
 from support import command, pass_fail, requirement, trials
@@ -51,6 +53,10 @@ def test_a_deleted_requirement_leaves_no_notice(project):
     assert not list(project.reports.rglob("*.pdf"))
 
 
+@pytest.mark.skipif(
+    any(Path(sys.base_prefix, "lib").glob("libpango*")) and Path(sys.base_prefix, "conda-meta").is_dir(),
+    reason="conda's Python finds its own Pango before the library path",
+)
 def test_a_missing_pango_gets_the_install_command(project, tmp_path):
     # The loader finds these empty files first, and can load none of them.
     for name in ("libpango-1.0-0", "libpango-1.0.so.0", "libpango-1.0.so"):
