@@ -15,8 +15,8 @@ from closeout.closure.signatures import Signers, sealed
 from closeout.common import display
 from closeout.common.errors import NOWHERE, InputError, Place, Problem, suggest
 from closeout.common.hashing import digest
+from closeout.common.journal import write_together
 from closeout.common.paths import is_device
-from closeout.common.writing import write_whole
 from closeout.model.closure import Signoff
 from closeout.project.declared import Project
 from closeout.project.shelf import EvidenceShelf
@@ -57,9 +57,10 @@ def sign(
         )
         agreements.signoffs.add(new[-1])
         agreed[name] = agreements.of(name, result.verdict, result.checks, children)
+    files = _write(project.root, _with_key(project, new, key))
     return {
-        own.requirement: (_write(project.root, own), f"{stands.closure}. {stands.closure_reason}")
-        for own in _with_key(project, new, key)
+        own.requirement: (file, f"{stands.closure}. {stands.closure_reason}")
+        for own, file in zip(new, files, strict=True)
         for stands in [agreed[own.requirement]]
     }
 
@@ -84,7 +85,7 @@ def sign_waivers(
         )
         for own in waivers
     ]
-    return [_write(project.root, own) for own in _with_key(project, new, key)]
+    return _write(project.root, _with_key(project, new, key))
 
 
 def _with_key(project: Project, signoffs: list[Signoff], key: Path | None) -> list[Signoff]:
@@ -114,12 +115,18 @@ def _check_request(project: Project, ids: Collection[str], by: str, role: str, k
         raise InputError(Problem(NOWHERE, f"'{role}' is not among the project's roles", suggest(role, roles)))
 
 
-def _write(root: Path, signoff: Signoff) -> str:
+def _write(root: Path, signoffs: list[Signoff]) -> list[str]:
+    """Writes all of them or none, and gives the name of each one's file."""
+    files = [_file_of(root, signoff) for signoff in signoffs]
+    write_together(root, {root / name: text for name, text in files}, "sign")
+    return [name for name, _ in files]
+
+
+def _file_of(root: Path, signoff: Signoff) -> tuple[str, bytes]:
     entry = signoff.model_dump(mode="json", exclude_defaults=True)
     text = yaml.dump({"signoffs": [entry]}, Dumper=_DUMPER, sort_keys=False, allow_unicode=True).encode()
     plain = re.sub(r"[^A-Za-z0-9_-]+", "_", signoff.requirement)[:60]
     stem = f"evidence/signoffs/{plain}{'_' * is_device(plain)}.{digest(entry)[:12]}"
     names = (f"{stem}{f'-{number}' if number else ''}.yaml" for number in count())
     name = next(name for name in names if not (root / name).exists() or (root / name).read_bytes() == text)
-    write_whole(root / name, text)
-    return name
+    return name, text

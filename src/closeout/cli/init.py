@@ -6,7 +6,6 @@ import typer
 
 from closeout.cli.terminal import Folder, project_folder, show
 from closeout.common.resources import PACKAGE, PROFILE
-from closeout.common.writing import write_whole
 
 _STARTER = PACKAGE / "starter"
 _EXAMPLES = ("requirements", "evidence")
@@ -18,10 +17,12 @@ def init(
 ) -> None:
     """Write a small working project, with editor schemas and a CI job. Your own files are kept."""
     from closeout.cli.ci_jobs import JOBS, Jobs
+    from closeout.common.journal import recover, write_together
     from closeout.exchange import reqif_id
     from closeout.project.schemas import schemas
 
     root = project_folder(folder) / (new_folder or "")
+    recover(root)
     has_declarations = any(any((root / name).rglob("*.y*ml")) for name in _EXAMPLES)
     # Packaging tools skip or obey files whose names start with a dot, so the starter spells it out.
     files = {
@@ -30,22 +31,27 @@ def init(
         if path.is_file()
     }
     files["profiles/default/config.yaml"] = PROFILE / "config.yaml"
-    (root / "requirements").mkdir(parents=True, exist_ok=True)
+    root.mkdir(parents=True, exist_ok=True)
     jobs, lacks_a_job = Jobs(root), not all((root / name).exists() for name in JOBS)
+    contents, lines = dict[Path, str | bytes](), []
     for name, source in files.items():
         if has_declarations and name.startswith(_EXAMPLES):
             continue
         if (root / name).exists() or (name == "closeout.yaml" and (root / "closeout.yml").exists()):
-            show(f"kept   {name}")
+            lines.append(f"kept   {name}")
         else:
-            write_whole(root / name, jobs.filled(source.read_text("utf-8")) if name in JOBS else source.read_bytes())
-            show(f"wrote  {name}")
+            contents[root / name] = jobs.filled(source.read_text("utf-8")) if name in JOBS else source.read_bytes()
+            lines.append(f"wrote  {name}")
     if not (has_declarations or (root / reqif_id.FILE).exists()):
-        reqif_id.store(root, reqif_id.at_random())
-        show(f"wrote  {reqif_id.FILE}")
+        contents[root / reqif_id.FILE] = reqif_id.file_text(reqif_id.at_random())
+        lines.append(f"wrote  {reqif_id.FILE}")
     for name, schema in schemas().items():
-        write_whole(root / "schemas" / name, json.dumps(schema, indent=1, ensure_ascii=False) + "\n")
-        show(f"wrote  schemas/{name}")
+        contents[root / "schemas" / name] = json.dumps(schema, indent=1, ensure_ascii=False) + "\n"
+        lines.append(f"wrote  schemas/{name}")
+    write_together(root, contents, "init")
+    (root / "requirements").mkdir(exist_ok=True)
+    for line in lines:
+        show(line)
     if lacks_a_job:
         show("")
         for text in jobs.remarks():

@@ -39,7 +39,11 @@ _COLOURS = {"verified": "green", "open": "yellow", "failed": "bold red", "signed
 
 
 def project_folder(given: Path | None) -> Path:
-    return given or default_folder.get()
+    """Every command starts here, so none sees what an interrupted write left half done."""
+    from closeout.common.journal import recover
+
+    recover(root := given or default_folder.get())
+    return root
 
 
 def gate_names(typed: list[str] | None, known: tuple[str, ...]) -> list[str]:

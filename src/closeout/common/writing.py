@@ -20,13 +20,13 @@ def replacing(path: Path) -> Iterator[Path]:
     scratch = path.with_name(f".{os.getpid()}-{threading.get_ident()}{PARTIAL}")
     try:
         yield scratch
-        _replace(scratch, path)
+        rename_over(scratch, path)
     finally:
         with suppress(OSError):
             scratch.unlink()
 
 
-def _replace(scratch: Path, path: Path) -> None:
+def rename_over(scratch: Path, path: Path) -> None:
     for seconds in _PAUSES:
         with suppress(PermissionError):
             scratch.replace(path)

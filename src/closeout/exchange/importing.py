@@ -13,8 +13,8 @@ from typing import Any
 
 from closeout.common import display
 from closeout.common.errors import InputError, Place, Problem
+from closeout.common.journal import write_together
 from closeout.common.paths import caseless, is_device
-from closeout.common.writing import write_whole
 from closeout.exchange.from_doorstop import from_doorstop
 from closeout.exchange.from_needs import from_needs, needs_document
 from closeout.exchange.from_reqif import from_reqif, reqif_documents
@@ -96,8 +96,7 @@ def merge(root: Path, source: Source, stem: str, overwrite: bool = False) -> Ite
         mine = {name: changes[name] for name in existing.requirements if name in changes}
         if (new := added.get(path, [])) or mine:
             texts[path] = _checked_edit(existing, mine, new)
-    for path, text in texts.items():
-        write_whole(path.resolve(), text)
+    write_together(root, {path.resolve(): text for path, text in texts.items()}, "import")
     yield from notes
     gone = [
         name

@@ -33,7 +33,11 @@ def stored(root: Path) -> str | None:
 
 
 def store(root: Path, project_id: str) -> None:
-    write_whole(root / FILE, f"{_COMMENT}\n{project_id}\n")
+    write_whole(root / FILE, file_text(project_id))
+
+
+def file_text(project_id: str) -> str:
+    return f"{_COMMENT}\n{project_id}\n"
 
 
 def at_random() -> str:

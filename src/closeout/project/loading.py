@@ -10,6 +10,7 @@ from closeout.campaign.declaration import CampaignPlan
 from closeout.checks import CHECK_KINDS
 from closeout.checks.shared.base import Check
 from closeout.common.errors import InputError, Invalid, Place, Problem, at_key, suggest
+from closeout.common.journal import recover
 from closeout.common.store import Store
 from closeout.evidence import EVIDENCE_KINDS
 from closeout.evidence.shared.base import Evidence
@@ -55,6 +56,9 @@ def load_shelf(root: Path) -> EvidenceShelf:
 
 
 def _load(root: Path, stores: Sequence[Store], within: Path | None, read_evidence: bool) -> EvidenceShelf:
+    # An unpacked bundle or an old commit is given other stores, and is read exactly as it came.
+    if not stores:
+        recover(root)
     require_project(root)
     loader = _Loader(root.resolve(), list(stores) or [Store(root.resolve())], within)
     loader.load()

@@ -12,6 +12,7 @@ from filelock import FileLock, Timeout
 
 from closeout.common import stopping
 from closeout.common.errors import NOWHERE, CloseoutError, EnvironmentFailure, InputError, Problem, as_failure
+from closeout.common.journal import recover
 from closeout.common.resources import PROFILE, SNAKEFILE
 from closeout.common.store import FOLDER, Store
 from closeout.common.visible import for_log
@@ -195,6 +196,7 @@ def join(workflow: Any, config: dict[str, Any]) -> Build | FirstPass:
         _stop_at_once()
     try:
         with as_failure():
+            recover(Path.cwd())
             options = _options(config)
             own_rules = OwnRules.for_snakemake(workflow) if workflow.is_main_process else None
             # A job in a process of its own runs under its parent's lock.
