@@ -111,6 +111,7 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
         project=ProjectResult(
             **project.settings.model_dump(mode="json", exclude={"format"}),
             signers_sha256=project.signers.content_sha256 if project.signers else "",
+            revoked_keys_sha256=project.revoked_keys.content_sha256 if project.revoked_keys else "",
         ),
         requirements=[requirements[name] for name in project.requirements],
         evidence=evidence,

@@ -11,7 +11,8 @@ import yaml
 from closeout.assessment.assembling import assess_shelf
 from closeout.closure.agreement import Agreement, Agreements
 from closeout.closure.fingerprints import Fingerprints, waiver_fingerprint
-from closeout.closure.signatures import Signers, sealed
+from closeout.closure.signatures import Refusal, sealed
+from closeout.closure.signoffs import signers_of
 from closeout.common import display
 from closeout.common.errors import NOWHERE, InputError, Place, Problem, suggest
 from closeout.common.hashing import digest
@@ -92,11 +93,21 @@ def _with_key(project: Project, signoffs: list[Signoff], key: Path | None) -> li
     if not (key and signoffs):
         return signoffs
     signoffs = sealed(signoffs, key if key.exists() else project.root / key)
-    if project.signers and not Signers(project.signers, project.settings.roles).accept(signoffs[0]):
-        cause = f"the key {key} is not listed for {signoffs[0].role}"
-        remedy = "Use a listed key. Each line of the list is a role, in quotes if it has spaces, and then a public key."
-        raise InputError(Problem(Place(project.signers.name), cause, remedy))
+    if (signers := signers_of(project)) and (refusal := signers.refusal(signoffs[0])):
+        raise InputError(_key_problem(project, key, signoffs[0], refusal))
     return signoffs
+
+
+def _key_problem(project: Project, key: Path, signoff: Signoff, refusal: Refusal) -> Problem:
+    settings = project.settings
+    if refusal is Refusal.REVOKED:
+        return Problem(Place(settings.revoked_keys), f"the key {key} is revoked", "Use another listed key.")
+    if refusal in (Refusal.EXPIRED, Refusal.NOT_YET_VALID):
+        state = "has expired" if refusal is Refusal.EXPIRED else "is not yet valid"
+        remedy = f"It is now {signoff.signed_at:%Y-%m-%d %H:%M} UTC. Use a key or a certificate that is valid now."
+        return Problem(Place(settings.signers), f"the key {key} {state}", remedy)
+    remedy = "Use a listed key. Each line of the list is a role, in quotes if it has spaces, and then a public key."
+    return Problem(Place(settings.signers), f"the key {key} is not listed for {signoff.role}", remedy)
 
 
 def _check_request(project: Project, ids: Collection[str], by: str, role: str, key: Path | None) -> None:

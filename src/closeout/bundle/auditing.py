@@ -47,7 +47,7 @@ class Audit(NamedTuple):
     documents: int = 0
 
 
-def audit(file: DataFile, signers: DataFile | None = None) -> Audit:
+def audit(file: DataFile, signers: DataFile | None = None, revoked_keys: DataFile | None = None) -> Audit:
     with file.open() as stream, _scratch() as scratch:
         archive = archives.open_zip(file, stream, limits.MOST_FILE_BYTES)
         described = _manifest(file, archive)
@@ -68,7 +68,11 @@ def audit(file: DataFile, signers: DataFile | None = None) -> Audit:
             }
             claimed = json.loads(archives.read_member(file, archive, manifest.RESULTS))
             project = load_project(root, stores=[Store(scratch)], within=scratch / "_")
-            project.trusted_signers = signers
+            project.trusted_signers, project.trusted_revoked_keys = signers, revoked_keys
+            if revoked_keys and not (signers or project.signers):
+                findings.differences.append(
+                    "revoked keys cannot be checked: the package lists no signers. Add --signers"
+                )
             if project.signers and not signers:
                 findings.compared_less("signatures", "they were checked against the package's own list. Add --signers")
             project.enclosed_runs = list(runs.values())

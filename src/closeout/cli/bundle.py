@@ -45,17 +45,19 @@ def audit(
     signers: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Your own list of the keys that may sign.")
     ] = None,
+    revoked_keys: Annotated[Path | None, typer.Option(metavar="FILE", help="Your own list of revoked keys.")] = None,
     folder: Folder = None,
 ) -> None:
     """Recompute a bundle's verdicts, and check every hash and document against them. Runs nothing that it holds."""
     from closeout.bundle import auditing
     from closeout.reading.files import DataFile
 
-    file = DataFile.at(path if path.exists() else project_folder(folder) / path, str(path))
-    listed = None
-    if signers:
-        listed = DataFile.at(signers if signers.exists() else project_folder(folder) / signers, str(signers))
-    described, differences, lesser, corrected, recomputed, documents = auditing.audit(file, listed)
+    def named(typed: Path) -> DataFile:
+        return DataFile.at(typed if typed.exists() else project_folder(folder) / typed, str(typed))
+
+    file = named(path)
+    listed, revoked = (named(typed) if typed else None for typed in (signers, revoked_keys))
+    described, differences, lesser, corrected, recomputed, documents = auditing.audit(file, listed, revoked)
     show(f"{path}: SHA-256 {file.sha256}")
     show(f"Made by Closeout {described.tool_version}, as of {described.as_of}.")
     if not described.is_of_this_build:
@@ -77,6 +79,6 @@ def audit(
         f"{display.count(len(described.files), 'hash', 'hashes')}, {display.count(recomputed, 'verdict')} and "
         f"{display.count(documents, 'document')} agree."
     )
-    if listed:
-        show(f"Sign-offs were checked against {signers}.")
+    if key_lists := [str(typed) for typed in (signers, revoked_keys) if typed]:
+        show(f"Sign-offs were checked against {display.series(key_lists)}.")
     show("Evidence and simulator outputs were checked by hash alone.")

@@ -133,7 +133,7 @@ class Agreements:
             is_signed = self.signoffs.vouch_for(own)
             waivers += [own] * (is_signed is not False)
             if is_signed is False:
-                message = f"Waiver {own.reference} does not count: it is not as a listed key signed it."
+                message = f"Waiver {own.reference} does not count: {self.signoffs.why_not_vouched_for(own)}."
                 warnings.append(Caution(code=Code.SIGNATURE_INVALID, message=message))
             elif is_signed is None and self.signoffs.signers:
                 message = f"No key has signed waiver {own.reference}."

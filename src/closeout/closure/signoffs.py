@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 
 from closeout.closure.fingerprints import Fingerprints, waiver_fingerprint
-from closeout.closure.signatures import Signers
+from closeout.closure.signatures import Refusal, Signers
 from closeout.common import display
 from closeout.model.closure import Recalled, Signoff, Waiver
 from closeout.model.codes import Code
@@ -16,11 +16,17 @@ from closeout.reading.tables import folded
 _LABELS = {"text": "the text", "title": "the title", "verify": "how it is verified", "attributes": "an attribute"}
 
 
+def signers_of(project: Project) -> Signers | None:
+    """None if the project counts sign-offs that have no signature."""
+    listed = project.trusted_signers or project.signers
+    revocation_lists = [file for file in (project.revoked_keys, project.trusted_revoked_keys) if file]
+    return Signers(listed, project.settings.roles, revocation_lists) if listed else None
+
+
 class Signoffs:
     def __init__(self, project: Project, fingerprints: Fingerprints) -> None:
         self._project, self._fingerprints = project, fingerprints
-        listed = project.trusted_signers or project.signers
-        self.signers = Signers(listed, project.settings.roles) if listed else None
+        self.signers = signers_of(project)
         self._counted: dict[str, list[Signoff]] = defaultdict(list)
         self._of_waivers: dict[tuple[str, str], list[Signoff]] = defaultdict(list)
         self._refused: dict[str, list[Signoff]] = defaultdict(list)
@@ -28,7 +34,7 @@ class Signoffs:
             if own.waiver:
                 self._of_waivers[own.requirement, own.waiver].append(own)
             else:
-                (self._counted if self._is_proved(own) else self._refused)[own.requirement].append(own)
+                (self._refused if self._refusal(own) else self._counted)[own.requirement].append(own)
 
     def add(self, signoff: Signoff) -> None:
         self._counted[signoff.requirement].append(signoff)
@@ -37,7 +43,12 @@ class Signoffs:
         """None if nobody has signed it."""
         if not (signed := self._of_waivers[waiver.requirement, waiver.reference]):
             return None
-        return any(own.fingerprint == waiver_fingerprint(waiver) and self._is_proved(own) for own in signed)
+        return any(own.fingerprint == waiver_fingerprint(waiver) and not self._refusal(own) for own in signed)
+
+    def why_not_vouched_for(self, waiver: Waiver) -> str:
+        signed = self._of_waivers[waiver.requirement, waiver.reference]
+        refusals = (self._refusal(own) for own in signed if own.fingerprint == waiver_fingerprint(waiver))
+        return next(filter(None, refusals), Refusal.ALTERED)
 
     def standing(self, name: str, blockers: Callable[[str], list[str]]) -> list[SignoffResult]:
         """A stale sign-off is superseded once its role, or every role that the project needs, has signed again."""
@@ -67,12 +78,12 @@ class Signoffs:
                 found.append(Caution(code=Code.SAME_SIGNER, message=message))
         proved = {role for held in roles.values() for role in held}
         for refused in (own for own in self._refused[name] if folded(own.role) not in proved):
-            message = f"The sign-off by {refused.by} does not count: no key listed for {refused.role} has signed it."
+            message = f"The sign-off by {refused.by} as {refused.role} does not count: {self._refusal(refused)}."
             found.append(Caution(code=Code.SIGNATURE_INVALID, message=message))
         return found
 
-    def _is_proved(self, signoff: Signoff) -> bool:
-        return not self.signers or self.signers.accept(signoff)
+    def _refusal(self, signoff: Signoff) -> Refusal | None:
+        return self.signers.refusal(signoff) if self.signers else None
 
     def _changes(self, signoff: Signoff) -> list[str]:
         if self._fingerprints.hold_for(signoff):

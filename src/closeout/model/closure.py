@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import BaseModel, Field, model_validator
 
 from closeout.common.errors import Invalid
-from closeout.model.dates import Day
+from closeout.model.dates import Day, Moment
 from closeout.model.declaration import Declaration
 from closeout.model.values import Filled, Id, Ids, Name, Text
 
@@ -20,6 +20,7 @@ class Signoff(Declaration):
     by: Name
     role: Name
     date: Day
+    signed_at: Moment | None = Field(None, description="When a key signed it, in UTC.")
     fingerprint: Name
     covers: dict[str, Text] = Field({}, description="A short hash of each part, to say later which has changed.")
     modules: ModuleHashes | None = Field(None, description="By campaign, the hash of each module of its simulator.")

@@ -83,3 +83,8 @@ def hours_since_epoch(moment: datetime.datetime) -> float:
 
 
 Day = Annotated[datetime.date, BeforeValidator(parse_day), accepts("string", examples=["2026-01-31"])]
+Moment = Annotated[
+    datetime.datetime,
+    BeforeValidator(lambda value: parse_moment(str(value)).replace(tzinfo=datetime.UTC)),
+    accepts("string", examples=["2026-01-31T14:30:00Z"]),
+]

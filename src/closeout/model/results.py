@@ -109,6 +109,8 @@ class ProjectResult(BaseModel):
     clerical: list[str] = []
     signers: str = ""
     signers_sha256: str = ""
+    revoked_keys: str = ""
+    revoked_keys_sha256: str = ""
     notices: str = "all"
 
 

@@ -58,6 +58,9 @@ class Settings(Declaration):
     reviews: dict[str, Day] = Field({}, description="The day of each review, by its name.")
     clerical: Texts = Field([], description="Attributes that no sign-off covers.")
     signers: Text = Field("", description="A file of the keys that may sign, in OpenSSH's allowed-signers format.")
+    revoked_keys: Text = Field(
+        "", description="A file of the keys whose signatures never count: public keys, or a KRL."
+    )
     risk_matrix: RiskBands = Field(default_factory=RiskBands)
 
     spellings: ClassVar = {
@@ -66,6 +69,12 @@ class Settings(Declaration):
         "paper_size": "paper",
         "document": "document_number",
     }
+
+    @model_validator(mode="after")
+    def _revoked_from_a_list(self) -> Self:
+        if self.revoked_keys and not self.signers:
+            raise Invalid("'revoked_keys' has no effect without 'signers'", "Add 'signers'.", "revoked_keys")
+        return self
 
     @field_validator("paper", mode="before")
     @classmethod

@@ -88,6 +88,9 @@ class Project:
     signers: DataFile | None = None
     # An auditor's own list, in its place.
     trusted_signers: DataFile | None = None
+    revoked_keys: DataFile | None = None
+    # An auditor's own revocation list, which applies as well as the project's.
+    trusted_revoked_keys: DataFile | None = None
     due_days: dict[str, datetime.date] = field(default_factory=dict)
     # Filled by `history.recalled`, or from a bundle.
     recalled: dict[str, Recalled] | None = None
@@ -221,5 +224,8 @@ class Project:
     def input_files(self) -> list[DataFile]:
         data = [file for name in self.evidence for file in self.files_of(name)]
         return list(
-            {file.name: file for file in [*self.declaration_files, *data, *filter(None, [self.signers])]}.values()
+            {
+                file.name: file
+                for file in [*self.declaration_files, *data, *filter(None, [self.signers, self.revoked_keys])]
+            }.values()
         )

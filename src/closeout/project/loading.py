@@ -116,7 +116,8 @@ class _Loader:
             self.problems += self.graph.unknown_requirements([waiver.item.requirement], waiver.origin)
         for fault in self.project.nonconformances:
             self.problems += self.graph.unknown_requirements(fault.item.requirements, fault.origin)
-        self._signers()
+        self.project.signers = self._key_list("signers", self.project.settings.signers)
+        self.project.revoked_keys = self._key_list("revoked_keys", self.project.settings.revoked_keys)
         self._due_days()
         self.problems += self.graph.problems()
         readable = {name: self.project.evidence[name].item for name in self.sound_evidence}
@@ -152,14 +153,17 @@ class _Loader:
         if project.extended and not self.problems:
             self.sound_checks = [check for name in project.requirements for check in project.checks(name)]
 
-    def _signers(self) -> None:
-        if name := self.project.settings.signers:
-            try:
-                self.project.signers, *more = self._finder.named(self.project.root, name)
-                if more:
-                    raise Invalid(f"'{name}' matches several files", "Name one.")
-            except Invalid as fault:
-                self._report(self._settings_origin.place("signers"), fault.cause, fault.remedy)
+    def _key_list(self, key: str, name: str) -> DataFile | None:
+        if not name:
+            return None
+        try:
+            file, *more = self._finder.named(self.project.root, name)
+            if more:
+                raise Invalid(f"'{name}' matches several files", "Name one.")
+        except Invalid as fault:
+            self._report(self._settings_origin.place(key), fault.cause, fault.remedy)
+            return None
+        return file
 
     def _due_days(self) -> None:
         reviews = {folded(name): day for name, day in self.project.settings.reviews.items()}

@@ -15,6 +15,10 @@ def project_changes(old: Results, new: Results) -> Iterator[Change]:
         how = "changed" if was.signers and now.signers else "removed" if was.signers else "added"
         detail = f"the list of keys that may sign, {now.signers or was.signers}, was {how}"
         yield Change("closeout.yaml", f"signers {how}", detail, bool(was.signers))
+    if was.revoked_keys_sha256 != now.revoked_keys_sha256:
+        how = "changed" if was.revoked_keys and now.revoked_keys else "removed" if was.revoked_keys else "added"
+        detail = f"the list of revoked keys, {now.revoked_keys or was.revoked_keys}, was {how}"
+        yield Change("closeout.yaml", f"revoked keys {how}", detail, bool(was.revoked_keys))
     if was.clerical != now.clerical:
         yield Change("closeout.yaml", "clerical changed", f"{shown(was.clerical)} → {shown(now.clerical)}")
     before, after = ({folded(role): role for role in results.project.roles} for results in (old, new))

@@ -1,0 +1,3 @@
+# Illustrative.
+evidence:
+  - {id: E, kind: record, result: pass}
