@@ -116,8 +116,7 @@ class _Loader:
             self.problems += self.graph.unknown_requirements([waiver.item.requirement], waiver.origin)
         for fault in self.project.nonconformances:
             self.problems += self.graph.unknown_requirements(fault.item.requirements, fault.origin)
-        self.project.signers = self._key_list("signers", self.project.settings.signers)
-        self.project.revoked_keys = self._key_list("revoked_keys", self.project.settings.revoked_keys)
+        self._key_lists()
         self._due_days()
         self.problems += self.graph.problems()
         readable = {name: self.project.evidence[name].item for name in self.sound_evidence}
@@ -135,7 +134,7 @@ class _Loader:
         self.project.settings, self.project.evidence = loaded.settings, loaded.evidence
         paths = [path for name in SETTINGS_FILES if (path := root / name).exists()]
         paths += [path for folder in ("requirements", "evidence") for path in yaml_files(root, folder, self.problems)]
-        self._signers()
+        self._key_lists()
         for declared in loaded.evidence.values():
             self._find_files(declared)
         names = {path.relative_to(root).as_posix() for path in paths}
@@ -152,6 +151,10 @@ class _Loader:
                 self._report(check.origin.place("articles"), cause, suggest(name, project.settings.articles))
         if project.extended and not self.problems:
             self.sound_checks = [check for name in project.requirements for check in project.checks(name)]
+
+    def _key_lists(self) -> None:
+        self.project.signers = self._key_list("signers", self.project.settings.signers)
+        self.project.revoked_keys = self._key_list("revoked_keys", self.project.settings.revoked_keys)
 
     def _key_list(self, key: str, name: str) -> DataFile | None:
         if not name:
