@@ -52,6 +52,13 @@ def by_id(records):
     return {record["id"]: record for record in records}
 
 
+def keys(value, path=""):
+    """The path of every key in some results."""
+    if isinstance(value, dict):
+        return {f"{path}/{key}" for key in value}.union(*(keys(inner, f"{path}/{key}") for key, inner in value.items()))
+    return set().union(*(keys(inner, path) for inner in value)) if isinstance(value, list) else set()
+
+
 def trials(name, successes, failures, **more):
     return {"id": name, "kind": "trials", "successes": successes, "failures": failures, **more}
 

@@ -4,7 +4,7 @@ import json
 import zipfile
 from pathlib import Path
 
-from support import command
+from support import command, keys
 
 import closeout
 
@@ -14,12 +14,6 @@ STORED = Path(__file__).with_name("format-1")
 def stored_results():
     with zipfile.ZipFile(STORED / "bundle.zip") as archive:
         return json.loads(archive.read("reports/results.json"))
-
-
-def keys(value, path=""):
-    if isinstance(value, dict):
-        return {f"{path}/{key}" for key in value}.union(*(keys(inner, f"{path}/{key}") for key, inner in value.items()))
-    return set().union(*(keys(inner, path) for inner in value)) if isinstance(value, list) else set()
 
 
 def test_the_bundle_passes_its_audit():

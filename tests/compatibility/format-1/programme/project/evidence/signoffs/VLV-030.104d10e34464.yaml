@@ -1,0 +1,17 @@
+signoffs:
+- requirement: VLV-030
+  by: Lead
+  role: Engineering
+  date: '2026-12-21'
+  fingerprint: 2a7f14811c99fe353ab92099f9c8d0abf77d6d9ba69615dab611fbce5e37170c
+  covers:
+    id: 87c39f40830246c8
+    text: d8c8d69366693389
+    verify: 8dac84b639e8ed6a
+    evidence BENCH: 5908e48ef3f5bf28
+    the configuration of FM1: a1c69ab819283648
+    the configuration of FM2: a1c69ab819283648
+    parent VLV-000: c55f4024a3f7c244
+  signature: U1NIU0lHAAAAAQAAADMAAAALc3NoLWVkMjU1MTkAAAAgYS1HXFiQeAjBzL3YG8JOp6n0tutwts92iQcRkk/eBLQAAAAIY2xvc2VvdXQAAAAAAAAABnNoYTUxMgAAAFMAAAALc3NoLWVkMjU1MTkAAABA1zGkws68qipfXc4B7JaokwWxrP8Rqa09XgsYF12w33uwpxx+E3jYxXaTC831LNDtsQWHF0qfQHQ6eR79cdFGCg==
+  proof: e71bf07ac750617aac3d53d78dd98e7082c1975770bab89611ffd413d16823dd 721875f4062a87efb7286023af44a853f1670c8bd9299137206d96470a556c80
+    fdbe828b1bddb802355b9acfab35482d47c9d6215762aed9ec61427e788dd016 485bb6696f0be6d28100e8cb0a70801fbaf2dbd9e3bdc00cb767a025988581c7

@@ -1,0 +1,8 @@
+signoffs:
+- requirement: VLV-060
+  by: Lead
+  role: Engineering
+  date: '2026-12-21'
+  fingerprint: 6ff28023d30cc074ee3e24a8fd80f6a93a4e8ab2d46275c61355133942e525b4
+  waiver: W-1
+  signature: U1NIU0lHAAAAAQAAADMAAAALc3NoLWVkMjU1MTkAAAAgYS1HXFiQeAjBzL3YG8JOp6n0tutwts92iQcRkk/eBLQAAAAIY2xvc2VvdXQAAAAAAAAABnNoYTUxMgAAAFMAAAALc3NoLWVkMjU1MTkAAABAMCvnpVfR1+slyCm3ilf1conYAoeksSLV19gkso5+w0t/BaSlghKMy8KENRUYYDP1+qv3mzEeXxTKD3GiKlRbDA==

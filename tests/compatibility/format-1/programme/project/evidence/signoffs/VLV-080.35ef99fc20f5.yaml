@@ -1,0 +1,15 @@
+signoffs:
+- requirement: VLV-080
+  by: Lead
+  role: Engineering
+  date: '2026-12-21'
+  fingerprint: 139c1fa74cfdd9e7055bb972e6fa2a7fca7eac0cbaa5d5c5fcc0e21a2daa6097
+  covers:
+    id: ce40fd76d864ab87
+    text: 997ce7f655ba4e80
+    verify: 2fe01eb9e02a4b08
+    evidence CYCLES: 4ccf3ac667a13d24
+    parent VLV-000: c55f4024a3f7c244
+  signature: U1NIU0lHAAAAAQAAADMAAAALc3NoLWVkMjU1MTkAAAAgYS1HXFiQeAjBzL3YG8JOp6n0tutwts92iQcRkk/eBLQAAAAIY2xvc2VvdXQAAAAAAAAABnNoYTUxMgAAAFMAAAALc3NoLWVkMjU1MTkAAABA1zGkws68qipfXc4B7JaokwWxrP8Rqa09XgsYF12w33uwpxx+E3jYxXaTC831LNDtsQWHF0qfQHQ6eR79cdFGCg==
+  proof: 721c2551769aee9b50964559a6843eab8181ea6e5bdf019e511b1d6877187e59 a6994410be573b9931a25482aa632bce8b2861be96d540d27d69ef5598ff4dc3
+    4e5de16abefd49f1120772bd011548d0a68ee8f3b5b3112e0c579cadc2b7f04d 485bb6696f0be6d28100e8cb0a70801fbaf2dbd9e3bdc00cb767a025988581c7

@@ -1,0 +1,16 @@
+signoffs:
+- requirement: VLV-110
+  by: Lead
+  role: Engineering
+  date: '2026-12-21'
+  fingerprint: 794762f6b9a6e506f978679e32dd451e004f3a566eafaac4fd60011671a91fb6
+  covers:
+    id: 54307f14f260455f
+    text: 45728a6ad45b1222
+    verify: b66e6f143c9bd46b
+    evidence FORCE: 12ef1f93adb65675
+    evidence FORCE-2: d31fa945ae2b1ec1
+    parent VLV-000: c55f4024a3f7c244
+  signature: U1NIU0lHAAAAAQAAADMAAAALc3NoLWVkMjU1MTkAAAAgYS1HXFiQeAjBzL3YG8JOp6n0tutwts92iQcRkk/eBLQAAAAIY2xvc2VvdXQAAAAAAAAABnNoYTUxMgAAAFMAAAALc3NoLWVkMjU1MTkAAABA1zGkws68qipfXc4B7JaokwWxrP8Rqa09XgsYF12w33uwpxx+E3jYxXaTC831LNDtsQWHF0qfQHQ6eR79cdFGCg==
+  proof: 5da17a39b6ab38d0db6b1e4cbd1330c5052b6e910e941c714212e40aa6a92aa5 98cfe46218b4458dcc74c1dfc69dfe5637daa7865dca930f95a2806bb42d8413
+    485cacf515ddfe9108f96a7de66f1663a1f03bd590ccd59f4b0c139d4dba51c6 eb86dc99f833f087f4d79a14e58b3cf04d670fa94a73a2fbd7a95a3297ec4fd5
