@@ -5,10 +5,11 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from closeout.common.errors import Invalid
+from closeout.common.errors import Invalid, suggest
+from closeout.model.codes import Code
 from closeout.model.dates import Day
 from closeout.model.declaration import FORMAT, Declaration
-from closeout.model.values import Count, PositiveCount, Probability, Text, Texts, accepts
+from closeout.model.values import Count, PositiveCount, Probability, Text, Texts, accepts, as_list
 
 
 class RiskBands(Declaration):
@@ -42,6 +43,14 @@ def _by_name(articles: Any) -> Any:
     )
 
 
+def _codes(names: Any) -> Any:
+    for at, name in enumerate(names := as_list(names)) if isinstance(names, str | list) else ():
+        if name not in list(Code):
+            remedy = suggest(str(name), list(Code), "docs/results.md lists the codes.")
+            raise Invalid(f"'{name}' is not a warning code", remedy, at)
+    return names
+
+
 class Settings(Declaration):
     format: Count = Field(FORMAT, description="The version of the declaration format.")
     title: Text = "Verification report"
@@ -56,6 +65,9 @@ class Settings(Declaration):
     allow_outside_files: bool = Field(False, description="Lets evidence name files outside the project's folder.")
     articles: Annotated[dict[str, Article], BeforeValidator(_by_name), accepts("object", "array")] = {}
     reviews: dict[str, Day] = Field({}, description="The day of each review, by its name.")
+    hold_open: Annotated[list[Code], BeforeValidator(_codes), accepts("array", "string", "null")] = Field(
+        [], description="Warning codes. A check that has one of these warnings cannot be verified."
+    )
     clerical: Texts = Field([], description="Attributes that no sign-off covers.")
     signers: Text = Field("", description="A file of the keys that may sign, in OpenSSH's allowed-signers format.")
     revoked_keys: Text = Field(
