@@ -18,7 +18,7 @@ from situations import RISK, Random, Shelf, check, declared, runs, situations, v
 from closeout.checks import KINDS
 from closeout.checks.shared.trial_rule import TrialRule
 from closeout.evidence.kinds.lifetimes import LifeRecords
-from closeout.evidence.shared.base import Summary
+from closeout.evidence.shared.summary import Summary
 from closeout.stats.binomial import Tally
 from closeout.stats.life_data import Lives
 from closeout.stats.sampling import stream

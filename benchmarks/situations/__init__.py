@@ -12,7 +12,7 @@ import scipy
 from closeout.checks import CHECK_KINDS, KINDS
 from closeout.evidence import EVIDENCE_KINDS
 from closeout.evidence.kinds.samples import Case, Runs
-from closeout.evidence.shared.base import Summary
+from closeout.evidence.shared.summary import Summary
 from closeout.stats.sampling import stream
 
 RISK = 0.1

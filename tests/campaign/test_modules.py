@@ -11,7 +11,7 @@ from closeout.assessment.signing import sign
 from closeout.assessment.simulating import Simulations
 from closeout.project.history import remember_first_seen
 from closeout.project.loading import load_project, load_shelf
-from closeout.project.shelf import EvidenceShelf
+from closeout.project.store import EvidenceStore
 
 SCRIPT = """
     import csv, sys
@@ -32,7 +32,7 @@ def declare(project, words="sim.py"):
 def simulated(project, base=None):
     if base:
         project.write("evidence/aero.py", f"BASE = {base}  # {'kPa' * (base % 3)}\n")
-    Simulations(EvidenceShelf(load_project(project.root))).run_all()
+    Simulations(EvidenceStore(load_project(project.root))).run_all()
     return project.assess()["requirements"]
 
 

@@ -8,7 +8,7 @@ from support import codes, printed
 
 from closeout.assessment.stages import run_stage
 from closeout.project.loading import load_project
-from closeout.project.shelf import EvidenceShelf
+from closeout.project.store import EvidenceStore
 
 CHECK = {"kind": "monte_carlo", "output": "q", "coverage": 0.9973, "risk": 0.1}
 RUNS = {"id": "RUNS", "kind": "samples", "file": "runs.csv"}
@@ -73,7 +73,7 @@ def test_a_missing_column_is_named(project):
 
 def told(project):
     """The check with its charts and tables, which results.json leaves out."""
-    return run_stage(EvidenceShelf(load_project(project.root)), "verdicts", ["R"], datetime.date.max)["R"][0]
+    return run_stage(EvidenceStore(load_project(project.root)), "verdicts", ["R"], datetime.date.max)["R"][0]
 
 
 def months(project, **values):

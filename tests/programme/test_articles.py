@@ -91,7 +91,8 @@ def test_a_mistyped_stage_does_not_hide_a_bad_reading(project):
     good = {"id": "E", "kind": "measurements", "value": "2.6 kg", "stage": "acceptance"}
     bad = good | {"id": "F", "value": "2.7 kg", "stage": "acceptence"}
     check = project.judge(MASS | {"stage": "acceptance", "evidence": ["E", "F"]}, good, bad)
-    assert (codes(check), project.assess()["unlinked_failures"]) == (["no_article"], ["F against R"])
+    assert (check["verdict"], codes(check)) == ("open", ["unaccounted", "no_article"])
+    assert project.assess()["unlinked_failures"] == ["F against R"]
 
 
 def test_a_reweighing_replaces_only_its_own_articles_rows(project):
@@ -134,12 +135,22 @@ def test_each_reading_counts_by_its_own_configuration_and_date(project, rows, ve
     assert project.judge(MASS | {"articles": ["FM1"]}, BUILT | form)["verdict"] == verdict
 
 
-@pytest.mark.parametrize(("second", "verdict"), [("2026-04-01", "verified"), ("2026-04-02", "failed")])
-def test_a_retest_replaces_no_later_reading(project, second, verdict):
+@pytest.mark.parametrize("table", [DATED, TABLE])
+@pytest.mark.parametrize(
+    ("second", "retest", "verdict"),
+    [
+        ("2026-03-31", "2026-04-01", "verified"),
+        ("2026-04-01", "2026-04-01", "open"),
+        ("2026-04-01 08:00", "2026-04-01", "open"),
+        ("2026-04-01 08:00", "2026-04-01 09:10", "verified"),
+        ("2026-04-01 17:45", "2026-04-01 09:10", "failed"),
+        ("2026-04-02", "2026-04-01", "failed"),
+    ],
+)
+def test_a_retest_replaces_only_what_is_shown_to_have_come_first(project, table, second, retest, verdict):
     weighed(project, "FM1,A,2026-03-01,2.7", f"FM1,A,{second},2.8")
-    assert project.judge(MASS, DATED, REWEIGHED)["verdict"] == verdict
-    assert "its column 'Date' runs to" in project.refusal(MASS, TABLE, REWEIGHED | {"date": "2026-03-31"})
-    assert "Date the retest" in project.refusal(MASS, DATED, REWEIGHED | {"date": ""})
+    assert project.judge(MASS, table, REWEIGHED | {"date": retest})["verdict"] == verdict
+    assert "Date the retest" in project.refusal(MASS, table, REWEIGHED | {"date": ""})
 
 
 def test_a_column_of_other_configurations_that_is_not_named_warns(project):
@@ -171,7 +182,8 @@ def test_a_cached_run_follows_the_day_of_a_reading(project):
 
 
 def test_a_new_configuration_retires_old_evidence_and_going_back_is_stopped(project):
-    old, new = record("A", article="FM1", configuration="A"), record("B", "fail", article="FM1", configuration="B")
+    old = record("A", article="FM1", configuration="A", date="2026-03-02")
+    new = record("B", "fail", article="FM1", configuration="B", date="2026-03-01")
     retired = judged(configured(project, FM1="B"), old)
     assert retired["verdict"] == "open"
     assert retired["summary"] == "There is no record yet. A is of configuration A, and not the current one."
@@ -180,7 +192,7 @@ def test_a_new_configuration_retires_old_evidence_and_going_back_is_stopped(proj
     before = project.assess()
     assert judged(configured(project, FM1="A"), old, new)["verdict"] == "verified"
     assert is_stopped(before, project)
-    retest = record("C", article="FM1", configuration="C")
+    retest = record("C", article="FM1", configuration="C", date="2026-04-01")
     assert judged(configured(project, FM1="C"), old, new, retest)["verdict"] == "verified"
     assert not is_stopped(before, project)
     assert "needs a rationale" in project.refusal({"kind": "record"}, record("A", configuration=["A", "B"]))
@@ -190,7 +202,11 @@ def test_a_new_configuration_retires_old_evidence_and_going_back_is_stopped(proj
     ("failure", "passed", "verdict"),
     [
         ({"configuration": "A", "date": "2026-03-01"}, {}, "verified"),
-        ({"configuration": "A", "date": "2026-04-01"}, {}, "verified"),
+        ({"configuration": "A", "date": "2026-04-01"}, {}, "open"),
+        ({"configuration": "A", "date": "2026-04-01 08:00"}, {"date": "2026-04-01 15:00"}, "verified"),
+        ({"configuration": "A"}, {}, "open"),
+        ({"configuration": "BB", "date": "2026-03-01"}, {}, "open"),
+        ({"configuration": "Rev B", "date": "2026-03-01"}, {}, "open"),
         ({"configuration": "Rev B", "date": "2026-04-02"}, {}, "open"),
         ({"configuration": "C", "date": "2026-04-02"}, {}, "open"),
         ({"configuration": "A"}, {"configuration": ["A", "B"], "rationale": "A label changed."}, "open"),
@@ -203,7 +219,10 @@ def test_a_failure_of_another_configuration_stands_until_a_changed_one_is_tested
     evidence = record("F", "fail", article="FM1", **failure), record("P", article="FM1", **passed)
     check = judged(configured(project, FM1="B"), *evidence, record("O", article="FM1", configuration="A"))
     assert check["verdict"] == verdict
-    assert set(codes(check)) == {"other_configuration", *["superseded_failure"] * (verdict == "verified")}
+    assert set(codes(check)) == {
+        "other_configuration",
+        "superseded_failure" if verdict == "verified" else "unaccounted",
+    }
 
 
 @pytest.mark.parametrize(

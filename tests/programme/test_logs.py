@@ -145,7 +145,7 @@ FAILED = "2,A,fail,FM1,A,2026-02-01,,"
     ("before", "after", "is_stopped"),
     [
         (["B", FIRST, "2,A,pending,FM1,B,,,"], ["A", FIRST, "2,A,pending,FM1,B,,,"], True),
-        (["B", FIRST, "2,A,fail,FM1,B,,,"], ["A", FIRST, "2,A,fail,FM1,B,,,", OTHERS], True),
+        (["B", FIRST, "2,A,fail,FM1,B,2025-12-01,,"], ["A", FIRST, "2,A,fail,FM1,B,2025-12-01,,", OTHERS], True),
         (["A", FIRST], ["B", FIRST.replace("FM1,A", "FM1,B")], True),
         (["A", FIRST.replace("FM1", "QM")], ["A", FIRST, OTHERS], True),
         (["A", FIRST, FAILED], ["A", "1,A,pass,FM1,A,2026-03-01,2,Staked.", FAILED, OTHERS], True),

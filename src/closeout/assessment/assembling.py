@@ -1,6 +1,7 @@
 """Joins the stages' records into the results."""
 
 import datetime
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,11 +14,13 @@ from closeout.closure import risk_matrix
 from closeout.closure.agreement import Agreement, Agreements
 from closeout.closure.causes import causes
 from closeout.closure.fingerprints import Fingerprints
+from closeout.closure.holding import held_open
 from closeout.closure.rollup import standing
 from closeout.closure.stated_limits import limits_left_behind
 from closeout.closure.unlinked import unlinked_failures
 from closeout.common.hashing import digest
 from closeout.evidence import evidence_result
+from closeout.ledger import totals
 from closeout.model.codes import Code
 from closeout.model.results import (
     CLOSED,
@@ -30,13 +33,14 @@ from closeout.model.results import (
     Results,
 )
 from closeout.project.declared import Project
-from closeout.project.shelf import EvidenceShelf
+from closeout.project.store import EvidenceStore
 from closeout.reading.tables import Layout
 from closeout.version import __version__
 
 # The keys that pick or interpret an item's data, and are not the data themselves.
 _READ_BY = {
     "where",
+    "set_aside",
     "outcome",
     "event",
     "time",
@@ -50,7 +54,7 @@ _READ_BY = {
 _DESCRIPTIVE = {"id", "kind", "title", "date", "source", "article", "reference", "rationale", "excluded", "attributes"}
 
 
-def assess_shelf(shelf: EvidenceShelf, as_of: datetime.date) -> Results:
+def assess_shelf(shelf: EvidenceStore, as_of: datetime.date) -> Results:
     """Every stage in turn, with no stored results. Evidence that the shelf has read is not read again."""
     project = shelf.project
     stages = {stage: run_stage(shelf, stage, project.requirements, as_of) for stage in STAGES}
@@ -77,13 +81,17 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
             for index, check in enumerate(project.linked_checks(name))
         ]
         children = {child: requirements[child].verdict for child in project.children[name]}
+        eased = list(limits_left_behind(declared.item.text, checks))
+        if codes := project.settings.hold_open:
+            concerns = [*eased, *standing(checks, children).warnings]
+            checks = [held_open(check, concerns, codes) for check in checks]
         item, failing = declared.item, risk_matrix.failure_bound(checks, [requirements[child] for child in children])
         bands = project.settings.risk_matrix
         own = standing(checks, children)
         agreed = agreed_so_far[name] = agreements.of(
             name, own.verdict, checks, {child: agreed_so_far[child] for child in children}
         )
-        warnings = [*own.warnings, *limits_left_behind(item.text, checks), *agreed.warnings]
+        warnings = [*own.warnings, *eased, *agreed.warnings]
         due = project.due_days.get(name)
         requirements[name] = RequirementResult(
             **item.model_dump(exclude={"verify"}),
@@ -101,11 +109,14 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
             notice=f"notices/{notices[name]}.pdf" if _has_notice(project.settings.notices, checks) else "",
             checks=checks,
         )
-    users = _users(project)
-    evidence = [
-        _evidence_result(project, name, summaries[name] | {"fingerprint": fingerprints.evidence[name]}, users[name])
-        for name in project.evidence
-    ]
+    users, marks = _users(project), defaultdict(list)
+    for mark in (mark for checks in stages["verdicts"].values() for check in checks for mark in check["marks"]):
+        marks[mark[0]].append(mark)
+    evidence = []
+    for name in project.evidence:
+        summary = summaries[name] | {"fingerprint": fingerprints.evidence[name]}
+        summary["ledger"] = totals.counts(summary.pop("blocks"), marks[name])
+        evidence.append(_evidence_result(project, name, summary, users[name]))
     return Results(
         tool_version=__version__,
         project=ProjectResult(
@@ -130,11 +141,11 @@ def _check_result(
     project: Project, check: Check, declared: dict[str, Any], records: list[dict[str, Any]]
 ) -> CheckResult:
     values = {key: value for record in records for key, value in record.items() if key not in GATHERED}
-    not_counted, alike_sheets = values.pop("not_counted"), values.pop("alike_sheets")
+    roles, _ = values.pop("roles"), values.pop("marks")
     evidence: dict[str, list[str]] = {}
     for link in check.links():
         role = "excluded" if link.id in project.excluded else link.role
-        role = not_counted.get(link.id, role) if role == "evidence" else role
+        role = roles.get(link.id, role) if role == "evidence" else role
         if link.id not in evidence.setdefault(role, []):
             evidence[role].append(link.id)
     if values["verdict"] == "verified":
@@ -144,9 +155,6 @@ def _check_result(
         lists["warnings"].append(
             Caution(code=Code.EVIDENCE_EXCLUDED, message=f"{name} is not counted: {project.excluded[name]}")
         )
-    for file, sheet in (own for own in dict.fromkeys(map(tuple, alike_sheets)) if not project.names_sheet(*own)):
-        message = f"Sheet '{sheet}' of {file} has the same columns as one that counts, and is not read. Declare it too."
-        lists["warnings"].append(Caution(code=Code.ROWS_SKIPPED, message=message))
     return KINDS[check.kind].result(
         declared=declared,
         kind=check.kind,

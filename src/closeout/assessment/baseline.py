@@ -17,7 +17,7 @@ from closeout.model.declaration import FORMAT
 from closeout.model.results import Results
 from closeout.project.declared import Project
 from closeout.project.loading import load_project
-from closeout.project.shelf import EvidenceShelf
+from closeout.project.store import EvidenceStore
 from closeout.reading import git
 from closeout.reading.files import DataFile
 
@@ -29,8 +29,8 @@ def results_now(root: Path, as_of: datetime.date) -> Results:
 
 
 def _results(project: Project, as_of: datetime.date) -> Results:
-    Simulations(EvidenceShelf(project)).run_all()
-    shelf = EvidenceShelf(project)
+    Simulations(EvidenceStore(project)).run_all()
+    shelf = EvidenceStore(project)
     shelf.refuse_faults()
     return assess_shelf(shelf, as_of)
 

@@ -18,7 +18,7 @@ from closeout.common.store import FOLDER, Store
 from closeout.common.visible import visible
 from closeout.model.results import Closure, Verdict
 from closeout.project.declared import SIMULATED
-from closeout.project.shelf import EvidenceShelf
+from closeout.project.store import EvidenceStore
 from closeout.reading import git
 from closeout.reading.checkouts import Clone
 
@@ -142,7 +142,7 @@ def _stored_runs(root: Path) -> str:
 def _assessed(root: Path, point: Point, scratch: Path) -> Point:
     if not (project := project_at(root, point.commit, scratch, may_leave_repository=False)):
         return point._replace(note="Not assessed: it has no requirements folder.")
-    shelf = EvidenceShelf(project)
+    shelf = EvidenceStore(project)
     shelf.refuse_faults()
     lacking = sorted({campaign for campaign, _ in Simulations(shelf).pending.values()})
     requirements = assess_shelf(shelf, datetime.date.fromisoformat(point.date)).requirements

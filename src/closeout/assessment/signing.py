@@ -20,14 +20,14 @@ from closeout.common.journal import write_together
 from closeout.common.paths import is_device
 from closeout.model.closure import Signoff
 from closeout.project.declared import Project
-from closeout.project.shelf import EvidenceShelf
+from closeout.project.store import EvidenceStore
 from closeout.reading.tables import folded
 
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
 def sign(
-    shelf: EvidenceShelf, ids: Collection[str] | None, by: str, role: str, day: datetime.date, key: Path | None = None
+    shelf: EvidenceStore, ids: Collection[str] | None, by: str, role: str, day: datetime.date, key: Path | None = None
 ) -> dict[str, tuple[str, str]]:
     """Signs all of these or none, children first. With no ids, all that is ready. Gives each file and its state."""
     project = shelf.project

@@ -11,13 +11,13 @@ from closeout.common.errors import InputError, Place, Problem
 from closeout.common.hashing import digest, file_digest
 from closeout.common.store import FOLDER, Store, cache_changed
 from closeout.project.declared import SIMULATED
-from closeout.project.shelf import EvidenceShelf, located
+from closeout.project.store import EvidenceStore, located
 
 
 class Simulations:
     """A job is named by its place in a campaign, since its inputs may wait on the jobs before it."""
 
-    def __init__(self, shelf: EvidenceShelf) -> None:
+    def __init__(self, shelf: EvidenceStore) -> None:
         self.project, self._shelf = shelf.project, shelf
 
     @cached_property

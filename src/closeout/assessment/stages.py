@@ -7,8 +7,9 @@ from typing import Any
 from closeout.assessment.judging import Judging
 from closeout.assessment.records import plain_charts
 from closeout.checks.shared.kind import Topic
-from closeout.evidence.shared.base import Summary
-from closeout.project.shelf import EvidenceShelf, located
+from closeout.evidence.shared.summary import Summary
+from closeout.ledger.totals import blocks_of
+from closeout.project.store import EvidenceStore, located
 
 # By id: for a requirement, a record for each check; for evidence, one record.
 Records = dict[str, Any]
@@ -18,18 +19,19 @@ _ASIDES: tuple[Topic, ...] = ("risk", "plans", "validation")
 STAGES = ("verdicts", *_ASIDES)
 
 
-def refuse_faults(shelf: EvidenceShelf, evidence_ids: Iterable[str], requirement_ids: Iterable[str]) -> None:
+def refuse_faults(shelf: EvidenceStore, evidence_ids: Iterable[str], requirement_ids: Iterable[str]) -> None:
     """Raises if any of these has a fault in its data, and then names all of the project's at once."""
     project = shelf.project
     if shelf.problems(evidence_ids, (check for name in requirement_ids for check in project.checks(name))):
         shelf.refuse_faults()
 
 
-def summarise(shelf: EvidenceShelf, evidence_ids: Iterable[str]) -> Records:
+def summarise(shelf: EvidenceStore, evidence_ids: Iterable[str]) -> Records:
     summaries = (shelf.summary(name, Summary) for name in evidence_ids)
     return {
         item.id: {
             "summary": item.text,
+            "blocks": blocks_of(shelf, item.id),
             "reading": item.reading,
             "holdings": item.holdings.model_dump(),
             "charts": plain_charts(item.charts),
@@ -41,7 +43,7 @@ def summarise(shelf: EvidenceShelf, evidence_ids: Iterable[str]) -> Records:
     }
 
 
-def run_stage(shelf: EvidenceShelf, stage: str, requirement_ids: Iterable[str], as_of: datetime.date) -> Records:
+def run_stage(shelf: EvidenceStore, stage: str, requirement_ids: Iterable[str], as_of: datetime.date) -> Records:
     topic = next((topic for topic in _ASIDES if topic == stage), None)
     records: Records = {}
     for name in requirement_ids:

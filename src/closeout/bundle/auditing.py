@@ -26,7 +26,7 @@ from closeout.common.paths import windows_can_hold
 from closeout.common.store import Store
 from closeout.model.declaration import FORMAT
 from closeout.project.loading import load_project
-from closeout.project.shelf import EvidenceShelf
+from closeout.project.store import EvidenceStore
 from closeout.reading import archives, limits
 from closeout.reading.files import DataFile
 
@@ -78,7 +78,7 @@ def audit(file: DataFile, signers: DataFile | None = None, revoked_keys: DataFil
             project.enclosed_runs = list(runs.values())
             enclosed = archives.read_member(file, archive, modules.MEMBER) if modules.MEMBER in paths else None
             modules.restore(project, enclosed)
-            shelf = EvidenceShelf(project, predates_vehicle_tests=VEHICLE_TESTS not in had)
+            shelf = EvidenceStore(project, predates_vehicle_tests=VEHICLE_TESTS not in had)
             for name in (name for name, study in shelf.studies.items() if study.untested):
                 findings.compared_less(name, _UNTESTED)
             shelf.refuse_faults()

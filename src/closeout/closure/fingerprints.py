@@ -12,7 +12,18 @@ from closeout.reading.tables import folded
 
 # In capitals, so that no folded name of an attribute can be the same.
 _CORE = "ALL ELSE"
-_OF_ALL_ROWS = {"kind", "date", "source", "article", "reference", "rationale", "stage", "configuration", "supersedes"}
+_OF_ALL_ROWS = {
+    "kind",
+    "date",
+    "source",
+    "article",
+    "reference",
+    "rationale",
+    "stage",
+    "lot",
+    "configuration",
+    "supersedes",
+}
 
 
 def evidence_fingerprint(project: Project, evidence_id: str) -> str:

@@ -54,10 +54,10 @@ def _as_text(column: str, cell: str) -> str:
 
 
 def _pending(project: Project, requirement: str, index: int, article: str, built: str) -> Iterator[bool]:
-    for entry in project.drawn.get((requirement, index), []):
-        if entry.part is not None and entry.result == "pending":
-            is_current = not (built and entry.configurations) or folded(built) in map(folded, entry.configurations)
-            yield is_current and (not article or folded(entry.article) == folded(article))
+    for result in project.drawn.get((requirement, index), []):
+        if result.block is not None and result.result == "pending":
+            is_current = not (built and result.configurations) or folded(built) in map(folded, result.configurations)
+            yield is_current and (not article or folded(result.article) == folded(article))
 
 
 def _is_ambiguous(check: Check, checks: list[Check]) -> bool:

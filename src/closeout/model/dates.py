@@ -3,6 +3,7 @@
 import datetime
 import os
 import re
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator
@@ -43,6 +44,19 @@ def parse_moment(text: str, hint: str = "", order: Order | None = None) -> datet
         raise
     except (ValueError, OverflowError):
         raise Invalid(f"'{text}' is not a date", f"Write it as YYYY-MM-DD. {hint}".strip()) from None
+
+
+def column_order(texts: Iterable[str]) -> Order | None:
+    return next(filter(None, map(order_shown, texts)), None)
+
+
+def parse_in_column(text: str, order: Order | None, is_declared: bool) -> datetime.datetime:
+    """A date that must be in its column's order."""
+    if order_shown(text) not in (None, order) and not (is_declared and "." in text[:3]):
+        raise Invalid(
+            f"'{text}' is not {str(order).replace('_', ' ')}, as the column is", "Correct it, or 'date_order'."
+        )
+    return parse_moment(text, "For times, add their 'unit'.", order)
 
 
 def _fields(text: str, order: Order | None) -> tuple[str, int, int, tuple[str, ...]]:

@@ -11,6 +11,7 @@ from closeout.model.codes import Code
 from closeout.model.declaration import FORMAT
 from closeout.model.figures import Shown
 from closeout.model.holdings import Attribution, Holdings, Sketch
+from closeout.model.ledger import LedgerCounts, NotCounted
 
 Verdict = Literal["verified", "open", "failed"]
 Closure = Literal["unsigned", "signed", "stale", "waived"]
@@ -106,6 +107,7 @@ class ProjectResult(BaseModel):
     risk_matrix: BandsResult
     articles: dict[str, ArticleResult] = {}
     reviews: dict[str, str] = {}
+    hold_open: list[str] = []
     clerical: list[str] = []
     signers: str = ""
     signers_sha256: str = ""
@@ -131,6 +133,7 @@ class CheckResult(Shown):
     parts_judged: dict[str, Holdings] = {}
     # For a table of which it uses only some rows, a hash of those.
     rests_on: dict[str, str] = {}
+    not_counted: list[NotCounted] = []
     failures_seen: list[str] = []
     # Where the project declares articles.
     attributions: list[Attribution] = []
@@ -221,6 +224,7 @@ class EvidenceResult(BaseModel):
     declared: dict[str, Any] = {}
     # None in results that were stored before there were any.
     holdings: Holdings | None = None
+    ledger: LedgerCounts | None = None
     sha256: str
     summary: str
     title: str

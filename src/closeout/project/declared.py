@@ -2,7 +2,7 @@
 
 import datetime
 import os
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -18,11 +18,12 @@ from closeout.common.errors import NOWHERE, InputError, Invalid, Place, Problem,
 from closeout.common.paths import is_same_file, relative_name
 from closeout.common.store import Store
 from closeout.evidence.shared.base import Evidence
-from closeout.evidence.shared.entries import Entry
+from closeout.evidence.shared.observation import Observation
 from closeout.model.closure import ModuleHashes, Nonconformance, Recalled, Signoff, Waiver
 from closeout.model.declaration import Declaration
 from closeout.model.settings import Article, Settings
 from closeout.model.values import Attributes, Id, Ids, Level, Text
+from closeout.project.retest_links import Retests
 from closeout.reading.files import DataFile
 from closeout.reading.tables import folded
 from closeout.reading.yaml_files import Origin
@@ -94,30 +95,59 @@ class Project:
     due_days: dict[str, datetime.date] = field(default_factory=dict)
     # Filled by `history.recalled`, or from a bundle.
     recalled: dict[str, Recalled] | None = None
-    # Filled by `drawing`: the rows that name a requirement; by requirement and check, what was drawn there;
-    # the retests of each entry; and the checks with those added to their evidence.
-    parts: list[Entry] = field(default_factory=list)
-    drawn: dict[tuple[str, int], list[Entry]] = field(default_factory=dict)
-    retests: dict[tuple[str, Hashable], list[Entry]] = field(default_factory=dict)
+    # Filled by `linking`: the rows that name a requirement; by requirement and check, what was drawn there;
+    # the retests of each result; and the checks with those added to their evidence.
+    parts: list[Observation] = field(default_factory=list)
+    drawn: dict[tuple[str, int], list[Observation]] = field(default_factory=dict)
+    retests: Retests = field(default_factory=Retests)
     extended: dict[str, list[Check]] = field(default_factory=dict)
-    _entries: dict[str, Entry] = field(default_factory=dict)
+    _observations: dict[str, Observation] = field(default_factory=dict)
 
-    def entry(self, evidence_id: str) -> Entry:
-        if evidence_id not in self._entries:
+    def observation(self, evidence_id: str) -> Observation:
+        """An item as a whole, as its declaration describes it."""
+        if evidence_id not in self._observations:
             declared = self.evidence[evidence_id]
             place = declared.origin.place("supersedes" if declared.item.supersedes else "verifies")
-            self._entries[evidence_id] = declared.item.entry()._replace(place=place)
-        return self._entries[evidence_id]
+            self._observations[evidence_id] = declared.item.observation()._replace(place=place)
+        return self._observations[evidence_id]
 
     def article(self, name: str) -> Article | None:
-        return next((own for known, own in self.settings.articles.items() if folded(known) == folded(name)), None)
+        return self.articles.get(folded(name))
+
+    @cached_property
+    def articles(self) -> dict[str, Article]:
+        """By their folded names."""
+        return {folded(name): article for name, article in reversed(self.settings.articles.items())}
+
+    @cached_property
+    def named_articles(self) -> set[str]:
+        """Those that some check names, folded."""
+        return {folded(name) for check in self._declared_checks() for name in check.articles}
+
+    @cached_property
+    def named_stages(self) -> set[str]:
+        """Those that some check names, folded."""
+        return {folded(check.stage) for check in self._declared_checks() if check.stage}
+
+    @cached_property
+    def named_by_retests(self) -> set[str]:
+        return {name for declared in self.evidence.values() for name in declared.item.supersedes}
+
+    def _declared_checks(self) -> Iterator[Check]:
+        return (check for declared in self.requirements.values() for check in declared.item.verify)
 
     def next_date(self, as_of: datetime.date) -> str:
         """The first day after this one on which some evidence may start to count."""
-        if any(own.item.dates_its_rows() for own in self.evidence.values()):
-            return str(as_of + datetime.timedelta(1))
-        dated = [self.entry(name) for name, own in self.evidence.items() if own.item.date]
-        return str(min((own.day for own in (*dated, *self.parts) if own.day and own.day > as_of), default=""))
+        finds_dates = bool(self.settings.articles or self.named_by_retests)
+        for name, declared in self.evidence.items():
+            # The dates of a table's rows are not known until it is read.
+            is_table = (
+                declared.item.kind != "log" and bool(self.data_files.get(name)) and hasattr(declared.item, "where")
+            )
+            if declared.item.dates_its_rows() or (finds_dates and is_table):
+                return str(as_of + datetime.timedelta(1))
+        dated = [self.observation(name) for name, declared in self.evidence.items() if declared.item.date]
+        return str(min((row.day for row in (*dated, *self.parts) if row.day and row.day > as_of), default=""))
 
     def linked_checks(self, requirement_id: str) -> list[Check]:
         """With the evidence that names them, as well as the evidence that they name."""
@@ -205,13 +235,6 @@ class Project:
         named = {file.name: file for files in self.data_files.get(evidence_id, {}).values() for file in files}
         modules = self.modules[evidence_id].files if with_modules and evidence_id in self.modules else []
         return [*named.values(), *modules]
-
-    def names_sheet(self, file: str, sheet: str) -> bool:
-        return any(
-            folded(getattr(declared.item, "sheet", None) or "") == folded(sheet)
-            and file in (own.name for own in self.files_of(name))
-            for name, declared in self.evidence.items()
-        )
 
     def named_paths(self, under: Path) -> Iterator[Path]:
         """Each path or pattern at which evidence may be looked for, with `under` for the project's folder."""

@@ -7,10 +7,10 @@ from contextlib import suppress
 from closeout.checks.shared.base import Check
 from closeout.common import display
 from closeout.common.errors import InputError, Problem
-from closeout.evidence.shared.base import Summary
-from closeout.evidence.shared.entries import Entry
+from closeout.evidence.shared.observation import Observation
+from closeout.evidence.shared.summary import Summary
 from closeout.project.declared import Project
-from closeout.project.shelf import EvidenceShelf
+from closeout.project.store import EvidenceStore
 from closeout.reading.tables.header import key
 
 
@@ -19,7 +19,7 @@ def takes(project: Project, item: str, check: Check) -> bool:
     return own.kind in check.takes.get("evidence", ()) and all(map(own.may_hold, check.column_names()))
 
 
-def extend_checks(shelf: EvidenceShelf) -> Iterator[Problem]:
+def extend_checks(shelf: EvidenceStore) -> Iterator[Problem]:
     project = shelf.project
     if not (project.drawn or project.retests):
         return
@@ -31,11 +31,11 @@ def extend_checks(shelf: EvidenceShelf) -> Iterator[Problem]:
         checks = []
         for at, check in enumerate(declared.item.verify):
             drawn = project.drawn.get((name, at), [])
-            items = list(dict.fromkeys([*check.evidence, *(entry.item for entry in drawn)]))
+            items = list(dict.fromkeys([*check.evidence, *(result.item for result in drawn)]))
             for item in (item for item in items if item in retested):
-                keys = dict.fromkeys([(item, None), *(entry.key for entry in drawn if entry.item == item)])
-                for retest in (retest for own in keys for retest in project.retests.get(own, ())):
-                    if retest.part is None:
+                keys = dict.fromkeys([(item, None), *(result.key for result in drawn if result.item == item)])
+                for retest in (link.retest for known in keys for link in project.retests.get(known, ())):
+                    if retest.block is None:
                         offered.setdefault(retest.item, item)
                         if retest.item not in items and _is_for(shelf, retest, name, check):
                             items.append(retest.item)
@@ -46,20 +46,22 @@ def extend_checks(shelf: EvidenceShelf) -> Iterator[Problem]:
     for item, earlier in offered.items():
         if item in unused:
             cause = f"this retest fits no check that uses {earlier}"
-            yield Problem(project.entry(item).place, cause, "Correct its 'method', or the names of its quantities.")
+            yield Problem(
+                project.observation(item).place, cause, "Correct its 'method', or the names of its quantities."
+            )
         yield from unnamed_for_several(shelf, item, joined[item])
 
 
-def unnamed_for_several(shelf: EvidenceShelf, item: str, checks: Iterable[Check]) -> Iterator[Problem]:
+def unnamed_for_several(shelf: EvidenceStore, item: str, checks: Iterable[Check]) -> Iterator[Problem]:
     """Readings that name no quantity would answer for every one of these checks."""
     quantities = sorted({key(name) for check in checks for name in check.column_names()})
     with suppress(InputError):
         if quantities[1:] and shelf.summary(item, Summary).is_unnamed:
             cause = f"these readings could be of {display.series(quantities)}"
-            yield Problem(shelf.project.entry(item).place, cause, "Give their 'quantity'.")
+            yield Problem(shelf.project.observation(item).place, cause, "Give their 'quantity'.")
 
 
-def _is_for(shelf: EvidenceShelf, retest: Entry, requirement: str, check: Check) -> bool:
+def _is_for(shelf: EvidenceStore, retest: Observation, requirement: str, check: Check) -> bool:
     """One that names its requirements, method or quantities leaves the earlier result standing for the rest."""
     if requirement not in (retest.verifies or [requirement]) or retest.method not in ("", check.method):
         return False

@@ -21,8 +21,8 @@ from closeout.model.settings import Settings
 from closeout.project import links, portability, submodules
 from closeout.project.data_files import FileFinder, yaml_files
 from closeout.project.declared import Declared, Project, Requirement
-from closeout.project.drawing import draw_evidence
-from closeout.project.shelf import EvidenceShelf
+from closeout.project.linking import link_evidence
+from closeout.project.store import EvidenceStore
 from closeout.project.validating import kind_of, validated
 from closeout.reading import pasted
 from closeout.reading.files import DataFile
@@ -50,12 +50,12 @@ def load_project(root: Path, stores: Sequence[Store] = (), within: Path | None =
     return _load(root, stores, within, read_evidence=False).project
 
 
-def load_shelf(root: Path) -> EvidenceShelf:
+def load_shelf(root: Path) -> EvidenceStore:
     """The project with its evidence, which has been read and found sound."""
     return _load(root, (), None, read_evidence=True)
 
 
-def _load(root: Path, stores: Sequence[Store], within: Path | None, read_evidence: bool) -> EvidenceShelf:
+def _load(root: Path, stores: Sequence[Store], within: Path | None, read_evidence: bool) -> EvidenceStore:
     # An unpacked bundle or an old commit is given other stores, and is read exactly as it came.
     if not stores:
         recover(root)
@@ -63,7 +63,7 @@ def _load(root: Path, stores: Sequence[Store], within: Path | None, read_evidenc
     loader = _Loader(root.resolve(), list(stores) or [Store(root.resolve())], within)
     loader.load()
     loader.problems += submodules.not_fetched(loader.project)
-    shelf = EvidenceShelf(loader.project)
+    shelf = EvidenceStore(loader.project)
     if not loader.problems:
         loader.link(shelf)
     if read_evidence or loader.problems:
@@ -140,10 +140,10 @@ class _Loader:
         names = {path.relative_to(root).as_posix() for path in paths}
         return names | {file.name for file in self.project.input_files()}
 
-    def link(self, shelf: EvidenceShelf) -> None:
+    def link(self, shelf: EvidenceStore) -> None:
         """Only once all else is sound, or a requirement with a fault of its own would seem to be missing."""
         project = self.project
-        self.problems += draw_evidence(shelf, self.sound_evidence)
+        self.problems += link_evidence(shelf, self.sound_evidence)
         named: list[Declared[Any]] = [*self.sound_checks, *project.waivers]
         for check in named if project.settings.articles else ():
             for name in (name for name in check.item.articles if not project.article(name)):

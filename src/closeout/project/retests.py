@@ -6,25 +6,25 @@ from graphlib import CycleError, TopologicalSorter
 
 from closeout.common import display
 from closeout.common.errors import InputError, Problem, suggest
-from closeout.evidence.shared.base import Summary
-from closeout.evidence.shared.entries import Entry
-from closeout.project.shelf import EvidenceShelf
+from closeout.evidence.shared.observation import Observation
+from closeout.project.retest_links import RetestLink
+from closeout.project.store import EvidenceStore
 from closeout.reading.tables import folded
 
 _PASS_OR_FAIL = {"record", "log", "junit"}
 _ALWAYS_COUNTED = ("samples", "campaign")
 
 
-def link_retests(shelf: EvidenceShelf, entries: Sequence[Entry]) -> Iterator[Problem]:
+def link_retests(shelf: EvidenceStore, results: Sequence[Observation]) -> Iterator[Problem]:
     project, rows = shelf.project, defaultdict(list)
-    if not (retests := [entry for entry in entries if entry.supersedes]):
+    if not (retests := [result for result in results if result.supersedes]):
         return
-    for row in (entry for entry in entries if isinstance(entry.part, int)):
+    for row in (result for result in results if result.block is not None and result.result):
         for name in {row.name, row.reference} - {""}:
             rows[name].append(row)
     for retest in retests:
         for name in retest.supersedes:
-            earlier = [project.entry(name)] if name in project.evidence else _rows_meant(retest, rows[name])
+            earlier = [project.observation(name)] if name in project.evidence else _rows_meant(retest, rows[name])
             if not earlier and (others := [row for row in rows[name] if row.key != retest.key]):
                 theirs = display.series(dict.fromkeys(own for row in others for own in row.verifies))
                 remedy = f"Name an earlier result of {display.series(retest.verifies)}."
@@ -37,16 +37,18 @@ def link_retests(shelf: EvidenceShelf, entries: Sequence[Entry]) -> Iterator[Pro
                 if fault := _fault(shelf, retest, old):
                     yield Problem(retest.place, f"this cannot supersede {old.name}: {fault[0]}", fault[1])
                 else:
-                    project.retests.setdefault(old.key, []).append(retest)
+                    project.retests.setdefault(old.key, []).append(RetestLink(retest, names_one=not earlier[1:]))
     try:
-        TopologicalSorter({key: [own.key for own in later] for key, later in project.retests.items()}).prepare()
+        TopologicalSorter(
+            {key: [link.retest.key for link in later] for key, later in project.retests.items()}
+        ).prepare()
     except CycleError as error:
         place = next(own.place for own in retests if own.key in error.args[1])
         project.retests.clear()
         yield Problem(place, "these results supersede each other", "Keep 'supersedes' on the later one alone.")
 
 
-def _rows_meant(retest: Entry, rows: Sequence[Entry]) -> list[Entry]:
+def _rows_meant(retest: Observation, rows: Sequence[Observation]) -> list[Observation]:
     """One report may stand behind many rows. Those of the retest's own requirement, method and article are meant."""
     others = [row for row in rows if row.key != retest.key]
     same = [row for row in others if not retest.verifies or set(row.verifies) & set(retest.verifies)]
@@ -54,39 +56,34 @@ def _rows_meant(retest: Entry, rows: Sequence[Entry]) -> list[Entry]:
     return [row for row in alike if row.result == "fail"] or alike or same
 
 
-def _fault(shelf: EvidenceShelf, retest: Entry, old: Entry) -> tuple[str, str] | None:
+def _fault(shelf: EvidenceStore, retest: Observation, old: Observation) -> tuple[str, str] | None:
     earlier, later = (shelf.project.evidence[own.item].item for own in (old, retest))
     if not retest.rationale.strip():
         return "it has no rationale", "Say what was wrong, and what was changed before the retest."
     if earlier.kind != later.kind and not {earlier.kind, later.kind} <= _PASS_OR_FAIL:
         return f"that is {earlier.kind} evidence", "A retest must be of the same kind."
-    if earlier.kind == "log" and old.part is None:
+    if earlier.kind == "log" and old.block is None:
         return "that is a whole log", "Name the id or the reference of one row."
     try:
-        summary, again = (shelf.summary(own.item, Summary) for own in (old, retest))
+        first, again = (shelf.recording(result.item) for result in (old, retest))
     except InputError:
         return None
-    if earlier.kind in _ALWAYS_COUNTED or (earlier.kind not in _PASS_OR_FAIL and summary.holdings.failures):
+    if earlier.kind in _ALWAYS_COUNTED or (earlier.kind not in _PASS_OR_FAIL and first.whole.holdings.failures):
         remedy = "Add the new results beside the old. If the design has changed, give its article a new configuration."
         return "failures cannot be taken out of a statistical count", remedy
     # Rows that name their articles are paired when they are judged.
     by_row = earlier.kind not in _PASS_OR_FAIL and any(
-        not whole.article and any(part.article for part in own.entries(whole))
-        for own, whole in ((summary, old), (again, retest))
+        not whole.article and any(block.article for block in recording.observations)
+        for recording, whole in ((first, old), (again, retest))
     )
     if not by_row and folded(retest.article) != folded(old.article):
         return f"that is of {old.article or 'no named article'}", "A retest must be of the same article."
-    if (unread := summary.unread_dates()) and not (retest.day and retest.day >= unread[1]):
-        remedy = (
-            f"Date the retest, and give {old.name} date: {{column: {unread[0]}}}, so that no later row is replaced."
-        )
-        return f"its column '{unread[0]}' runs to {unread[1]}", remedy
     # Dated rows are compared one by one, when they are judged.
     if later.dates_its_rows():
         return None
-    if earlier.dates_its_rows() and not retest.day:
+    if earlier.kind == "measurements" and first.dates_rows and not (retest.day or again.dates_rows):
         return "its rows are dated", "Date the retest as YYYY-MM-DD. It replaces no later row."
-    if (old.day or (old.part is None and earlier.date)) and not (old.day and retest.day and retest.day >= old.day):
+    if (old.day or (old.block is None and earlier.date)) and not (old.day and retest.day and retest.day >= old.day):
         dated = f"that is dated {old.day or earlier.date}"
         return dated, "Date both as YYYY-MM-DD. A retest can be no earlier than what it replaces."
     return None

@@ -17,6 +17,8 @@ _PASSING = {"", "run", "completed", "pass", "passed", "success", "ok"}
 # Time zero, in any time zone.
 _NEVER = re.compile(r"(1970-01-01|1969-12-31)T\d\d:\d\d:00(\.0+)?Z?")
 
+_USUAL_ATTRIBUTES = {"name", "classname", "time", "timestamp", "file", "line", "status", "result"}
+
 
 class CaseResult(NamedTuple):
     suite: str
@@ -29,6 +31,10 @@ class CaseResult(NamedTuple):
     in_doubt: bool = False
     # The requirements that its properties, or its suite's, say that it is for.
     verifies: tuple[str, ...] = ()
+    # What its other properties hold. One of them may be a mistyped `verifies`.
+    mentions: tuple[str, ...] = ()
+    # The report that it is in.
+    file: str = ""
 
     @property
     def full_name(self) -> str:
@@ -89,7 +95,8 @@ class _Reader:
             group, name = ".".join(filter(None, [group, name])), ""
         elif group == "Test suite failed to run" or "Test execution failure: could be caused by test hooks" in name:
             group, name = "", ""
-        self.results[case] = CaseResult(suite, group, name, outcome, message, verifies=_verifies(case, parent))
+        verifies, mentions = _properties(case, parent)
+        self.results[case] = CaseResult(suite, group, name, outcome, message, verifies=verifies, mentions=mentions)
 
     def _never_started(self, case: Element, parent: Element) -> str:
         """GoogleTest writes two kinds of case that look like passes."""
@@ -147,13 +154,21 @@ def _suite_properties(suite: Element) -> list[Element]:
     return suite.findall("properties/property")
 
 
-def _verifies(case: Element, suite: Element) -> tuple[str, ...]:
-    properties = [*case.findall("properties/property"), *_suite_properties(suite)]
-    texts = [own.get("value") or own.text or "" for own in properties if own.get("name", "").lower() == "verifies"]
+def _properties(case: Element, suite: Element) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The names in its `verifies` properties, and those in its other properties."""
+    elements = [*case.findall("properties/property"), *_suite_properties(suite)]
+    properties = [(element.get("name", "").lower(), element.get("value") or element.text or "") for element in elements]
     # GoogleTest may write a recorded property as an attribute.
-    return tuple(
-        dict.fromkeys(filter(None, map(str.strip, re.split("[,;\n]", ",".join([*texts, case.get("verifies", "")])))))
+    properties += [(name, text) for name, text in case.attrib.items() if name not in _USUAL_ATTRIBUTES]
+    verifies, mentions = (
+        re.split("[,;\n]", ",".join(text for name, text in properties if (name == "verifies") == is_wanted))
+        for is_wanted in (True, False)
     )
+    return _each_once(verifies), _each_once(mentions)
+
+
+def _each_once(names: list[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(filter(None, map(str.strip, names))))
 
 
 def _mismatch(suite: Element, surplus: int) -> str:

@@ -16,7 +16,7 @@ from typing import IO
 from pydantic_core import from_json, to_json
 
 from closeout.assessment import stages
-from closeout.project.shelf import EvidenceShelf
+from closeout.project.store import EvidenceStore
 
 STAGES = ("plans", "risk", "verdicts")
 # Fewer requirements than this take less time than a new process.
@@ -34,7 +34,7 @@ class Ahead:
 
     @contextlib.contextmanager
     def working(
-        self, shelf: EvidenceShelf, pending: Mapping[str, Sequence[str]], as_of: datetime.date
+        self, shelf: EvidenceStore, pending: Mapping[str, Sequence[str]], as_of: datetime.date
     ) -> Iterator[None]:
         """`pending` names the requirements that each stage has still to do."""
         work = _worthwhile(shelf, pending)
@@ -69,7 +69,7 @@ class Ahead:
                 os.waitpid(worker[0], 0)
 
 
-def _worthwhile(shelf: EvidenceShelf, pending: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
+def _worthwhile(shelf: EvidenceStore, pending: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
     project = shelf.project
     unsimulated = {name for name in project.evidence if name not in shelf.studies}
     sizes = {name: sum(file.size for file in project.files_of(name)) for name in unsimulated}
@@ -84,7 +84,7 @@ def _worthwhile(shelf: EvidenceShelf, pending: Mapping[str, Sequence[str]]) -> d
     return {}
 
 
-def _work(shelf: EvidenceShelf, work: Mapping[str, Sequence[str]], as_of: datetime.date, stream: IO[bytes]) -> None:
+def _work(shelf: EvidenceStore, work: Mapping[str, Sequence[str]], as_of: datetime.date, stream: IO[bytes]) -> None:
     try:
         found = {stage: stages.run_stage(shelf, stage, names, as_of) for stage, names in work.items()}
         stream.write(to_json(found, inf_nan_mode="null"))

@@ -13,6 +13,7 @@ from collections.abc import Callable, Mapping
 from closeout.campaign.study import Study
 from closeout.common.hashing import digest
 from closeout.common.resources import tool_digest
+from closeout.evidence.shared.base import Evidence
 from closeout.project.declared import Project
 
 # Ids by the key of their batch.
@@ -24,17 +25,25 @@ _BATCH_SIZE, _MOST_BATCHES = 800, 16
 
 def batch(project: Project, studies: Mapping[str, Study], as_of: datetime.date) -> tuple[Batches, Batches]:
     """The batches of evidence, and those of requirements."""
+    neighbours = _neighbours(project)
     evidence = {
         name: digest(
             # As text, so that the order of scenarios or inputs counts, as it does in the results.
             json.dumps(declared.item.meaning()),
             [(file.name, file.sha256) for file in project.files_of(name)],
             [studies[name].runs, studies[name].level] if name in studies else None,
+            neighbours if project.data_files.get(name) else None,
         )
         for name, declared in project.evidence.items()
     }
-    # Whether evidence counts also depends on the articles as they now are, and on the day.
-    programme = digest(project.settings.model_dump(include={"articles"}), project.next_date(as_of))
+    # Whether evidence counts also depends on the articles and stages as they now are, and on the day.
+    programme = digest(
+        project.settings.model_dump(include={"articles", "hold_open"}),
+        [sorted(project.named_articles), sorted(project.named_stages)],
+        project.next_date(as_of),
+        # A row that a log does not keep may name any requirement.
+        [evidence[name] for name, declared in project.evidence.items() if _may_leave_rows(declared.item)],
+    )
     requirements = {
         name: digest(json.dumps(meaning["verify"]), programme, [evidence[used] for used in project.evidence_of(name)])
         for name, meaning in project.meanings.items()
@@ -47,6 +56,25 @@ def batch(project: Project, studies: Mapping[str, Study], as_of: datetime.date) 
 
     how_many = min(_MOST_BATCHES, 2 ** (len(requirements) // _BATCH_SIZE).bit_length())
     return _group(evidence, evidence_group), _group(requirements, lambda name: _spread(name, how_many))
+
+
+def _neighbours(project: Project) -> str:
+    """What becomes of a row of a file also depends on the other items that read the file, and on their checks."""
+    filed = {
+        name: declared.item.meaning() for name, declared in project.evidence.items() if project.data_files.get(name)
+    }
+    checks = [
+        [name, index, check.kind, check.column_names(), getattr(check, "tests", None), links]
+        for name in project.requirements
+        for index, check in enumerate(project.linked_checks(name))
+        if (links := [[link.id, link.role] for link in check.links() if link.id in filed])
+    ]
+    labels = [sorted(project.articles), sorted(project.named_articles), sorted(project.named_stages)]
+    return digest(filed, checks, labels, sorted(project.named_by_retests))
+
+
+def _may_leave_rows(item: Evidence) -> bool:
+    return item.kind == "log" and not {"where", "set_aside"}.isdisjoint(item.model_fields_set)
 
 
 def _spread(name: str, how_many: int) -> int:

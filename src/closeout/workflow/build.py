@@ -25,7 +25,7 @@ from closeout.model.results import Results
 from closeout.project.declared import Project
 from closeout.project.history import recalled
 from closeout.project.loading import changed_inputs
-from closeout.project.shelf import EvidenceShelf
+from closeout.project.store import EvidenceStore
 from closeout.reading.git import revision
 from closeout.report import summaries
 from closeout.report.board import board_pack
@@ -54,7 +54,7 @@ class Options:
 class Build:
     def __init__(self, project: Project, options: Options) -> None:
         self.project, self.options = project, options
-        self.store, self.shelf = Store(project.root), EvidenceShelf(project)
+        self.store, self.shelf = Store(project.root), EvidenceStore(project)
         self.evidence_batches, self.batches = batch(project, self.shelf.studies, options.as_of)
         self.simulations = Simulations(self.shelf)
         self.baseline = Baseline.named(project.root, options.since) if options.since else None

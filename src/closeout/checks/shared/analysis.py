@@ -10,7 +10,7 @@ from closeout.checks.shared.base import ANY_KIND, Link, RiskedCheck
 from closeout.checks.shared.inputs import Input, PhysicalInput, input_links, refuse_partly_shared
 from closeout.common import display
 from closeout.common.errors import Invalid, KeyPath
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.easing import Eases
 from closeout.model.methods import Method
 from closeout.model.values import Count, PositiveCount

@@ -3,11 +3,12 @@
 from collections.abc import Collection, Iterator, Sequence
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from closeout.campaign.study import Demand
 from closeout.common.errors import Invalid, KeyPath
-from closeout.evidence.shared.base import Shelf, Summary
+from closeout.evidence.shared.summary import Shelf, Summary
 from closeout.model.declaration import Declaration
 from closeout.model.easing import Eases
 from closeout.model.methods import Method
@@ -33,6 +34,14 @@ class Link(NamedTuple):
         return self.kinds == ANY_KIND or kind in self.kinds
 
 
+class Suspects(NamedTuple):
+    """The rows that could make a check worse, among some that it does not count."""
+
+    mask: np.ndarray
+    # Each is bad in itself. Otherwise only judging them beside the rows that count can tell.
+    are_failures: bool
+
+
 class Check(Declaration):
     """The keys that every check has, and its links to evidence."""
 
@@ -53,6 +62,13 @@ class Check(Declaration):
     takes: ClassVar[dict[str, tuple[str, ...]]] = {}
     # Roles that may not share an item or a row, in themselves or with each other.
     counted_together: ClassVar[tuple[tuple[str, ...], ...]] = (("evidence", "prior"),)
+    # Whether evidence that does not count can leave a gap in what does. `left_out` then names the gap.
+    needs_every_part: ClassVar[bool] = False
+
+    @property
+    def pools_rows(self) -> bool:
+        """Whether rows that are each harmless can spoil it together, as in a sum, a mean or a curve."""
+        return False
 
     def links(self) -> Iterator[Link]:
         for role, kinds in self.takes.items():
@@ -94,6 +110,10 @@ class Check(Declaration):
     def columns_judged(self, shelf: Shelf) -> Iterator[tuple[str, str]]:
         """Each item whose columns it reads, with a column. The gate watches these for lost values."""
         yield from ()
+
+    def suspects(self, other: Summary, size: int, shelf: Shelf) -> Suspects:
+        """`other` summarises `size` rows of a table that do not count, and `shelf` has the check's own evidence."""
+        return Suspects(np.ones(size, bool), False) if other.failed is None else Suspects(other.failed, True)
 
     def left_out(self, aside: Summary, counted: Sequence[Summary], is_replaced: bool) -> list[str]:
         """What evidence that is set aside has, that must be accounted for, and that none of the rest shows."""

@@ -14,7 +14,7 @@ from closeout.common.errors import Invalid, KeyPath, suggest
 from closeout.evidence.kinds.exposure import TimeOnTest, total_exposure
 from closeout.evidence.kinds.samples import Case, Runs
 from closeout.evidence.kinds.trials import TrialCounts, total_trials
-from closeout.evidence.shared.base import Shelf, Summary
+from closeout.evidence.shared.summary import Shelf, Summary
 from closeout.model.declaration import Shorthand
 from closeout.model.distributions import Distribution
 from closeout.model.scales import DIFFERENCE, Scale, all_alike, middle

@@ -10,7 +10,7 @@ from pydantic import create_model
 from closeout.checks.shared.account import Account
 from closeout.checks.shared.base import Check
 from closeout.checks.shared.outcome import Finding, Outcome
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.figures import Figures, Shown
 from closeout.model.results import CheckResult
 

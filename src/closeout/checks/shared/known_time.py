@@ -7,7 +7,7 @@ from typing import TypeVar
 from closeout.checks.shared.analysis import Analysis
 from closeout.checks.shared.outcome import Effect, Guard
 from closeout.evidence.kinds.exposure import TimeOnTest
-from closeout.evidence.shared.base import Shelf, Summary
+from closeout.evidence.shared.summary import Shelf, Summary
 from closeout.model.codes import Code
 from closeout.stats.exposure import Record
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from closeout.checks.shared.analysis import Analysis
 from closeout.checks.shared.outcome import Effect, Guard
 from closeout.evidence.kinds.samples import Runs
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.codes import Code
 from closeout.stats.serial import strong_correlation
 

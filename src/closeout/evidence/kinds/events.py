@@ -1,8 +1,9 @@
 """`events`: when a repairable system failed, to see whether it is getting worse."""
 
 from collections import defaultdict
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -11,7 +12,8 @@ from closeout.common import display
 from closeout.common.errors import Invalid, at_key
 from closeout.evidence.kinds.exposure import TimeOnTest
 from closeout.evidence.shared import columns
-from closeout.evidence.shared.base import Source, TableEvidence, how_read
+from closeout.evidence.shared.base import Source
+from closeout.evidence.shared.tables import Selection, TableEvidence
 from closeout.model.charts import Axis, Chart, Series
 from closeout.model.dates import hours_since_epoch, parse_moment
 from closeout.model.declaration import Declaration
@@ -108,8 +110,25 @@ class Events(TableEvidence):
     def named_columns(self) -> list[str | None]:
         return [self.system, *(own.column for own in (self.time, self.rows) if own)]
 
+    def other_columns(self) -> list[str]:
+        return [self.rows.column] if self.rows else []
+
+    def result_columns(self, judged: Sequence[str]) -> Mapping[str, Collection[str] | None]:
+        numbers = dict.fromkeys([self.time.column] if self.time and self.time_unit else [])
+        return numbers | ({self.rows.column: [*self.rows.event, *self.rows.start, *self.rows.end]} if self.rows else {})
+
+    def is_one_record(self) -> bool:
+        return True
+
     def read(self, source: Source) -> EventRecord:
-        table = self.table(source) if self.time else None
+        return self._events(None)
+
+    def summarise(self, selection: Selection) -> EventRecord:
+        assert self.time
+        failed = np.array(self._roles(selection.table), object) == "event"
+        return self._events(selection.table, failed=failed, **selection.how_read(self.time.column))
+
+    def _events(self, table: Table | None, **more: Any) -> EventRecord:
         histories = {name: self._history(name, marks) for name, marks in sorted(self._marks(table).items())}
         whole = _trend(self.id, list(histories.values()))
         systems = [_trend(name, [history]) for name, history in histories.items()] if self.system else []
@@ -121,7 +140,7 @@ class Events(TableEvidence):
             id=self.id,
             text=f"{display.count(record.failures, 'event')} in {unit.show(record.exposure)}; {_finding(whole)}",
             figures=in_use(EventFigures(**whole.model_dump(exclude={"name"}), systems=systems), unit),
-            **how_read(table, self.time.column if self.time else ""),
+            **more,
             holdings=Holdings(
                 amount=record.exposure, failures=record.failures, values={"event times": Sketch.of(times)}
             ),
@@ -155,14 +174,14 @@ class Events(TableEvidence):
                 hours = np.array([hours_since_epoch(moment) for moment in table.moments(self.time.column)])
         columns.require(table, np.isfinite(hours), f"this row has no '{self.time.column}'", "Fill it in.")
         systems = columns.names(table, self.system) if self.system else [self.id] * len(table)
-        roles = (
-            columns.meanings(table, self.rows.column, self.rows.words, may_merge=True)
-            if self.rows
-            else ["event"] * len(table)
-        )
-        for system, role, time in zip(systems, roles, hours.tolist(), strict=True):
+        for system, role, time in zip(systems, self._roles(table), hours.tolist(), strict=True):
             marks[system][role].append(time)
         return marks or {self.id: defaultdict(list)}
+
+    def _roles(self, table: Table) -> list[str]:
+        if not self.rows:
+            return ["event"] * len(table)
+        return columns.meanings(table, self.rows.column, self.rows.words, may_merge=True).tolist()
 
     def _history(self, name: str, marks: dict[str, list[float]]) -> History:
         edges = {}

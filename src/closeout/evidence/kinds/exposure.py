@@ -9,7 +9,8 @@ from pydantic import Field
 
 from closeout.common import display
 from closeout.evidence.shared.acceleration import Acceleration
-from closeout.evidence.shared.base import Evidence, Shelf, Source, Summary
+from closeout.evidence.shared.base import Evidence, Source
+from closeout.evidence.shared.summary import Shelf, Summary
 from closeout.model.easing import Eases
 from closeout.model.holdings import Holdings
 from closeout.model.use import HOURS, Use, Used, UseUnit, in_use

@@ -1,5 +1,6 @@
 """`lifetimes`: when each unit failed, or how long it has survived."""
 
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -9,7 +10,9 @@ from pydantic import Field, model_validator
 from closeout.common import display
 from closeout.common.errors import Invalid, at_key
 from closeout.evidence.shared import columns
-from closeout.evidence.shared.base import Source, Summary, TableEvidence, how_read
+from closeout.evidence.shared.base import Source
+from closeout.evidence.shared.summary import Summary
+from closeout.evidence.shared.tables import Selection, TableEvidence
 from closeout.model.declaration import Declaration, Shorthand
 from closeout.model.easing import Eases
 from closeout.model.figures import Figures
@@ -115,19 +118,33 @@ class Lifetimes(TableEvidence):
         named = [own.column for own in (self.time, self.event, self.stress) if own]
         return [*named, self.count, self.mode, self.time.after if self.time else None]
 
+    def result_columns(self, judged: Sequence[str]) -> Mapping[str, Collection[str] | None]:
+        assert self.time
+        if not (self.event and self.event.column):
+            return {self.time.column: None}
+        return {self.time.column: None, self.event.column: [w for words in self.event.words.values() for w in words]}
+
+    def is_one_record(self) -> bool:
+        return bool(self.inspected_units)
+
     def read(self, source: Source) -> LifeRecords:
-        read: dict[str, Any] = {}
-        stress_unit, modes = None, {}
-        if self.time:
-            table = self.table(source)
-            lives = self._from_table(table, self.time)
-            modes = _by_mode(table, self.mode, lives) if self.mode else {}
-            read = how_read(table, self.time.column, not self.count)
-            stress_unit = table.unit(self.stress.column, self.stress.unit) if self.stress else None
-        else:
-            times = np.array(self.failed + self.survived)
-            ends = np.where(np.arange(len(times)) < len(self.failed), times, np.inf)
-            lives = Lives(times, ends, np.ones_like(times), np.zeros_like(times))
+        times = np.array(self.failed + self.survived)
+        ends = np.where(np.arange(len(times)) < len(self.failed), times, np.inf)
+        return self._records(Lives(times, ends, np.ones_like(times), np.zeros_like(times)), {}, None)
+
+    def summarise(self, selection: Selection) -> LifeRecords:
+        assert self.time
+        table = selection.table
+        lives = self._from_table(table, self.time)
+        return self._records(
+            lives,
+            _by_mode(table, self.mode, lives) if self.mode else {},
+            table.unit(self.stress.column, self.stress.unit) if self.stress else None,
+            failed=(lives.failed & (lives.units > 0))[: len(table)],
+            **selection.how_read(self.time.column, not self.count),
+        )
+
+    def _records(self, lives: Lives, modes: dict[str, Lives], stress_unit: str | None, **more: Any) -> LifeRecords:
         unit = use_unit(self.time.unit if self.time else str(self.unit))
         units = int(lives.units.sum())
         lives, modes = _tidy(lives, unit), {name: _tidy(own, unit) for name, own in modes.items()}
@@ -138,7 +155,7 @@ class Lifetimes(TableEvidence):
             text=f"{display.failures(lives.failures)} among {display.count(units, 'unit')}{ways}{levels}",
             figures=LifetimeFigures(units=units, failures=lives.failures),
             holdings=_holdings(lives),
-            **read,
+            **more,
             lives=lives,
             stress_unit=stress_unit,
             unit=unit,

@@ -1,10 +1,11 @@
 """`log`: a table with a row for each result, which names the requirement that it is for."""
 
 from collections import Counter
-from collections.abc import Collection, Hashable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Literal, Self
 
+import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
 from closeout.common import display
@@ -13,18 +14,22 @@ from closeout.common.hashing import digest
 from closeout.evidence.kinds.record import Recorded
 from closeout.evidence.kinds.trials import FAILS, PASSES
 from closeout.evidence.shared import columns
-from closeout.evidence.shared.base import Source, Summary, how_read
-from closeout.evidence.shared.by_row import EvidenceByRow
-from closeout.evidence.shared.entries import Entry
+from closeout.evidence.shared.base import Source
+from closeout.evidence.shared.labels import KnownLabels, LabelColumns
+from closeout.evidence.shared.observation import Observation, clock_of
+from closeout.evidence.shared.summary import Summary
+from closeout.evidence.shared.tables import Selection, TableEvidence, TableRecording
 from closeout.model.easing import Eases
 from closeout.model.figures import Figures
 from closeout.model.holdings import Holdings
 from closeout.model.methods import method_named
 from closeout.model.values import Name, Texts
 from closeout.reading.files import DataFile
-from closeout.reading.tables import Table
+from closeout.reading.tables import Table, comparable
 from closeout.reading.tables.cells import Guesses, Struck, Uncalculated
+from closeout.reading.tables.coding import Rows, as_array
 from closeout.reading.tables.header import key
+from closeout.reading.tables.instants import instants
 
 # The usual headings of each column.
 _HEADINGS = {
@@ -36,6 +41,7 @@ _HEADINGS = {
     "stage": ("stage",),
     "configuration": columns.CONFIGURATION,
     "date": columns.DATE,
+    "lot": ("lot",),
     "reference": ("reference", "report", "ref"),
     "supersedes": ("supersedes",),
     "rationale": ("rationale",),
@@ -51,25 +57,20 @@ class LogFigures(Figures):
 
 @dataclass(frozen=True, kw_only=True)
 class Logged(Summary):
-    rows: list[Entry]
+    rows: Sequence[Observation]
 
     @property
     def records(self) -> list[Recorded]:
         return [Recorded(id=row.name, text=_details(row), result=row.result) for row in self.rows]  # type: ignore[arg-type]
 
-    def entries(self, whole: Entry, columns: Collection[str] = ()) -> list[Entry]:
-        return self.rows
-
-    def narrowed(self, parts: Collection[Hashable]) -> "Logged":
-        rows = [self.rows[part] for part in sorted(part for part in parts if isinstance(part, int))]
-        # A failure is known by what it says, since rows move.
-        failed = Counter(_identity(row) for row in rows if row.result == "fail")
-        names = [f"{name} ({at + 1})" if at else name for name, count in failed.items() for at in range(count)]
-        holdings = Holdings(amount=sum(row.result == "pass" for row in rows), failed=sorted(names))
-        return replace(self, rows=rows, holdings=holdings)
-
     def content(self, columns: Collection[str]) -> str:
-        return digest(sorted(str([*row[5:]]) for row in self.rows))
+        return digest(sorted(map(_as_signed, self.rows)))
+
+
+def _as_signed(row: Observation) -> str:
+    """Stored sign-offs hold a hash of this text, so it must never change."""
+    labels = [row.method, row.article, row.stage, row.configurations, row.day]
+    return str([*labels, row.reference, row.supersedes, row.rationale, row.result])
 
 
 class Words(columns.Column):
@@ -87,7 +88,7 @@ def _named(value: Any) -> Any:
 ColumnName = Annotated[Name | None, BeforeValidator(_named)]
 
 
-class Log(EvidenceByRow):
+class Log(TableEvidence):
     """The results of tests, inspections and reviews, a row each."""
 
     kind: Literal["log"]
@@ -109,24 +110,38 @@ class Log(EvidenceByRow):
         return True
 
     def named_columns(self) -> list[str | None]:
-        return [self.requirement, self.result.column if self.result else None, *self.named.values()]
+        return [self.requirement, self.result.column if self.result else None]
 
-    def read(self, source: Source) -> Logged:
+    def dates_its_rows(self) -> bool:
+        return False
+
+    def table(self, source: Source) -> Table:
         hints = self.column_names() or Guesses([*_HEADINGS["requirement"], *_HEADINGS["result"]])
-        table = source.table(self.file, self.layout(), hints).where(self.where or {})
-        found = {role: name for role in _HEADINGS if (name := self._column(table, role))}
-        rows = list(self._rows(table, found))
+        return source.table(self.file, self.layout(), hints)
+
+    def record(self, source: Source) -> "LogRecording":
+        return LogRecording(self, source)
+
+    def columns_in(self, table: Table) -> dict[str, str]:
+        return {role: name for role in _HEADINGS if (name := self._column(table, role))}
+
+    def summarise(self, selection: Selection) -> Logged:
+        rows = sorted(selection.observations, key=lambda row: row.rows[0])
         counts = Counter(row.result for row in rows)
-        failed = [row.name for row in rows if row.result == "fail"]
-        read = how_read(table)
+        failed = [row for row in rows if row.result == "fail"]
+        read, found = selection.how_read(), selection.labels.columns
         read["reading"].append("; ".join(f"{role.removeprefix('row_')} from '{name}'" for role, name in found.items()))
+        # A failure is known by what it says, since rows move.
+        said = Counter(map(_identity, () if selection.is_whole else failed))
+        names = [f"{name} ({at + 1})" if at else name for name, count in said.items() for at in range(count)]
         return Logged(
             id=self.id,
             text=f"{display.count(len(rows), 'result')}: {counts['pass']:,} passed, {len(failed):,} failed, "
             f"{counts['pending']:,} pending",
-            figures=LogFigures(rows=len(rows), passed=counts["pass"], pending=counts["pending"], failed=failed),
-            holdings=Holdings(amount=counts["pass"]),
-            alike_sheets=table.alike_sheets(),
+            figures=LogFigures(
+                rows=len(rows), passed=counts["pass"], pending=counts["pending"], failed=[row.name for row in failed]
+            ),
+            holdings=Holdings(amount=counts["pass"], failed=sorted(names)),
             **read,
             rows=rows,
         )
@@ -145,50 +160,82 @@ class Log(EvidenceByRow):
             raise Invalid(f"the log has no column of {role}s", remedy, "file")
         return name
 
-    def _rows(self, table: Table, found: dict[str, str]) -> Iterable[Entry]:
-        for name in found.values():
+
+class LogRecording(TableRecording):
+    """Each row is an observation of its own."""
+
+    item: Log
+
+    def __init__(self, item: Log, source: Source) -> None:
+        super().__init__(item, source)
+        # A retest names one row of a log, so a row with no date can be replaced too.
+        self.dates_rows = False
+
+    def naming_requirements(self) -> list[Observation]:
+        return self.observations
+
+    def observe(self, rows: Rows, strict: bool, apart: Sequence[np.ndarray] = ()) -> Iterator[Observation]:
+        table, found, whole = self.table.only(rows), self.labels.columns, self.declared
+        for name in found.values() if strict else ():
             for at, cell in enumerate(table.cells(name)):
                 if isinstance(cell, Struck | Uncalculated):
                     raise table.error(at, f"the cell in column '{name}' {cell.cause}", cell.remedy)
-        words, whole = self.result or Words(column=found["result"]), self.entry()
+        results = self._results(table, strict)
+        texts = {role: table.texts(found[role]) if role in found else [""] * len(table) for role in _HEADINGS}
+        moments = instants(table, found["date"], columns.PENDING, not strict).tolist() if "date" in found else None
+        methods = {text: method_named(text) for text in set(texts["method"])}
+        for at, row in enumerate(as_array(rows).tolist()):
+            cells, place = {role: column[at] for role, column in texts.items()}, self.table.place(row)
+            if strict and not cells["requirement"]:
+                raise table.error(at, "this row names no requirement", "Fill it in, or remove the row.")
+            if strict and cells["method"] and not methods[cells["method"]]:
+                remedy = "Write test, analysis, inspection, demonstration or review of design."
+                raise table.error(at, f"'{display.clipped(cells['method'], 60)}' is not a method", remedy)
+            moment = moments[at] if moments else None
+            yield Observation(
+                whole.item,
+                cells["row_id"] or f"{cells['reference'] or whole.item} ({place})",
+                rows=range(row, row + 1),
+                place=place,
+                verifies=columns.listed(cells["requirement"]),
+                method=methods[cells["method"]] or whole.method,
+                article=cells["article"] or whole.article,
+                stage=cells["stage"] or whole.stage,
+                configurations=columns.listed(cells["configuration"]) or whole.configurations,
+                day=moment.date() if moment else whole.day,
+                clock=clock_of(moment) if moment else whole.clock,
+                lot=cells["lot"] or whole.lot,
+                reference=cells["reference"],
+                supersedes=columns.listed(cells["supersedes"]),
+                rationale=cells["rationale"],
+                result=results[at],
+            )
+
+    def _results(self, table: Table, strict: bool) -> list[str]:
+        column = self.labels.columns["result"]
+        words = self.item.result or Words(column=column)
         lists = {
             "pass": words.passing or PASSES,
             "fail": words.failing or FAILS,
             "pending": words.pending + columns.PENDING,
         }
-        results = columns.meanings(table, found["result"], lists, may_merge=True)
-        cells = {role: table.texts(found[role]) if role in found else [""] * len(table) for role in _HEADINGS}
-        days = columns.days(table, found["date"]) if "date" in found else {}
-        methods = {text: method_named(text) for text in set(cells["method"])}
-        for at, result in enumerate(results):
-            own, place = {role: column[at] for role, column in cells.items()}, table.place(at)
-            if not own["requirement"]:
-                raise table.error(at, "this row names no requirement", "Fill it in, or remove the row.")
-            if own["method"] and not methods[own["method"]]:
-                remedy = "Write test, analysis, inspection, demonstration or review of design."
-                raise table.error(at, f"'{display.clipped(own['method'], 60)}' is not a method", remedy)
-            yield Entry(
-                self.id,
-                own["row_id"] or f"{own['reference'] or self.id} ({place})",
-                at,
-                place,
-                columns.listed(own["requirement"]),
-                methods[own["method"]] or whole.method,
-                own["article"] or whole.article,
-                own["stage"] or whole.stage,
-                columns.listed(own["configuration"]) or whole.configurations,
-                days.get(at, whole.day),
-                own["reference"],
-                columns.listed(own["supersedes"]),
-                own["rationale"],
-                result,
-            )
+        if strict:
+            return columns.meanings(table, column, lists, may_merge=True).tolist()
+        known = {comparable(word): result for result, listed in lists.items() for word in listed}
+        said = map(comparable, table.texts(column))
+        return [known.get(text, "fail" if text.startswith("fail") or text in FAILS else "pending") for text in said]
+
+    def _no_rows(self) -> list[Observation]:
+        return []
+
+    def _label_columns(self, kept: Table, known: KnownLabels) -> LabelColumns:
+        return LabelColumns(self.item.columns_in(self.table))
 
 
-def _identity(row: Entry) -> str:
+def _identity(row: Observation) -> str:
     return f"the failure ({_details(row)})".removesuffix(" ()")
 
 
-def _details(row: Entry) -> str:
+def _details(row: Observation) -> str:
     built = f"configuration {display.series(row.configurations)}" if row.configurations else ""
     return ", ".join(filter(None, [row.method.replace("_", " "), row.article, row.stage, built, str(row.day or "")]))

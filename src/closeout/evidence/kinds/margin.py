@@ -7,7 +7,8 @@ from pydantic import Field, model_validator
 
 from closeout.common import display
 from closeout.common.errors import Invalid
-from closeout.evidence.shared.base import Evidence, Source, Summary
+from closeout.evidence.shared.base import Evidence, Source
+from closeout.evidence.shared.summary import Summary
 from closeout.model.figures import Figures
 from closeout.model.values import Fraction, Positive, Probability
 from closeout.stats.numbers import complement, upper_tail

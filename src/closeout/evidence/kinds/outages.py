@@ -1,7 +1,8 @@
 """`outages`: how long a repairable system ran before each failure, and how long each repair took."""
 
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -9,7 +10,9 @@ from pydantic import BeforeValidator, Field, model_validator
 from closeout.common import display
 from closeout.common.errors import Invalid, at_key
 from closeout.evidence.shared import columns
-from closeout.evidence.shared.base import Source, Summary, TableEvidence, how_read
+from closeout.evidence.shared.base import Source
+from closeout.evidence.shared.summary import Summary
+from closeout.evidence.shared.tables import Selection, TableEvidence
 from closeout.model.easing import Eases
 from closeout.model.figures import Figures
 from closeout.model.holdings import Holdings, Sketch
@@ -71,8 +74,16 @@ class Outages(TableEvidence):
     def named_columns(self) -> list[str | None]:
         return [own.column for own in (self.up, self.down) if not isinstance(own, list)]
 
+    def result_columns(self, judged: Sequence[str]) -> Mapping[str, Collection[str] | None]:
+        return dict.fromkeys(self.other_columns())
+
     def read(self, source: Source) -> OutageRecord:
-        table = self.table(source) if self.file else None
+        return self._outages(None)
+
+    def summarise(self, selection: Selection) -> OutageRecord:
+        return self._outages(selection.table, **selection.how_read(self.other_columns()[0]))
+
+    def _outages(self, table: Table | None, **more: Any) -> OutageRecord:
         up, down = (self._hours(table, side) for side in _SIDES)
         running, repairing = float(up.sum()), float(down.sum())
         totals = f"{display.hours(running)} up and {display.hours(repairing)} down"
@@ -83,7 +94,7 @@ class Outages(TableEvidence):
             holdings=Holdings(
                 amount=running, failures=len(up), values={"times up": Sketch.of(up), "times down": Sketch.of(down)}
             ),
-            **how_read(table, next(iter(self.named_columns()), "") or ""),
+            **more,
             up=up,
             down=down,
         )

@@ -8,8 +8,9 @@ from pydantic import BeforeValidator, Field
 
 from closeout.common import display
 from closeout.common.errors import KeyPath
-from closeout.evidence.shared.base import Evidence, Source, Summary
-from closeout.evidence.shared.entries import Entry
+from closeout.evidence.shared.base import Evidence, Source
+from closeout.evidence.shared.observation import Observation
+from closeout.evidence.shared.summary import Summary
 from closeout.model.easing import Eases
 from closeout.model.figures import Figures
 from closeout.model.holdings import Holdings
@@ -43,8 +44,8 @@ class Record(Evidence):
         for index, name in enumerate(self.files):
             yield ("files", index), name
 
-    def entry(self) -> Entry:
-        return super().entry()._replace(result=self.result)
+    def observation(self) -> Observation:
+        return super().observation()._replace(result=self.result)
 
     def read(self, source: Source) -> Recorded:
         attached = display.count(len(source.all_files()), "file") if self.files else "no file"

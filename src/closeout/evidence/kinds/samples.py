@@ -9,7 +9,8 @@ from pydantic import Field
 
 from closeout.common import display
 from closeout.common.errors import at_key
-from closeout.evidence.shared.base import Source, Summary, TableEvidence, how_read
+from closeout.evidence.shared.summary import Summary
+from closeout.evidence.shared.tables import Selection, TableEvidence
 from closeout.model.easing import Eases
 from closeout.model.figures import Figures
 from closeout.model.holdings import Holdings, Sketch
@@ -79,12 +80,13 @@ class Samples(TableEvidence):
     )
 
     publishes: ClassVar = SampleFigures
+    blank_is_failure: ClassVar = True
 
-    def read(self, source: Source) -> Runs:
-        table = self.table(source)
+    def summarise(self, selection: Selection) -> Runs:
+        table = selection.table
 
         # Two runs may tie on a whole number, but not on every digit of a fraction.
-        for at in table.repeats()[:1]:
+        for at in table.repeats()[:1] if selection.is_whole else ():
             if any(
                 is_numeral(cell) and not comparable(cell).lstrip("-").isdigit()
                 for cell in (table.texts(name)[at] for name in table.columns)
@@ -113,7 +115,7 @@ class Samples(TableEvidence):
             text=f"{display.count(runs, 'run')}{crashed}; {self.sampling.replace('_', ' ')} sampling",
             figures=SampleFigures(runs=runs, crashed_runs=self.crashed_runs, sampling=self.sampling),
             holdings=Holdings(amount=runs),
-            **how_read(table),
+            **selection.how_read(),
             is_table=True,
             is_sampling_assumed="sampling" not in self.model_fields_set,
             cases=[Case(self.id, table.columns, output, unit_of, lambda: inputs)],

@@ -1,11 +1,11 @@
 """`trials`: successes and failures, as counts or as the rows of a table."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import reduce
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -13,7 +13,9 @@ from closeout.common import display
 from closeout.common.errors import Invalid, at_key
 from closeout.evidence.shared import columns
 from closeout.evidence.shared.acceleration import Acceleration
-from closeout.evidence.shared.base import Shelf, Source, Summary, TableEvidence, how_read
+from closeout.evidence.shared.base import Source
+from closeout.evidence.shared.summary import Shelf, Summary
+from closeout.evidence.shared.tables import Selection, TableEvidence
 from closeout.model.declaration import Shorthand
 from closeout.model.easing import Eases
 from closeout.model.figures import Figures, where_it_applies
@@ -93,19 +95,30 @@ class Trials(TableEvidence):
     def named_columns(self) -> list[str | None]:
         return [self.outcome.column if self.outcome else None, self.system, self.count]
 
+    def other_columns(self) -> list[str]:
+        return [name for name in super().other_columns() if name != self.system]
+
+    def result_columns(self, judged: Sequence[str]) -> Mapping[str, Collection[str] | None]:
+        assert self.outcome
+        words = [word for listed in self.outcome.words.values() for word in listed]
+        return {self.outcome.column: words, **dict.fromkeys(filter(None, [self.count]))}
+
     def read(self, source: Source) -> TrialCounts:
-        tally, systems, table = Tally(self.successes or 0, self.failures or 0), {}, None
-        if self.outcome:
-            table = self.table(source)
-            with at_key("outcome"):
-                passes = (
-                    columns.meanings(table, self.outcome.column, self.outcome.words, may_merge=bool(self.count))
-                    == "pass"
-                ).tolist()
-            sizes = list(map(int, columns.counts(table, self.count)))
-            tally = _by_system([""] * len(passes), passes, sizes).get("", Tally())
-            with at_key("system"):
-                systems = _by_system(columns.names(table, self.system), passes, sizes) if self.system else {}
+        return self._counts(Tally(self.successes or 0, self.failures or 0), {})
+
+    def summarise(self, selection: Selection) -> TrialCounts:
+        assert self.outcome
+        table, column = selection.table, self.outcome.column
+        with at_key("outcome"):
+            passed = columns.meanings(table, column, self.outcome.words, may_merge=bool(self.count)) == "pass"
+        counts = columns.counts(table, self.count)
+        passes, sizes = passed.tolist(), list(map(int, counts))
+        tally = _by_system([""] * len(passes), passes, sizes).get("", Tally())
+        with at_key("system"):
+            systems = _by_system(columns.names(table, self.system), passes, sizes) if self.system else {}
+        return self._counts(tally, systems, failed=~passed & (counts > 0), **selection.how_read(column, not self.count))
+
+    def _counts(self, tally: Tally, systems: dict[str, Tally], **more: Any) -> TrialCounts:
         text = describe(tally) + (f" of {display.count(len(systems), 'system')}" if systems else "")
         factor = self.acceleration.value if self.acceleration else None
         figures = TrialFigures(successes=tally.successes, failures=tally.failures, acceleration=factor)
@@ -124,7 +137,7 @@ class Trials(TableEvidence):
             figures=figures,
             holdings=holdings,
             assumptions=assumptions,
-            **how_read(table, self.outcome.column if self.outcome else "", not self.count),
+            **more,
             tally=tally,
             source=self.source,
             systems=systems,

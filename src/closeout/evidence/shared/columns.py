@@ -1,6 +1,5 @@
 """The ways in which evidence names the columns of its table."""
 
-import datetime
 import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Annotated, Any, ClassVar
@@ -14,6 +13,7 @@ from closeout.model.declaration import Declaration, Shorthand
 from closeout.model.values import MOST_COUNT, Name, Text, accepts
 from closeout.reading.tables import Table, comparable, folded
 from closeout.reading.tables.cells import FRACTION, FormatUnit, Merged
+from closeout.reading.tables.coding import Coded
 
 _YES, _NO = ["yes", "y", "true", "1"], ["no", "n", "false", "0"]
 PENDING = ["", "pending", "open", "planned", "not run", "not started", "in progress", "tbd", "tbc", "-"]
@@ -77,18 +77,18 @@ def meanings(table: Table, column: str, lists: Mapping[str, Sequence[str]], may_
 
 
 def names(table: Table, column: str) -> list[str]:
-    """Each row's system. Spellings that differ only in case or spaces are one system."""
-    texts = table.texts(column)
+    """Each row's system."""
+    codes, texts = one_spelling(table.coded(column))
     if "" in texts:
-        raise table.error(texts.index(""), f"this row has no '{column}'", "Name the system that it belongs to.")
-    spelling = {comparable(text): text for text in sorted(set(texts), reverse=True)}
-    return [spelling[comparable(text)] for text in texts]
+        row = int(np.argmax(codes == texts.index("")))
+        raise table.error(row, f"this row has no '{column}'", "Name the system that it belongs to.")
+    return [texts[code] for code in codes.tolist()]
 
 
-def days(table: Table, column: str) -> dict[int, datetime.date]:
-    """By row, for those that have one."""
-    dated = [at for at, text in enumerate(table.texts(column)) if text.casefold() not in PENDING]
-    return {at: moment.date() for at, moment in zip(dated, table.only(dated).moments(column), strict=True)}
+def one_spelling(column: Coded) -> Coded:
+    """Names that differ only in case or spaces are one name."""
+    spelling = {comparable(text): text for text in sorted(column.texts, reverse=True)}
+    return column.mapped(lambda text: spelling[comparable(text)])
 
 
 def listed(text: str) -> tuple[str, ...]:

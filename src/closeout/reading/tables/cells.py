@@ -145,6 +145,11 @@ def tidied(text: str) -> str:
     )
 
 
+def stripped(cell: str) -> str:
+    # A checkout on Windows also changes the line ends inside a quoted cell.
+    return cell.strip().replace("\r\n", "\n")
+
+
 def folded(text: str) -> str:
     return " ".join(tidied(text).split()).casefold()
 

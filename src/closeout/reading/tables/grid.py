@@ -13,6 +13,7 @@ from closeout.common.errors import Invalid, suggest
 from closeout.reading import limits
 from closeout.reading.files import DataFile
 from closeout.reading.tables import cells
+from closeout.reading.tables.coding import Coded, Rows, as_array, as_index, groups, merged
 from closeout.reading.tables.header import HEAD_ROWS, Header, Row, bracketed_unit, key, unmarked
 from closeout.reading.tables.layout import Layout
 from closeout.reading.tables.likeness import Likeness
@@ -49,8 +50,6 @@ class Grid:
     # In a file of arrays: each column's full name, and why each other array is no column.
     origins: Sequence[str] = ()
     left_out: Mapping[str, str] = field(default_factory=dict)
-    # In a workbook: the other sheets that could have been this table.
-    alike_sheets: Callable[[], list[str]] = list
 
     def __post_init__(self) -> None:
         self.names = self.header.names
@@ -71,6 +70,10 @@ class Grid:
             raise self.file.error("no row of column names was found", "Add one, or correct 'header_row'.")
         self._texts: dict[int, list[str]] = {}
         self._numbers: dict[int, np.ndarray] = {}
+        # Columns of which only some rows have been parsed: the numbers, and which rows those are.
+        self._some_numbers: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+        self._coded: dict[int, Coded] = {}
+        self._rows_by_value: dict[int, dict[str, Rows]] = {}
         self._size: int | None = None
         self._scan: Scan | None = None
 
@@ -133,20 +136,43 @@ class Grid:
         self._fetch({index}, set())
         return self._texts[index]
 
-    def numbers(self, index: int, rows: Sequence[int] | None, lenient: bool = False) -> np.ndarray:
+    def coded(self, index: int) -> Coded:
+        if index not in self._coded:
+            self._coded[index] = Coded.of(self.texts(index)).mapped(cells.stripped)
+        return self._coded[index]
+
+    def rows_with(self, index: int, values: Iterable[str]) -> Rows:
+        """The rows that hold one of these values, whatever its case and spacing."""
+        if index not in self._rows_by_value:
+            column = self.coded(index).mapped(cells.comparable)
+            self._rows_by_value[index] = {column.text(rows[0]): rows for rows in groups(self.size, [column.codes])}
+        return merged([self._rows_by_value[index].get(value, range(0)) for value in set(map(cells.comparable, values))])
+
+    def numbers(self, index: int, rows: Rows | None, lenient: bool = False) -> np.ndarray:
         """Of these rows, or of all. Only the rows that are used need be numbers."""
         self._fetch(set(), {index})
         if index in self._numbers:
-            return self._numbers[index] if rows is None else self._numbers[index][rows]
-        texts = self._texts[index] if rows is None else [self._texts[index][row] for row in rows]
+            return self._numbers[index] if rows is None else self._numbers[index][as_index(rows)]
+        if rows is None:
+            values = self._parsed(index, range(self.size), self._texts[index], lenient)
+            return values if lenient else self._numbers.setdefault(index, values)
+        if index not in self._some_numbers:
+            self._some_numbers[index] = np.empty(self.size), np.zeros(self.size, bool)
+        # A few rows may leave a decimal mark in doubt that the rows around them have already settled.
+        (known, is_known), chosen = self._some_numbers[index], as_array(rows)
+        if is_known[chosen].all():
+            return known[chosen]
+        values = self._parsed(index, rows, [self._texts[index][row] for row in chosen.tolist()], lenient)
+        if not lenient:
+            known[chosen], is_known[chosen] = values, True
+        return values
+
+    def _parsed(self, index: int, rows: Rows, texts: list[str], lenient: bool) -> np.ndarray:
         try:
-            values = cells.to_numbers(texts, self.layout.decimal, self.doubts_points, lenient)
+            return cells.to_numbers(texts, self.layout.decimal, self.doubts_points, lenient)
         except cells.BadCell as fault:
             cause = f"'{display.clipped(texts[fault.index], 60)}' in column '{self.names[index]}' {fault.cause}"
-            raise self.file.error(cause, fault.remedy, self.line(rows[fault.index] if rows else fault.index)) from None
-        if rows is None and not lenient:
-            self._numbers[index] = values
-        return values
+            raise self.file.error(cause, fault.remedy, self.line(int(rows[fault.index]))) from None
 
     @cached_property
     def head(self) -> list[Row]:

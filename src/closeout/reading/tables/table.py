@@ -1,8 +1,6 @@
 """Some rows of one file or of several, as evidence uses them."""
 
-import contextlib
 import datetime
-from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -12,10 +10,11 @@ import numpy as np
 from closeout.common import display
 from closeout.common.errors import InputError, Invalid, Place, Problem, at_key, suggest
 from closeout.model.codes import Code
-from closeout.model.dates import order_shown, parse_moment
+from closeout.model.dates import column_order, parse_in_column
 from closeout.model.results import Caution
 from closeout.model.units import is_unit, same_unit
-from closeout.reading.tables.cells import comparable, fraction_unit, readings, tidied
+from closeout.reading.tables.cells import comparable, fraction_unit, stripped, tidied
+from closeout.reading.tables.coding import Coded, Rows, as_array, merged, picked
 from closeout.reading.tables.grid import Grid
 from closeout.reading.tables.header import bracketed_unit, key
 
@@ -25,22 +24,24 @@ _ROW_NUMBERS = ("run", "run id", "run number", "run no", "trial", "trial number"
 class Part(NamedTuple):
     grid: Grid
     # None for all of them.
-    chosen: list[int] | None = None
+    chosen: Rows | None = None
 
     @property
-    def rows(self) -> Sequence[int]:
+    def rows(self) -> Rows:
         return range(self.grid.size) if self.chosen is None else self.chosen
 
     def cells(self, name: str) -> list[str]:
         cells = self.grid.texts(self.grid.index(name))
-        return cells if self.chosen is None else [cells[row] for row in self.chosen]
+        return cells if self.chosen is None else [cells[row] for row in as_array(self.chosen).tolist()]
+
+    def coded(self, name: str) -> Coded:
+        column = self.grid.coded(self.grid.index(name))
+        return column if self.chosen is None else column.only(self.chosen)
 
 
 @dataclass(frozen=True)
 class Table:
     parts: list[Part]
-    # Rows that a filter left out, but that may have been meant.
-    doubts: tuple[str, ...] = ()
     filters: tuple[str, ...] = ()
 
     @classmethod
@@ -70,8 +71,10 @@ class Table:
         return [cell for part in self.parts for cell in part.cells(name)]
 
     def texts(self, name: str) -> list[str]:
-        # A checkout on Windows also changes the line ends inside a quoted cell.
-        return [cell.strip().replace("\r\n", "\n") for part in self.parts for cell in part.cells(name)]
+        return [stripped(cell) for part in self.parts for cell in part.cells(name)]
+
+    def coded(self, name: str) -> Coded:
+        return Coded.joined([part.coded(name) for part in self.parts])
 
     def numbers(self, name: str, lenient: bool = False) -> np.ndarray:
         """NaN where a cell has no value. The array may be shared, so it must not be changed."""
@@ -105,35 +108,62 @@ class Table:
     def moments(self, name: str) -> list[datetime.datetime]:
         moments: list[datetime.datetime] = []
         for part in self.parts:
-            texts, order = list(map(tidied, part.cells(name))), part.grid.layout.date_order
-            order = order or next(filter(None, map(order_shown, texts)), None)
+            texts, declared = list(map(tidied, part.cells(name))), part.grid.layout.date_order
+            order = declared or column_order(texts)
             for text in texts:
                 try:
-                    if order_shown(text) not in (None, order) and not (part.grid.layout.date_order and "." in text[:3]):
-                        raise Invalid(
-                            f"'{text}' is not {str(order).replace('_', ' ')}, as the column is",
-                            "Correct it, or 'date_order'.",
-                        )
-                    moments.append(parse_moment(text, "For times, add their 'unit'.", order))
+                    moments.append(parse_in_column(text, order, is_declared=bool(declared)))
                 except Invalid as fault:
                     raise self.error(len(moments), fault.cause, fault.remedy) from None
         return moments
 
     def where(self, wanted: Mapping[str, Sequence[str]]) -> "Table":
-        table = self
+        filters = tuple(f"where {name} is {' or '.join(values)}" for name, values in wanted.items())
+        return replace(self.only(self.kept_by(wanted)), filters=filters)
+
+    def kept_by(self, wanted: Mapping[str, Sequence[str]]) -> Rows:
+        """The rows that a filter keeps. There must be some, and no row may be too short to tell."""
+        rows: Rows = range(len(self))
         for name, values in wanted.items():
             with at_key("where", name):
-                table = table._matching(name, values)
-        return table
+                table = self.only(rows)
+                table._refuse_short_rows(name)
+                if not len(rows := picked(rows, table.matching({name: values}))):
+                    files = display.series((part.grid.file.name for part in self.parts), 2)
+                    cause = f"no row of {files} is left with {name} = {' or '.join(values)}"
+                    raise Invalid(cause, suggest(values[0], sorted(table.coded(name).texts)))
+        return rows
 
-    def only(self, indices: Sequence[int]) -> "Table":
+    def matching(self, wanted: Mapping[str, Sequence[str]]) -> Rows:
+        """The rows that have one of the listed values in each of these columns."""
+        found, start = [], 0
+        for part in self.parts:
+            rows: Rows = range(len(part.rows))
+            for name, values in wanted.items():
+                if part.chosen is None and len(rows) == part.grid.size:
+                    rows = part.grid.rows_with(part.grid.index(name), values)
+                else:
+                    column, keys = Part(part.grid, picked(part.rows, rows)).coded(name), set(map(comparable, values))
+                    rows = picked(rows, np.flatnonzero(column.mapped(comparable).each(keys.__contains__)))
+            found.append(picked(range(start, start := start + len(part.rows)), rows))
+        return merged(found)
+
+    def only(self, indices: Rows | Sequence[int]) -> "Table":
         """These of its rows, which must be in order."""
+        if len(indices) == len(self):
+            return self
         parts, start = [], 0
         for part in self.parts:
-            rows = part.rows
-            own = indices[bisect_left(indices, start) : bisect_left(indices, start + len(rows))]
-            parts.append(Part(part.grid, [rows[index - start] for index in own]))
-            start += len(rows)
+            end = start + len(part.rows)
+            if isinstance(indices, range):
+                inside: Rows = range(
+                    min(max(indices.start, start), end) - start, max(min(indices.stop, end) - start, 0)
+                )
+            else:
+                indices = as_array(indices)
+                inside = indices[slice(*np.searchsorted(indices, [start, end]))] - start
+            parts.append(part if len(inside) == len(part.rows) else Part(part.grid, picked(part.rows, inside)))
+            start = end
         return replace(self, parts=parts)
 
     def counted(self, name: str) -> dict[str, frozenset[int]]:
@@ -141,7 +171,7 @@ class Table:
         counted: dict[str, frozenset[int]] = {}
         for part in self.parts:
             content = part.grid.content_of(part.grid.index(name))
-            counted[content] = counted.get(content, frozenset()).union(part.rows)
+            counted[content] = counted.get(content, frozenset()).union(as_array(part.rows).tolist())
         return counted
 
     def describe(self) -> list[str]:
@@ -154,7 +184,7 @@ class Table:
             for grid, _ in self.parts
             if grid.scan.gaps
         ]
-        cautions = [Caution(code=Code.ROWS_SKIPPED, message=message) for message in (*gaps, *self.doubts)]
+        cautions = [Caution(code=Code.ROWS_SKIPPED, message=message) for message in gaps]
         if repeats := self.repeats():
             message = (
                 f"{display.count(len(repeats), 'row')}, from {self.place(repeats[0])}, repeat earlier ones in full, "
@@ -162,10 +192,6 @@ class Table:
             )
             cautions.append(Caution(code=Code.REPEATED_ROWS, message=message))
         return cautions
-
-    def alike_sheets(self) -> list[tuple[str, str]]:
-        """The other sheets that could hold more of it, each with its file's name."""
-        return [(grid.file.name, sheet) for grid, _ in self.parts for sheet in grid.alike_sheets()]
 
     def has(self, name: str) -> bool:
         return any(key(own) == name for own in self.columns)
@@ -187,47 +213,18 @@ class Table:
             if index < len(part.rows):
                 break
             index -= len(part.rows)
-        return Place(part.grid.file.name, part.grid.line(part.rows[index]))
+        return Place(part.grid.file.name, part.grid.line(int(part.rows[index])))
 
     def error(self, index: int, cause: str, remedy: str) -> InputError:
         return InputError(Problem(self.place(index), cause, remedy))
 
-    def _matching(self, name: str, values: Sequence[str]) -> "Table":
-        keys, parts, doubts = set(map(comparable, values)), [], list(self.doubts)
-        meant = {meaning for value in values for meaning in _meanings(value)}
-        for part in self.parts:
-            grid, cells, chosen = part.grid, part.cells(name), set(part.rows) if part.grid.scan.short else ()
-            for row in (row for row, count in grid.scan.short.items() if count <= grid.index(name) and row in chosen):
-                raise grid.file.error(
-                    f"this row is too short to say its '{name}'", "Fill it in: it may be a failed run.", grid.line(row)
-                )
-            kept = {cell for cell in set(cells) if comparable(cell) in keys}
-            parts.append(Part(grid, [row for row, cell in zip(part.rows, cells, strict=True) if cell in kept]))
-            near = {cell for cell in set(cells) - kept if not cell.strip() or (meant and meant & _meanings(cell))}
-            if near:
-                spelt = display.series(sorted({f"'{cell.strip()}'" if cell.strip() else "blank" for cell in near}))
-                doubts.append(
-                    f"In {grid.file.name}, the filter left out "
-                    f"{display.count(sum(c in near for c in cells), 'row')} whose {name} is {spelt}."
-                )
-        if not any(part.chosen for part in parts):
-            cause = (
-                f"no row of {display.series((part.grid.file.name for part in parts), 2)} is left with {name} = "
-                f"{' or '.join(values)}"
-            )
-            raise Invalid(cause, suggest(values[0], sorted(set(self.texts(name)))))
-        return replace(
-            self, parts=parts, doubts=tuple(doubts), filters=(*self.filters, f"where {name} is {' or '.join(values)}")
-        )
-
-
-def _meanings(text: str) -> set[object]:
-    """The numbers and the days that a cell could stand for."""
-    found: set[object] = set(readings(text).values())
-    for order in ("day_first", "month_first") if any(map(str.isdigit, text)) else ():
-        with contextlib.suppress(Invalid):
-            found.add(parse_moment(text, order=order).date())
-    return found
+    def _refuse_short_rows(self, name: str) -> None:
+        for grid, chosen in self.parts:
+            position = grid.index(name)
+            for row, count in grid.scan.short.items():
+                if count <= position and (chosen is None or row in chosen):
+                    remedy = "Fill it in: it may be a failed run."
+                    raise grid.file.error(f"this row is too short to say its '{name}'", remedy, grid.line(row))
 
 
 def _notes(part: Part, filters: Sequence[str]) -> Iterator[str]:

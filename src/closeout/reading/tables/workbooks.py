@@ -37,8 +37,6 @@ def workbook_grid(file: DataFile, data: bytes, layout: Layout, hints: Collection
     rows = [Row(row.line, [" "]) if row.cells == [""] else row for row in sheet.rows if row.line not in spare]
     others = f" of {len(sheets)}" if len(sheets) > 1 else ""
     grid = Grid(file, f"{form}, sheet '{name}'{others}", layout, header, lambda: rows, hides_errors=hides_errors)
-    if len(sheets) > 1:
-        grid.alike_sheets = lambda: _alike(name, sheets, layout, hints)
     if (looks.fonts or looks.uncalculated) and not isinstance(hints, Guesses):
         _refuse_doubts(grid, hints)
     return grid
@@ -69,19 +67,6 @@ def _refuse_doubts(grid: Grid, hints: Collection[str]) -> None:
 def _header(rows: list[Row], layout: Layout, hints: Collection[str]) -> Header:
     first = next((at for at, row in enumerate(rows) if row.filled), 0)
     return find_header(rows[first : first + HEAD_ROWS + (layout.header_row or 0)], layout, hints)
-
-
-def _alike(chosen: str, sheets: dict[str, Sheet], layout: Layout, hints: Collection[str]) -> list[str]:
-    """The other sheets that have rows under this one's column names, or under those that were sought."""
-    headers = {name: _header(sheet.rows, layout, hints) for name, sheet in sheets.items()}
-    wanted = set(map(key, headers[chosen].names))
-    return [
-        name
-        for name, header in headers.items()
-        if name != chosen
-        and (wanted <= set(map(key, header.names)) or 1 < headers[chosen].hints_found <= header.hints_found)
-        and any(row.filled and row.line > header.ends for row in sheets[name].rows)
-    ]
 
 
 def _chosen(file: DataFile, sheets: dict[str, list[Row]], layout: Layout, hints: Collection[str]) -> str:

@@ -12,7 +12,7 @@ from closeout.checks.shared.rules import Margin, reliability_margin
 from closeout.checks.shared.wording import against_allowed
 from closeout.common import display
 from closeout.evidence.kinds.outages import OutageRecord
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.codes import Code
 from closeout.model.figures import Shown
 from closeout.model.results import Verdict

@@ -28,6 +28,10 @@ class Availability(RiskedCheck):
             raise Invalid("nothing is required", "Add 'availability', 'mttr' or both.")
         return self
 
+    @property
+    def pools_rows(self) -> bool:
+        return True
+
     def criterion(self) -> str:
         levels = [f"availability at least {display.exact(self.availability)}"] if self.availability else []
         levels += [f"mean time to repair at most {display.duration(self.mttr, digits=6)}"] if self.mttr else []

@@ -10,7 +10,7 @@ from closeout.checks.kinds.budget.declaration import Budget
 from closeout.checks.shared.outcome import Effect, Guard, Outcome
 from closeout.common import display
 from closeout.evidence.kinds.items import Item
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.codes import Code
 from closeout.model.figures import Shown
 from closeout.model.results import Verdict

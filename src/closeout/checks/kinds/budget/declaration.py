@@ -12,7 +12,7 @@ from closeout.checks.shared.limits import Limits
 from closeout.common import display
 from closeout.common.errors import InputError, Invalid, Problem
 from closeout.evidence.kinds.items import Item, Itemised
-from closeout.evidence.shared.base import Shelf, Summary
+from closeout.evidence.shared.summary import Shelf, Summary
 from closeout.model.easing import Eases
 from closeout.model.methods import Method
 from closeout.model.scales import all_alike, zeros_differ
@@ -47,6 +47,7 @@ class Budget(Limits, Check):
     combine: Annotated[Literal["sum", "rss"], Eases.EITHER_WAY] = Field("sum", description="How tolerances add up.")
 
     takes: ClassVar = {"evidence": ("items",)}
+    needs_every_part: ClassVar = True
 
     @model_validator(mode="after")
     def _can_be_added(self) -> Self:
@@ -55,6 +56,10 @@ class Budget(Limits, Check):
         if self.unit in ("dBm", "dBW"):
             raise Invalid(f"levels in {self.unit} do not add up", "Use W for powers, or dB for gains and losses.")
         return self
+
+    @property
+    def pools_rows(self) -> bool:
+        return True
 
     def criterion(self) -> str:
         terms = [f"{display.exact_percent(self.system_margin)} system margin"] if self.system_margin else []

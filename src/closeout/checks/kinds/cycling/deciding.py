@@ -7,7 +7,7 @@ from closeout.checks.kinds.cycling.declaration import Cycling
 from closeout.checks.kinds.cycling.figures import CyclingFigures
 from closeout.checks.kinds.cycling.guards import breaks_in, doubts_of_rate
 from closeout.checks.shared.outcome import Outcome
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 
 
 @dataclass(frozen=True, kw_only=True)

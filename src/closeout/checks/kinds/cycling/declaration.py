@@ -11,7 +11,7 @@ from closeout.checks.shared.base import Check
 from closeout.common import display
 from closeout.common.errors import Invalid
 from closeout.evidence.kinds.measurements import Measured
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.easing import Eases
 from closeout.model.units import Temperature, kelvin, parse_quantity
 from closeout.model.values import Hours, Name, PositiveCount, accepts, hours_in, parse_positive

@@ -14,7 +14,7 @@ from closeout.checks.kinds.envelope.declaration import Envelope
 from closeout.checks.kinds.envelope.levels import PER_DECADE, Offset
 from closeout.checks.kinds.envelope.traces import Trace
 from closeout.checks.shared.outcome import Outcome
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.figures import Figures, Shown
 from closeout.model.results import Verdict
 from closeout.model.units import starts_at_zero

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from closeout.checks.kinds.envelope.traces import Setting, read_setting
 from closeout.checks.shared.base import Check
 from closeout.common.errors import Invalid
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.easing import Eases
 from closeout.model.scales import DIFFERENCE
 from closeout.model.units import Measure
@@ -77,6 +77,10 @@ class Envelope(Check):
     def tolerance_text(self) -> str:
         above, below = (str(own).replace(" %", "%") for own in (self.tolerance, self.tolerance_below))
         return f"+{above}/−{below}" if self.tolerance_below else f"±{above}"
+
+    @property
+    def pools_rows(self) -> bool:
+        return True
 
     def criterion(self) -> str:
         if self.reference is None:

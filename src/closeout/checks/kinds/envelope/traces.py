@@ -11,7 +11,7 @@ from closeout.common import display
 from closeout.common.errors import Invalid, at_key
 from closeout.evidence.kinds.measurements import Measured
 from closeout.evidence.shared import columns
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.scales import Scale, all_alike
 from closeout.model.units import Quantity, convert
 from closeout.reading.tables import Table

@@ -7,7 +7,7 @@ from closeout.checks.kinds.growth.declaration import ReliabilityGrowth
 from closeout.checks.shared import guards
 from closeout.checks.shared.outcome import Guard, Outcome, guarded
 from closeout.checks.shared.rules import by_count
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.codes import Code
 from closeout.model.figures import Shown
 from closeout.model.use import Used

@@ -10,7 +10,7 @@ from closeout.common import display
 from closeout.common.errors import Invalid
 from closeout.evidence.kinds.events import EventRecord
 from closeout.evidence.kinds.exposure import require_measure
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.easing import Eases
 from closeout.model.use import Mtbf, UseUnit
 from closeout.model.values import Text

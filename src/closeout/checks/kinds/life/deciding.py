@@ -15,7 +15,7 @@ from closeout.checks.shared.outcome import Guard, Outcome, guarded
 from closeout.checks.shared.rules import Judged, Margin, Prior, reliability_margin
 from closeout.evidence.kinds.events import EventRecord
 from closeout.evidence.kinds.exposure import TimeOnTest, total_exposure
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.figures import Shown, where_it_applies
 from closeout.model.use import Used
 from closeout.stats.exposure import Record

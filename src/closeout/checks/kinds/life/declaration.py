@@ -12,7 +12,7 @@ from closeout.common import display
 from closeout.common.errors import Invalid
 from closeout.evidence.kinds.events import EventRecord
 from closeout.evidence.kinds.exposure import TimeOnTest, require_measure, total_exposure
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.declaration import Declaration
 from closeout.model.easing import Eases
 from closeout.model.use import Amount, Mtbf, Use, UseUnit

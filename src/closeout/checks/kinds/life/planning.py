@@ -10,7 +10,7 @@ from closeout.checks.shared import guards
 from closeout.checks.shared.outcome import Finding
 from closeout.checks.shared.trial_planning import USUAL_FAILURES, OperatingCharacteristic
 from closeout.evidence.kinds.exposure import total_exposure
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.figures import Figures, where_it_applies
 from closeout.model.use import Used
 from closeout.stats import exposure

@@ -11,7 +11,7 @@ from closeout.checks.shared.base import RiskedCheck
 from closeout.common import display
 from closeout.common.errors import Invalid, at_key
 from closeout.evidence.kinds.lifetimes import LifeRecords
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.easing import Eases
 from closeout.model.use import Use, UseUnit
 from closeout.model.values import Positive, Probability, Text

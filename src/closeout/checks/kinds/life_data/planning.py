@@ -4,7 +4,7 @@ import math
 
 from closeout.checks.kinds.life_data.declaration import LifeData
 from closeout.checks.shared.outcome import Finding
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.figures import Figures, where_it_applies
 from closeout.model.use import Used
 from closeout.stats.exposure import CLASSICAL, Record

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from closeout.checks.kinds.margin.declaration import MarginAgainstHeritage
 from closeout.checks.shared.outcome import Outcome
 from closeout.evidence.kinds.margin import MarginShown
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.figures import Shown
 from closeout.model.results import Verdict
 from closeout.stats.numbers import at_least, at_most, settle

@@ -9,7 +9,7 @@ from closeout.checks.kinds.measurement.scanning import Judged, Scan, each_readin
 from closeout.checks.shared.guards import high_risk
 from closeout.checks.shared.outcome import Outcome
 from closeout.evidence.kinds.measurements import Readings
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.figures import Shown, where_it_applies
 from closeout.stats.conformity import guard_band, process_risks
 from closeout.stats.numbers import settle

@@ -2,23 +2,26 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Annotated, ClassVar, Literal, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
-from closeout.checks.shared.base import RiskedCheck
+from closeout.checks.shared.base import RiskedCheck, Suspects
 from closeout.checks.shared.limits import SIGN, Limits
 from closeout.common import display
 from closeout.common.errors import Invalid, at_key
 from closeout.evidence.kinds.measurements import Measured, Readings
-from closeout.evidence.shared.base import Shelf
 from closeout.evidence.shared.columns import refuse_bare_limits
+from closeout.evidence.shared.summary import Shelf, Summary
 from closeout.model.distributions import Distribution
 from closeout.model.easing import Eases
 from closeout.model.scales import all_alike
 from closeout.model.units import Measure, convert, starts_at_zero
 from closeout.model.values import Text
-from closeout.stats.conformity import Interval
+from closeout.reading.tables.coding import as_index
+from closeout.stats.conformity import Interval, risk_outside
 
 # Enough readings to show what their unit means.
 _SAMPLE = 1000
@@ -92,6 +95,10 @@ class Measurement(RiskedCheck, Limits):
             raise Invalid(f"a share of {self.with_unit(display.exact(limit))} means nothing", "Give an amount.")
         return abs(limit) * size / 100
 
+    @property
+    def pools_rows(self) -> bool:
+        return self.statistic == "mean"
+
     def criterion(self) -> str:
         subject = (
             f"Mean {self.quantity or 'reading'}" if self.statistic == "mean" else self.quantity or "Measured value"
@@ -118,6 +125,27 @@ class Measurement(RiskedCheck, Limits):
             item.id: [own for own in item.readings(self.quantity) if len(own.values)] if item.form.quantities else []
             for item in items
         }
+
+    def suspects(self, other: Summary, size: int, shelf: Shelf) -> Suspects:
+        assert isinstance(other, Measured)
+        mask, counted = np.zeros(size, bool), [group for item in self.readings(shelf).values() for group in item]
+        check, has_unit = self.in_unit_of(counted), any(group.unit for group in counted)
+        for group in other.readings(self.quantity):
+            # Readings of another quantity cannot be meant for this check if their unit is of another kind.
+            if not other.is_unnamed or bool(group.unit) == has_unit or (group.unit and check.unit):
+                with suppress(Invalid):
+                    mask[as_index(group.rows)] = check._would_not_pass(group)
+        return Suspects(mask, self.statistic == "each")
+
+    def _would_not_pass(self, group: Readings) -> np.ndarray:
+        values, mask = convert(group.values, group.unit, self.scale.target), np.zeros(len(group.values), bool)
+        for low, high in (self.interval, self.acceptance(), self.within_margin()):
+            mask |= (values < low) | (values > high)
+        standard, dof, _ = group.uncertainty
+        if self.risk and (known := np.isfinite(standard) & np.isfinite(values)).any():
+            limits = self.interval_in(group.unit)
+            mask[known] |= risk_outside(group.values[known], standard[known], dof[known], limits) > self.risk
+        return mask
 
     def in_unit_of(self, groups: list[Readings]) -> Self:
         """Limits with no unit are in that of the readings."""

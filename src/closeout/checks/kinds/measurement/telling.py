@@ -24,7 +24,7 @@ def tell(_: Measurement, outcome: Conformity) -> Account:
     label = "Mean" if check.statistic == "mean" else "Worst reading" if figures.readings > 1 else "Reading"
     account.fact(label, _value(check, worst))
     if worst.group and figures.readings > 1:
-        occasion = str(worst.group.occasions[worst.row]) if worst.group.occasions else ""
+        occasion = worst.group.occasion(worst.row)
         account.fact("Taken from", ", ".join(filter(None, (occasion, worst.group.place(worst.row)))))
     account.margin_and_risk(figures, check.unit)
     gaps = [] if outcome.by_rule == "failed" else [_gap(gap, outcome, worst) for gap in outcome.gaps]

@@ -19,7 +19,7 @@ from closeout.checks.shared.limits import SIGN
 from closeout.checks.shared.outcome import Outcome
 from closeout.checks.shared.rules import Margin
 from closeout.checks.shared.time_logs import time_logs_among
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.figures import Figures, Shown, where_it_applies
 from closeout.model.formula import Formula
 from closeout.model.formula_units import Carried

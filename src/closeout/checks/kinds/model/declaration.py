@@ -13,8 +13,8 @@ from closeout.common.errors import Invalid, KeyPath, at_key, suggest
 from closeout.evidence.kinds.exposure import TimeOnTest, require_measure
 from closeout.evidence.kinds.samples import Runs
 from closeout.evidence.kinds.trials import TrialCounts
-from closeout.evidence.shared.base import Shelf
 from closeout.evidence.shared.columns import refuse_bare_limits
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.easing import Eases
 from closeout.model.formula import Formula
 from closeout.model.formula_units import Carried, Stated, carry_units
@@ -54,6 +54,10 @@ class Model(analysis.Simulated, Limits):
 
     def inputs_by_path(self) -> dict[KeyPath, Input]:
         return {("inputs", name): own for name, own in self.inputs.items()}
+
+    @property
+    def pools_rows(self) -> bool:
+        return True
 
     def criterion(self) -> str:
         return f"{display.clipped(self.formula, 80)} {self.range_text()}{self.at_risk(self.uncertain)}"

@@ -6,7 +6,7 @@ from closeout.checks.kinds.model.declaration import Model
 from closeout.checks.shared.inputs import Input, Outlook, failure_draws
 from closeout.evidence.kinds.samples import Runs
 from closeout.evidence.kinds.trials import TrialCounts
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 
 
 def draw_inputs(check: Model, shelf: Shelf, outlook: Outlook) -> dict[str, np.ndarray | float]:

@@ -12,7 +12,7 @@ from closeout.checks.shared.analysis_rules import most_misses
 from closeout.checks.shared.inputs import Counted, failure_draws
 from closeout.checks.shared.limits import SIGN
 from closeout.evidence.kinds.samples import Runs
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.stats.binomial import Tally
 from closeout.stats.sampling import stream
 

@@ -22,7 +22,7 @@ from closeout.checks.kinds.monte_carlo.figures import LumpedCase, MonteCarloFigu
 from closeout.checks.shared.campaign_guards import of_campaigns
 from closeout.checks.shared.outcome import Outcome
 from closeout.evidence.kinds.samples import Runs
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.stats.binomial import Tally
 from closeout.stats.numbers import complement
 from closeout.stats.order_statistics import lowest_failure_rate

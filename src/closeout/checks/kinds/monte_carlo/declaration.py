@@ -7,15 +7,15 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from closeout.campaign.study import Demand
-from closeout.checks.shared.base import RiskedCheck
+from closeout.checks.shared.base import RiskedCheck, Suspects
 from closeout.checks.shared.limits import Limits
 from closeout.checks.shared.refusals import require_above, require_with
 from closeout.checks.shared.trial_rule import AgreedPlan, TrialRule
 from closeout.common import display
 from closeout.common.errors import Invalid
 from closeout.evidence.kinds.samples import Runs
-from closeout.evidence.shared.base import Shelf
 from closeout.evidence.shared.columns import refuse_bare_limits
+from closeout.evidence.shared.summary import Shelf, Summary
 from closeout.model.declaration import Shorthand
 from closeout.model.easing import Eases
 from closeout.model.methods import Method
@@ -117,6 +117,10 @@ class MonteCarlo(RiskedCheck, Limits):
 
     def columns_judged(self, shelf: Shelf) -> Iterator[tuple[str, str]]:
         return ((name, self.output) for name in self.evidence)
+
+    def suspects(self, other: Summary, size: int, shelf: Shelf) -> Suspects:
+        assert isinstance(other, Runs)
+        return Suspects(~self.passes(other.cases[0].output(self.output, self.scale.target)[:size]), True)
 
     def demand(self) -> Demand:
         runs = self.rule.trials_for(0)

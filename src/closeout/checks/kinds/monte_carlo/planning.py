@@ -5,7 +5,7 @@ from closeout.checks.kinds.monte_carlo.declaration import MonteCarlo
 from closeout.checks.shared import trial_planning
 from closeout.checks.shared.outcome import Finding
 from closeout.checks.shared.trial_planning import RisksOfPlan, TrialPlans
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 
 
 def find_plans(check: MonteCarlo, shelf: Shelf) -> Finding[TrialPlans]:

@@ -9,7 +9,7 @@ from closeout.checks.shared.outcome import Outcome
 from closeout.checks.shared.rules import Judged, Prior, reliability_margin
 from closeout.checks.shared.trial_rule import AgreedPlan, Approach, TrialRule
 from closeout.evidence.kinds.trials import TrialCounts, total_trials
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.figures import Figures, Shown, where_it_applies
 from closeout.stats.binomial import Tally
 from closeout.stats.fleet import new_system

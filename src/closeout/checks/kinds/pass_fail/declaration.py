@@ -10,7 +10,7 @@ from closeout.checks.shared.trial_rule import AgreedPlan, Approach, TrialRule
 from closeout.common import display
 from closeout.common.errors import Invalid
 from closeout.evidence.kinds.trials import TrialCounts, total_trials
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.easing import Eases
 from closeout.model.values import Ids, PositiveCount, Probability
 from closeout.stats.binomial import Tally

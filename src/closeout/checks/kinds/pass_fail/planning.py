@@ -9,7 +9,7 @@ from closeout.checks.shared import trial_planning
 from closeout.checks.shared.outcome import Finding
 from closeout.checks.shared.trial_planning import RisksOfPlan, TrialPlans, TrialRisks
 from closeout.evidence.kinds.trials import total_trials
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.figures import Figures, where_it_applies
 from closeout.stats.binomial import Beta
 

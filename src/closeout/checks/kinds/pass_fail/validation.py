@@ -9,7 +9,7 @@ from closeout.checks.kinds.pass_fail.declaration import PassFail
 from closeout.checks.shared.outcome import Finding
 from closeout.checks.shared.trial_rule import Approach, TrialRule
 from closeout.evidence.kinds.trials import TrialCounts
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.figures import Figures, where_it_applies
 from closeout.stats import binomial
 from closeout.stats.binomial import JEFFREYS, Tally

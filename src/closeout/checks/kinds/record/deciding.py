@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from closeout.checks.kinds.record import patterns
 from closeout.checks.kinds.record.declaration import RecordCheck
 from closeout.checks.shared.outcome import Outcome
 from closeout.evidence.kinds.junit import SoftwareTests, TestCounts, counts
 from closeout.evidence.kinds.log import Logged
 from closeout.evidence.kinds.record import Recorded
-from closeout.evidence.shared.base import Shelf, Summary
+from closeout.evidence.shared.summary import Shelf, Summary
 from closeout.model.figures import Shown
 from closeout.reading.junit import CaseResult
 
@@ -48,12 +47,12 @@ def decide(check: RecordCheck, shelf: Shelf) -> RecordOutcome:
     records = [item for item in items if isinstance(item, Recorded)]
     records += (rows := [row for item in items if isinstance(item, Logged) for row in item.records])
     suites = [item for item in items if isinstance(item, SoftwareTests)]
-    every = [case for suite in suites for case in suite.cases]
-    cases, unmatched = patterns.chosen(every, check.tests), patterns.unmatched(every, check.tests)
+    cases = [suite.cases[at] for suite, chosen in zip(suites, check.chosen(suites), strict=True) for at in chosen]
+    unmatched = [pattern for pattern in check.tests if not any(suite.index.matching(pattern) for suite in suites)]
     failed = [item.id for item in records if item.result == "fail"] + _named(cases, "failed")
     outstanding = {
         Gap.PENDING: [item.id for item in records if item.result == "pending"],
-        Gap.EMPTY: [suite.id for suite in suites if not suite.cases],
+        Gap.EMPTY: [suite.id for suite in suites if suite.is_empty],
         Gap.UNMATCHED: unmatched,
         Gap.SKIPPED: _named(cases, "skipped"),
         Gap.IN_DOUBT: _named(cases, "skipped", in_doubt=True),

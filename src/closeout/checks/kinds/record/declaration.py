@@ -5,11 +5,10 @@ from typing import Annotated, ClassVar, Literal
 
 from pydantic import Field
 
-from closeout.checks.kinds.record import patterns
 from closeout.checks.shared.base import Check
 from closeout.common import display
 from closeout.evidence.kinds.junit import SoftwareTests
-from closeout.evidence.shared.base import Summary
+from closeout.evidence.shared.summary import Summary
 from closeout.model.easing import Eases
 from closeout.model.values import Text, Texts
 
@@ -24,10 +23,18 @@ class RecordCheck(Check):
     )
 
     takes: ClassVar = {"evidence": ("record", "junit", "log")}
+    needs_every_part: ClassVar = True
 
     def criterion(self) -> str:
         tests = f"The tests {display.series(self.tests)} pass" if self.tests else "All of the evidence passes"
         return self.criteria.strip() or tests
+
+    def chosen(self, reports: Sequence[SoftwareTests]) -> list[Sequence[int]]:
+        """For each report, the positions of the tests that count."""
+        if not self.tests:
+            return [range(len(report.cases)) for report in reports]
+        groups = {pattern for pattern in self.tests if any(pattern in report.index.groups for report in reports)}
+        return [report.index.chosen(self.tests, groups) for report in reports]
 
     def left_out(self, aside: Summary, counted: Sequence[Summary], is_replaced: bool) -> list[str]:
         """A report that replaces another must have each test that had not passed. A person's record answers for all."""
@@ -35,5 +42,5 @@ class RecordCheck(Check):
         if not (is_replaced and reports and isinstance(aside, SoftwareTests)):
             return []
         shown = {case.full_name for report in reports for case in report.cases}
-        owed = (case for case in patterns.chosen(aside.cases, self.tests) if case.name and case.outcome != "passed")
+        owed = (case for case in aside.cases if case.name and case.outcome != "passed")
         return [case.full_name for case in owed if case.full_name not in shown]

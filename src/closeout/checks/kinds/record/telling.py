@@ -2,11 +2,11 @@
 
 from closeout.checks.kinds.record.deciding import Gap, RecordOutcome
 from closeout.checks.kinds.record.declaration import RecordCheck
-from closeout.checks.kinds.record.patterns import is_skipped_module
 from closeout.checks.shared.account import Account
 from closeout.common import display
 from closeout.evidence.kinds import junit
 from closeout.reading.junit import CaseResult
+from closeout.reading.junit_names import is_skipped_module
 
 _MOST_LISTED, _MOST_PASSES_LISTED = 25, 8
 _GAPS = {

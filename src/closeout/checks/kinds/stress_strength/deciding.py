@@ -18,7 +18,7 @@ from closeout.checks.shared.analysis_rules import by_exact_reliability, unless_m
 from closeout.checks.shared.outcome import Effect, Guard, Outcome, guarded
 from closeout.checks.shared.rules import Margin, by_fit, reliability_margin
 from closeout.checks.shared.time_logs import time_logs_among
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.figures import Shown, where_it_applies
 from closeout.stats import interference
 from closeout.stats.numbers import at_most

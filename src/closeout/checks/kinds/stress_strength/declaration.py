@@ -9,8 +9,8 @@ from closeout.checks.shared.inputs import Input, PhysicalInput
 from closeout.checks.shared.refusals import require_above
 from closeout.common import display
 from closeout.common.errors import Invalid, KeyPath, at_key
-from closeout.evidence.shared.base import Shelf
 from closeout.evidence.shared.columns import refuse_bare_limits
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.easing import Eases
 from closeout.model.scales import DIFFERENCE, Scale, all_alike
 from closeout.model.values import Probability, Text
@@ -63,6 +63,10 @@ class StressStrength(analysis.Analysis):
 
     def inputs_by_path(self) -> dict[KeyPath, Input]:
         return {(name,): own for name, own in self.sides.items()}
+
+    @property
+    def pools_rows(self) -> bool:
+        return True
 
     def criterion(self) -> str:
         level = display.exact(self.reliability)

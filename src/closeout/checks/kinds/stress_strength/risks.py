@@ -10,7 +10,7 @@ from closeout.checks.kinds.stress_strength.declaration import StressStrength
 from closeout.checks.kinds.stress_strength.fitting import NoFit, Side
 from closeout.checks.shared import analysis_risks
 from closeout.checks.shared.analysis_risks import RisksOfAnalysis
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.stats.interference import Law
 from closeout.stats.numbers import complement
 from closeout.stats.pivots import Populations, failure_probabilities

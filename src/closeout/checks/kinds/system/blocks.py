@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from closeout.checks.shared.inputs import Input
 from closeout.common.errors import Invalid
 from closeout.evidence.kinds.exposure import TimeOnTest, require_measure
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.declaration import Shorthand
 from closeout.model.easing import Eases
 from closeout.model.figures import Figures, where_it_applies

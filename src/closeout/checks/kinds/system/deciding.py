@@ -30,7 +30,7 @@ from closeout.checks.shared.known_time import failure_time_unknown
 from closeout.checks.shared.outcome import Outcome
 from closeout.checks.shared.rules import Margin
 from closeout.evidence.kinds.events import EventRecord
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.figures import Figures, Shown, where_it_applies
 from closeout.model.results import Verdict
 from closeout.stats.numbers import at_most, complement

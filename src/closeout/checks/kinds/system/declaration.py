@@ -11,7 +11,7 @@ from closeout.checks.shared.inputs import Input
 from closeout.checks.shared.refusals import require_above
 from closeout.common import display
 from closeout.common.errors import Invalid, KeyPath, at_key, suggest
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.easing import Eases
 from closeout.model.use import Use
 from closeout.model.values import Ids, PositiveCount, Probability, Text, Texts, accepts, as_list

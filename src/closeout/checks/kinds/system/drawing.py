@@ -8,7 +8,7 @@ from closeout.checks.kinds.system import classical
 from closeout.checks.kinds.system.classical import Pools, pool_of
 from closeout.checks.kinds.system.declaration import System
 from closeout.checks.shared.inputs import Counted, Outlook, failure_draws
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.stats.exposure import Record
 
 Failing = Mapping[str, np.ndarray | float]

@@ -7,7 +7,7 @@ from closeout.checks.shared.known_time import KnownShelf
 from closeout.checks.shared.outcome import Effect, Guard
 from closeout.common import display
 from closeout.evidence.kinds.exposure import TimeOnTest
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.model.codes import Code
 from closeout.stats.numbers import at_least
 

@@ -14,7 +14,7 @@ from closeout.checks.shared import analysis_risks
 from closeout.checks.shared.analysis_risks import DRAWS, REPEATS, RisksOfAnalysis
 from closeout.checks.shared.analysis_rules import most_misses
 from closeout.checks.shared.inputs import Counted
-from closeout.evidence.shared.base import Shelf
+from closeout.evidence.shared.summary import Shelf
 from closeout.stats.exposure import Record
 from closeout.stats.numbers import at_most, complement
 from closeout.stats.sampling import stream

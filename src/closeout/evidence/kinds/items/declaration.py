@@ -2,22 +2,22 @@
 
 import math
 import re
-from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
-from closeout.common import display
 from closeout.common.errors import Invalid, at_key
-from closeout.evidence.kinds.items.outline import Outline
-from closeout.evidence.kinds.items.rows import budget_table, read_rows
-from closeout.evidence.kinds.items.summary import Item, ItemFigures, Itemised, holdings
-from closeout.evidence.shared.base import Source, TableEvidence, how_read
+from closeout.evidence.kinds.items.recording import ItemRecording, Shape
+from closeout.evidence.kinds.items.summary import Item, ItemFigures, Itemised, itemised
+from closeout.evidence.shared.base import Source
 from closeout.evidence.shared.columns import Column, InColumn, TextOrColumn
+from closeout.evidence.shared.recording import Recording
+from closeout.evidence.shared.tables import TableEvidence
 from closeout.model.declaration import Declaration
 from closeout.model.easing import Eases
 from closeout.model.units import Quantity, convert, parse_quantity
 from closeout.model.values import Name, Number, Text, Texts, accepts
+from closeout.reading.tables import Table
 from closeout.reading.tables.cells import has_no_value
 
 _COLUMNS = ("name", "value", "count", "tolerance", "maturity", "group")
@@ -107,32 +107,23 @@ class Items(TableEvidence):
     def named_columns(self) -> list[str | None]:
         return [own.column for own in self._columns().values()]
 
-    def read(self, source: Source) -> Itemised:
-        unit = self.unit if isinstance(self.unit, str) else ""
-        if not self.file:
-            items = []
-            for index, typed in enumerate(self.items):
-                with at_key("items", index):
-                    items.append(typed.item(unit))
-            return self._summary(items)
-        table = budget_table(source.files(self.file), self.layout(), self.column_names()).where(self.where or {})
-        told = {"totals": self.totals, "headings": self.headings, "parts": self.parts}
-        items, read = [], how_read(table, self._columns()["value"].column, counts_each_row=not self.count)
-        for part in table.parts:
-            outline = Outline(read_rows(replace(table, parts=[part]), self._columns(), unit), told)
-            items += outline.items
-            read["reading"] += [f"{part.grid.file.name}: {note}" for note in outline.notes()]
-            # A printed total is of every row, and not of those that a filter keeps.
-            read["cautions"] += [] if self.where else outline.disagreements()
-        return self._summary(items, **read)
+    def table(self, source: Source) -> Table:
+        assert self.file
+        return source.table(self.file, self.layout(), self.column_names(), has_totals=True)
 
-    def _summary(self, items: list[Item], **more: Any) -> Itemised:
-        incomplete = sum(not item.is_complete for item in items)
-        return Itemised(
-            id=self.id,
-            text=display.count(len(items), "item") + (f", {incomplete} incomplete" if incomplete else ""),
-            figures=ItemFigures(items=len(items), incomplete=incomplete),
-            holdings=holdings(items),
-            items=items,
-            **more,
-        )
+    def record(self, source: Source) -> Recording:
+        if not self.file:
+            return super().record(source)
+        told = {"totals": self.totals, "headings": self.headings, "parts": self.parts}
+        return ItemRecording(self, source, Shape(self._columns(), self._usual_unit, told))
+
+    def read(self, source: Source) -> Itemised:
+        items = []
+        for index, typed in enumerate(self.items):
+            with at_key("items", index):
+                items.append(typed.item(self._usual_unit))
+        return itemised(self.id, items)
+
+    @property
+    def _usual_unit(self) -> str:
+        return self.unit if isinstance(self.unit, str) else ""

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,10 +11,8 @@ from closeout.common.errors import Invalid, at_key
 from closeout.evidence.kinds.items.summary import Item
 from closeout.evidence.shared.columns import Column, require
 from closeout.model.units import convert
-from closeout.reading.files import DataFile
-from closeout.reading.tables import Layout, Table
+from closeout.reading.tables import Table
 from closeout.reading.tables.cells import FRACTION, Struck, is_numeral
-from closeout.reading.tables.opening import open_grid
 
 
 @dataclass(frozen=True)
@@ -26,16 +24,6 @@ class Row:
     written: str
     # It has a count or a maturity of its own, as totals and headings seldom do.
     is_described: bool
-
-
-def budget_table(files: Sequence[DataFile], layout: Layout, hints: Collection[str]) -> Table:
-    """Opened apart from other evidence, since here a total is expected, and '#4 screw' is a part."""
-    grids = [open_grid(file, layout, hints) for file in files]
-    for grid in grids:
-        grid.has_comments = False
-        # Empty rows only set groups apart.
-        grid.layout = grid.layout.model_copy(update={"blank_rows": "skipped"})
-    return Table.of(grids)
 
 
 def read_rows(table: Table, columns: Mapping[str, Column], usual_unit: str) -> list[Row]:
@@ -67,6 +55,7 @@ def read_rows(table: Table, columns: Mapping[str, Column], usual_unit: str) -> l
             maturity=texts.get("maturity", blank)[at],
             group=texts.get("group", blank)[at],
             place=table.place(at),
+            row=at,
         )
         words = " ".join(cell for cell in cells if cell and not is_numeral(cell) and cell != item.unit)
         is_described = bool(item.maturity or texts.get("count", blank)[at])

@@ -4,11 +4,13 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from closeout.common import display
 from closeout.common.errors import Place
-from closeout.evidence.shared.base import Summary
+from closeout.evidence.shared.summary import Summary
 from closeout.model.figures import Figures
 from closeout.model.holdings import Holdings, Sketch
 
@@ -27,6 +29,8 @@ class Item:
     group: str = ""
     # None for one that was typed in.
     place: Place | None = None
+    # Its position in the table that it was read from.
+    row: int = 0
     # It is counted, but may be a total or a limit and no part at all.
     is_doubtful: bool = False
 
@@ -47,6 +51,18 @@ class ItemFigures(Figures):
 @dataclass(frozen=True, kw_only=True)
 class Itemised(Summary):
     items: Sequence[Item]
+
+
+def itemised(name: str, items: Sequence[Item], **more: Any) -> Itemised:
+    incomplete = sum(not item.is_complete for item in items)
+    return Itemised(
+        id=name,
+        text=display.count(len(items), "item") + (f", {incomplete} incomplete" if incomplete else ""),
+        figures=ItemFigures(items=len(items), incomplete=incomplete),
+        holdings=holdings(items),
+        items=items,
+        **more,
+    )
 
 
 def holdings(items: Sequence[Item]) -> Holdings:

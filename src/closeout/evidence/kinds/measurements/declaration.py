@@ -1,33 +1,30 @@
 """The keys of `measurements`, and which form they describe."""
 
 import re
-from collections.abc import Iterator
-from functools import cache, partial
-from itertools import repeat
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
 from closeout.common import display
 from closeout.common.errors import Invalid, at_key, suggest
-from closeout.evidence.kinds.measurements.forms import Long, Stated, Station, Typed, Wide
-from closeout.evidence.kinds.measurements.summary import Form, Measured, MeasurementFigures, Occasion
-from closeout.evidence.kinds.measurements.unnamed_columns import contradiction, last_day
+from closeout.evidence.kinds.measurements.forms import Long, Stated, Typed, Wide
+from closeout.evidence.kinds.measurements.station import StationRecording
+from closeout.evidence.kinds.measurements.summary import Form, Measured, MeasurementFigures, measured
 from closeout.evidence.shared import columns
-from closeout.evidence.shared.base import Source, how_read
-from closeout.evidence.shared.by_row import EvidenceByRow
+from closeout.evidence.shared.base import Source
 from closeout.evidence.shared.columns import InColumn, TextOrColumn, in_column
+from closeout.evidence.shared.recording import Recording
+from closeout.evidence.shared.tables import Selection, TableEvidence
 from closeout.evidence.shared.uncertainty import EVERY_QUANTITY, Budgets
 from closeout.model.easing import Eases
 from closeout.model.units import Quantity, parse_quantity
 from closeout.model.values import Name, Null, accepts
 from closeout.reading.openhtf import read_record
-from closeout.reading.tables import Table
 from closeout.reading.tables.cells import has_no_value
 from closeout.reading.tables.header import key
 
 Values = InColumn | list[Quantity | None]
-_MOST_NAMED = 200
 _NOT_A_UNIT = re.compile(r"^(?!1/)\d|^[-+−–,.:_/'’x×*]\s*\d|^to\b|±|\+/?-")
 
 
@@ -51,7 +48,7 @@ def _plain(values: Values) -> Any:
     return values.model_dump() if isinstance(values, InColumn) else [own and list(own) for own in values]
 
 
-class Measurements(EvidenceByRow):
+class Measurements(TableEvidence):
     """Typed values, a table with a column for each quantity or a row for each reading, or OpenHTF records."""
 
     kind: Literal["measurements"]
@@ -67,7 +64,7 @@ class Measurements(EvidenceByRow):
     article: TextOrColumn = Field("", description="The unit that was measured, or {column: NAME}.")  # type: ignore[assignment]
 
     publishes: ClassVar = MeasurementFigures
-    by_row: ClassVar = ("date", "configuration")
+    by_row: ClassVar = ("date", "configuration", "stage", "lot")
     spellings: ClassVar = {"values": "value", "reading": "value", "readings": "value"}
 
     @model_validator(mode="before")
@@ -97,97 +94,68 @@ class Measurements(EvidenceByRow):
         yield from ((name, own.column) for name, own in keys.items() if isinstance(own, InColumn))
         yield from self.named.items()
 
-    def dates_its_rows(self) -> bool:
-        return "date" in self.named
-
     def may_hold(self, quantity: str) -> bool:
         return not (isinstance(self.quantity, str) and self.quantity) or key(self.quantity) == key(quantity)
 
     def named_columns(self) -> list[str | None]:
         return [column for _, column in self._column_keys()]
 
-    def read(self, source: Source) -> Measured:
-        stated = Stated(self.unit if isinstance(self.unit, str) else "", self.units, self.uncertainty)
-        if isinstance(self.value, list):
-            typed = Typed(self.id, str(self.quantity), self.value, stated)
-            typed.readings(typed.quantity)
-            shown = display.series((own or "TBD" for own in self.value), 4)
-            return self._summary(typed, sum(map(bool, self.value)), f"{typed.quantity} {shown}".strip())
-        assert self.file
-        files = source.files(self.file)
-        if read_record(files[0]) is None:
-            return self._from_table(source, stated)
-        records = []
-        for file in files:
-            if not (record := read_record(file)):
-                raise file.error(f"this is not an OpenHTF record, as {files[0].name} is", "Narrow the pattern.")
-            records.append(record)
-        for name in (*dict(self._column_keys()), *["where"] * bool(self.where)):
-            raise Invalid("an OpenHTF record has no columns", f"Remove '{name}'.", name)
-        articles = display.count(len({own.article for own in records}), "article")
-        return self._summary(
-            Station(records, stated),
-            len(records),
-            f"{display.count(len(records), 'OpenHTF record')} of {articles}",
-            reading=[f"{own.file.name}: OpenHTF; {own.article} {own.cut_short}".strip() for own in records],
-        )
+    def label_columns(self) -> dict[str, str]:
+        return {name: column for name, column in self._column_keys() if name not in ("value", "unit")}
 
-    def _from_table(self, source: Source, stated: Stated) -> Measured:
-        table, named = self.table(source), dict(self._column_keys())
+    def result_columns(self, judged: Sequence[str]) -> Mapping[str, Collection[str] | None]:
+        return dict.fromkeys([self.value.column] if isinstance(self.value, InColumn) else judged)
+
+    def record(self, source: Source) -> Recording:
+        files = source.files(self.file) if self.file else []
+        if not files or read_record(files[0]) is None:
+            return super().record(source)
+        for name in (*dict(self._column_keys()), *(name for name in ("where", "set_aside") if getattr(self, name))):
+            raise Invalid("an OpenHTF record has no columns", f"Remove '{name}'.", name)
+        recording = StationRecording(source.observation(), files, self._stated)
+        self._require_known_quantities(recording.whole.form)
+        return recording
+
+    def read(self, source: Source) -> Measured:
+        assert isinstance(self.value, list)
+        typed = Typed(self.id, str(self.quantity), self.value, self._stated)
+        typed.readings(typed.quantity)
+        self._require_known_quantities(typed)
+        shown = display.series((value or "TBD" for value in self.value), 4)
+        return measured(self.id, typed, sum(map(bool, self.value)), f"{typed.quantity} {shown}".strip())
+
+    def summarise(self, selection: Selection) -> Measured:
+        table, named, labels = selection.table, dict(self._column_keys()), selection.labels.columns
         for name, column in named.items():
             with at_key(name):
                 table.position(column)
-        occasions = self._occasions(table)
-        if "value" not in named:
-            spare = [own.column for budget in self.uncertainty.values() for own in budget if own.column]
+        more = selection.how_read() | {"dated_by": labels.get("date", "")}
+        form: Wide | Long
+        if "value" in named:
+            if selection.is_whole and "quantity" in named:
+                cause = f"this row has no '{named['quantity']}'"
+                columns.require(table, table.coded(named["quantity"]).each(bool), cause, "Say what was measured.")
+            form = Long(selection, self._stated, str(self.quantity), named.get("unit"), named["value"])
+            text = f"{display.count(len(table), 'reading')} of {display.series(form.quantities, 4)}"
+        else:
             with at_key("uncertainty"):
-                wide = Wide(table, stated, occasions, [*named.values(), *spare])
-                text = f"{display.count(len(table), 'row')} of {display.series(wide.quantities, 4)}"
-            return self._summary(
-                wide, len(table), text, sheets=wide.sheets, unit_of=wide.unit_of, **self._as_read(table)
-            )
-        names = table.texts(named["quantity"]) if "quantity" in named else str(self.quantity)
-        if isinstance(names, list) and "" in names:
-            raise table.error(names.index(""), f"this row has no '{named['quantity']}'", "Say what was measured.")
-        units = table.texts(named["unit"]) if "unit" in named else None
-        long = Long(table, stated, occasions, names, units, named["value"])
-        text = f"{display.count(len(table), 'reading')} of {display.series(long.quantities, 4)}".removesuffix(" of ")
-        return self._summary(long, len(table), text, **self._as_read(table))
+                form = Wide(selection, self._stated, [*labels.values(), *self._uncertainty_columns])
+                text = f"{display.count(len(table), 'row')} of {display.series(form.quantities, 4)}"
+            more |= {"sheets": form.sheets, "unit_of": form.unit_of}
+        if selection.is_whole:
+            self._require_known_quantities(form)
+        return measured(self.id, form, len(table), text.removesuffix(" of "), **more)
 
-    def _occasions(self, table: Table) -> list[Occasion] | None:
-        article, date, built = self.article, self.named.get("date"), self.named.get("configuration")
-        if not (self.named or isinstance(article, InColumn)):
-            return None
-        articles = columns.names(table, article.column) if isinstance(article, InColumn) else repeat("")
-        days = columns.days(table, date) if date else {}
-        configurations = list(map(cache(columns.listed), table.texts(built))) if built else []
-        for at in (at for at, own in enumerate(configurations) if own[1:] and not self.rationale.strip()):
-            remedy = "Give the item a 'rationale' that says why it still applies after the change."
-            raise table.error(at, "a reading for several configurations needs a rationale", remedy)
-        return list(map(cache(Occasion), articles, configurations or repeat(()), map(days.get, range(len(table)))))
+    @property
+    def _stated(self) -> Stated:
+        return Stated(self.unit if isinstance(self.unit, str) else "", self.units, self.uncertainty)
 
-    def _as_read(self, table: Table) -> dict[str, Any]:
-        read = how_read(table) | {"alike_sheets": table.alike_sheets()}
-        read["cautions"] += [
-            *contradiction(self.id, table, "configuration", self.configuration),
-            *contradiction(self.id, table, "article", [self.article] if isinstance(self.article, str) else []),
-        ]
-        if self.dates_its_rows():
-            return read | {"dated_by": self.named["date"]}
-        return read | {"unread_dates": partial(last_day, table)}
+    @property
+    def _uncertainty_columns(self) -> list[str]:
+        return [part.column for budget in self.uncertainty.values() for part in budget if part.column]
 
-    def _summary(self, form: Form, rows: int, text: str, **more: Any) -> Measured:
-        spare = (own.column for budget in self.uncertainty.values() for own in budget if own.column)
-        known = {key(name) for name in (*form.quantities, *spare)}
+    def _require_known_quantities(self, form: Form) -> None:
+        known = {key(name) for name in (*form.quantities, *self._uncertainty_columns)}
         for field, names in {"units": list(self.units), "uncertainty": list(self.uncertainty)}.items():
             for name in (name for name in names if name != EVERY_QUANTITY and key(name) not in known):
                 raise Invalid(f"there is no quantity '{name}'", suggest(name, form.quantities), field, name)
-        figures = MeasurementFigures(rows=rows, quantities=[name for name in form.quantities[:_MOST_NAMED] if name])
-        return Measured(
-            id=self.id,
-            text=text,
-            figures=figures,
-            form=form,
-            occasions=list(dict.fromkeys(form.occasions or ())),
-            **more,
-        )

@@ -1,21 +1,25 @@
-"""Typed values, wide and long tables, and a test station's records."""
+"""Typed values, and wide and long tables."""
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 
-from closeout.common.errors import Invalid, at_key
-from closeout.evidence.kinds.measurements.summary import Occasion, Readings
+from closeout.common.errors import InputError, Invalid, at_key
+from closeout.evidence.kinds.measurements.summary import Readings
 from closeout.evidence.shared import columns
+from closeout.evidence.shared.labels import LABELS
+from closeout.evidence.shared.observation import Observation
+from closeout.evidence.shared.tables import Selection
 from closeout.evidence.shared.uncertainty import EVERY_QUANTITY, Component, Uncertainty, combined
 from closeout.model.units import Quantity, same_unit
-from closeout.reading.openhtf import StationRecord
 from closeout.reading.tables import Table
 from closeout.reading.tables.cells import FormatUnit
+from closeout.reading.tables.coding import Coded, Rows, as_index, groups, merged, picked
 from closeout.reading.tables.header import bracketed_unit, key
 
 
@@ -65,7 +69,6 @@ class Typed:
     # None for one that is still to be taken.
     values: Sequence[Quantity | None]
     stated: Stated
-    occasions: None = None
 
     @property
     def quantities(self) -> list[str]:
@@ -86,12 +89,35 @@ class Typed:
 
 
 @dataclass(frozen=True)
-class Wide:
+class _Tabular:
+    selection: Selection
+    stated: Stated
+
+    @property
+    def table(self) -> Table:
+        return self.selection.table
+
+    @cached_property
+    def _occasions(self) -> Callable[[], Coded] | None:
+        if self.selection.labels.columns.keys().isdisjoint(LABELS):
+            return None
+        return cache(partial(self._by_row, lambda block: block.occasion))
+
+    def _by_row(self, label: Callable[[Observation], str]) -> Coded:
+        names, codes = dict[str, int](), np.empty(len(self.table), np.int32)
+        for block, positions in self.selection.groups():
+            codes[as_index(positions)] = names.setdefault(label(block), len(names))
+        return Coded(codes, list(names))
+
+    def _readings(self, quantity: str, unit: str, values: np.ndarray, table: Table, rows: Rows) -> Readings:
+        uncertainty = self.stated.uncertainty(quantity, values, unit, table)
+        return Readings(quantity, unit, values, uncertainty, lambda at: str(table.place(at)), rows, self._occasions)
+
+
+@dataclass(frozen=True)
+class Wide(_Tabular):
     """A column for each quantity."""
 
-    table: Table
-    stated: Stated
-    occasions: list[Occasion] | None
     # Columns that hold no quantity.
     reserved: Sequence[str]
 
@@ -106,128 +132,75 @@ class Wide:
 
     def readings(self, quantity: str) -> list[Readings]:
         values, unit = self.table.numbers(quantity), self.unit_of(self.table, quantity)
-        uncertainty = self.stated.uncertainty(quantity, values, unit, self.table)
-        return [Readings(quantity, unit, values, uncertainty, _places(self.table), self.occasions)]
+        return [self._readings(quantity, unit, values, self.table, range(len(values)))]
 
-    def sheets(self, only: Collection[Hashable] | None = None, by_day: bool = False) -> Iterator[tuple[str, Table]]:
+    def sheets(self, by_day: bool = False) -> Iterator[tuple[str, Table]]:
         """Each day's sweep is a curve of its own, but a chamber's log runs past midnight."""
-        start = 0
+        labels, start = None, 0
+        if self._occasions and by_day:
+            labels = self._occasions()
+        elif "article" in self.selection.labels.columns:
+            labels = self._by_row(lambda block: block.article)
         for part in self.table.parts:
             table, name = replace(self.table, parts=[part]), part.grid.file.name
-            if self.occasions is None:
+            if labels:
+                codes = labels.codes[start : start + len(table)]
+                for rows in groups(len(table), [codes]):
+                    label = labels.texts[codes[rows[0]]]
+                    yield f"{label} in {name}" if label else name, table.only(rows)
+            elif len(table) or (self.selection.is_whole and not self._occasions):
                 yield name, table
-            else:
-                own = self.occasions[start : start + len(table)]
-                labels = {occasion: str(occasion) if by_day else occasion.article for occasion in set(own)}
-                for label, rows in _grouped([labels[occasion] for occasion in own]).items():
-                    if kept := [row for row in rows if only is None or own[row] in only]:
-                        yield f"{label} in {name}" if label else name, table.only(kept)
             start += len(table)
 
 
 @dataclass(frozen=True)
-class Long:
+class Long(_Tabular):
     """A row for each reading."""
 
-    table: Table
-    stated: Stated
-    occasions: list[Occasion] | None
-    # For each row, or one for all.
-    names: list[str] | str
-    units: list[str] | None
+    # The one quantity, unless a column names each row's.
+    quantity: str
+    unit_column: str | None
     value_column: str
 
     @cached_property
-    def _names(self) -> list[str]:
-        return [self.names] * len(self.table) if isinstance(self.names, str) else self.names
-
-    @cached_property
-    def _rows(self) -> dict[str, list[int]]:
-        # Spellings of a name that differ in case, spaces or a bracketed unit are one quantity.
-        first: dict[str, str] = {}
-        usual = {name: first.setdefault(key(name), name) for name in dict.fromkeys(self._names)}
-        return _grouped([usual[name] for name in self._names])
-
-    @cached_property
-    def quantities(self) -> list[str]:
-        return [self.names] if isinstance(self.names, str) else list(self._rows)
-
-    def readings(self, quantity: str) -> list[Readings]:
-        if isinstance(self.names, str) and not self.units:
-            # One quantity in one unit may be a long log, and needs no sorting by row.
-            values = self.table.numbers(self.value_column)
-            unit = self.stated.unit_of(quantity, bracketed_unit(quantity) or self.table.unit(self.value_column))
-            uncertainty = self.stated.uncertainty(quantity, values, unit, self.table)
-            return [Readings(quantity, unit, values, uncertainty, _places(self.table), self.occasions)]
-        rows, headed = self._rows[quantity], self.table.unit(self.value_column)
-        written = [(self.units and self.units[row]) or bracketed_unit(self._names[row]) or headed for row in rows]
-        groups = []
-        for unit, some in _grouped(written).items():
-            table = self.table.only([rows[at] for at in some])
-            values, unit = table.numbers(self.value_column), self.stated.unit_of(quantity, unit)
-            if not unit and any(written):
-                columns.require(table, np.isnan(values), f"this reading of {quantity} has no unit", "Fill it in.")
-                unit = next(filter(None, written))
-            occasions = None if self.occasions is None else [self.occasions[rows[at]] for at in some]
-            uncertainty = self.stated.uncertainty(quantity, values, unit, table)
-            groups.append(Readings(quantity, unit, values, uncertainty, _places(table), occasions))
-        return groups
-
-
-@dataclass(frozen=True)
-class Station:
-    """A record for each run of an OpenHTF test."""
-
-    records: Sequence[StationRecord]
-    stated: Stated
-
-    @property
-    def occasions(self) -> list[Occasion]:
-        return [Occasion(record.article) for record in self.records]
+    def _rows(self) -> dict[str, Rows]:
+        if "quantity" not in self.selection.labels.columns:
+            return {self.quantity: range(len(self.table))}
+        if self.selection.any_quantity:
+            return {"": range(len(self.table))}
+        parts, first = defaultdict(list), dict[str, str]()
+        for block, positions in self.selection.groups():
+            if len(positions):
+                parts[first.setdefault(key(block.quantity), block.quantity)].append(positions)
+        return {name: merged(positions) for name, positions in parts.items()}
 
     @cached_property
     def quantities(self) -> list[str]:
-        return list(dict.fromkeys(own.name for record in self.records for own in record.measurements))
+        return list(self._rows)
 
     def readings(self, quantity: str) -> list[Readings]:
-        taken: list[tuple[StationRecord, str | None, float]] = []
-        for record in self.records:
-            for own in (own for own in record.measurements if own.name == quantity):
-                if own.value is None:
-                    raise record.file.error(f"{quantity} is not a number", "Check it with a 'record' check instead.")
-                taken.append((record, own.unit, own.value))
-            # A run that stops early lists none of its later phases.
-            if quantity not in self._measured[_subject(record)]:
-                taken.append((record, None, math.nan))
-        usual = next(unit for _, unit, _ in taken if unit is not None)
-        groups = []
-        for written, rows in _grouped([usual if unit is None else unit for _, unit, _ in taken]).items():
-            values, unit = np.array([taken[row][2] for row in rows]), self.stated.unit_of(quantity, written)
-            files = [taken[row][0].file.name for row in rows]
-            occasions = [Occasion(taken[row][0].article) for row in rows]
-            uncertainty = self.stated.uncertainty(quantity, values, unit)
-            groups.append(Readings(quantity, unit, values, uncertainty, files.__getitem__, occasions))
-        return groups
+        rows, found = self._rows[quantity], []
+        by_unit = self._by_unit(quantity, self.table.only(rows))
+        for written, positions in by_unit.items():
+            # Rows of other quantities may be in units that this one's uncertainty does not fit.
+            with suppress(*(Invalid, InputError) if self.selection.any_quantity else ()):
+                table = self.table.only(chosen := picked(rows, positions))
+                values, unit = table.numbers(self.value_column), self.stated.unit_of(quantity, written)
+                if not unit and any(by_unit):
+                    columns.require(table, np.isnan(values), f"this reading of {quantity} has no unit", "Fill it in.")
+                    unit = next(filter(None, by_unit))
+                found.append(self._readings(quantity, unit, values, table, chosen))
+        return found
 
-    @cached_property
-    def _measured(self) -> dict[str, set[str]]:
-        names: dict[str, set[str]] = defaultdict(set)
-        for record in self.records:
-            names[_subject(record)].update(own.name for own in record.measurements)
-        return names
-
-
-def _subject(record: StationRecord) -> str:
-    """Runs that name no article cannot stand in for one another."""
-    return record.article or record.file.name
-
-
-def _grouped(names: Sequence[str]) -> dict[str, list[int]]:
-    rows: dict[str, list[int]] = defaultdict(list)
-    for row, name in enumerate(names):
-        rows[name].append(row)
-    return dict(rows)
-
-
-def _places(table: Table) -> Callable[[int], str]:
-    return lambda index: str(table.place(index))
+    def _by_unit(self, quantity: str, table: Table) -> dict[str, Rows]:
+        """By the unit that is written in the row, or beside its quantity's name, or at the head of the column."""
+        headed, name_column = self.table.unit(self.value_column), self.selection.labels.columns.get("quantity")
+        units, names = (table.coded(column) if column else None for column in (self.unit_column, name_column))
+        if not (units or names):
+            return {bracketed_unit(quantity) or headed: range(len(table))}
+        parts = defaultdict(list)
+        for rows in groups(len(table), [column.codes for column in (units, names) if column]):
+            name = names.text(rows[0]) if names else quantity
+            written = (units and units.text(rows[0])) or bracketed_unit(name) or headed
+            parts[written or (self.stated.unit_of(name) if self.selection.any_quantity else "")].append(rows)
+        return {unit: merged(rows) for unit, rows in parts.items()}

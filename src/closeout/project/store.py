@@ -2,42 +2,61 @@
 
 import threading
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
-from typing import Any
+from typing import Any, TypeVar
 
 from closeout.campaign.batches import BatchId
 from closeout.campaign.study import Demand, Study
 from closeout.checks.shared.base import Check
 from closeout.common import display
 from closeout.common.errors import InputError, Invalid, Problem
-from closeout.evidence.shared.base import S, Summary
+from closeout.evidence.shared.base import Source
+from closeout.evidence.shared.labels import KnownLabels
+from closeout.evidence.shared.observation import Observation
+from closeout.evidence.shared.recording import Recording
+from closeout.evidence.shared.summary import S, Summary
 from closeout.project.declared import Declared, Project
 from closeout.reading.files import DataFile
 from closeout.reading.tables import Layout, Table, open_grid
 from closeout.reading.tables.grid import Grid
 
+T = TypeVar("T")
 
-class EvidenceShelf:
+
+class EvidenceStore:
     def __init__(self, project: Project, predates_vehicle_tests: bool = False) -> None:
         self.project, self.predates_vehicle_tests = project, predates_vehicle_tests
-        self._summaries: dict[str, Summary] = {}
-        self._grids: dict[tuple[str, ...], Grid] = {}
-        # The workflow's jobs are threads that share one shelf.
+        self._recordings: dict[str, Recording] = {}
+        self._grids: dict[tuple[Hashable, ...], Grid] = {}
+        self._shared: dict[Hashable, Any] = {}
+        # The workflow's jobs are threads that share one store.
         self._lock = threading.RLock()
 
+    def recording(self, evidence_id: str) -> Recording:
+        if evidence_id not in self._recordings:
+            with self._lock, located(declared := self.project.evidence[evidence_id]):
+                if evidence_id not in self._recordings:
+                    self._recordings[evidence_id] = declared.item.record(self.source(evidence_id))
+        return self._recordings[evidence_id]
+
     def summary(self, evidence_id: str, kind: type[S]) -> S:
-        with self._lock:
-            if evidence_id not in self._summaries:
-                declared = self.project.evidence[evidence_id]
-                with located(declared):
-                    self._summaries[evidence_id] = declared.item.read(_Source(self, evidence_id))
-        summary = self._summaries[evidence_id]
+        summary = self.recording(evidence_id).whole
         assert isinstance(summary, kind)
         return summary
+
+    def source(self, evidence_id: str) -> Source:
+        return _Source(self, evidence_id)
+
+    def shared(self, name: Hashable, make: Callable[[], T]) -> T:
+        """Work that is done once, however many items or checks ask for it by this name."""
+        with self._lock:
+            if name not in self._shared:
+                self._shared[name] = make()
+            return self._shared[name]
 
     @cached_property
     def studies(self) -> dict[str, Study]:
@@ -48,15 +67,17 @@ class EvidenceShelf:
                     studies[name] = study
         return studies
 
-    def grid(self, file: DataFile, layout: Layout, hints: Collection[str]) -> Grid:
-        asked = (file.name, layout.model_dump_json(), *sorted(hints))
+    def grid(self, file: DataFile, layout: Layout, hints: Collection[str], has_totals: bool) -> Grid:
+        asked = (file.name, layout.model_dump_json(), has_totals, *sorted(hints))
         with self._lock:
             if asked not in self._grids:
                 grid = open_grid(file, layout, hints)
+                if has_totals:
+                    grid.has_comments = False
+                    grid.layout = grid.layout.model_copy(update={"blank_rows": "skipped"})
                 # Items that find the same table in a file share it.
-                grid = self._grids[asked] = self._grids.setdefault(
-                    (*asked[:2], "", grid.form, str(grid.header.ends)), grid
-                )
+                found = (*asked[:3], None, grid.form, grid.header.ends)
+                grid = self._grids[asked] = self._grids.setdefault(found, grid)
                 grid.load(*self._columns[file.name])
             return self._grids[asked]
 
@@ -114,14 +135,26 @@ class EvidenceShelf:
 
 @dataclass(frozen=True)
 class _Source:
-    shelf: EvidenceShelf
+    shelf: EvidenceStore
     evidence_id: str
 
     def files(self, name: str) -> list[DataFile]:
         return self.shelf.project.data_files[self.evidence_id][name]
 
-    def table(self, name: str, layout: Layout, hints: Collection[str]) -> Table:
-        return Table.of([self.shelf.grid(file, layout, hints) for file in self.files(name)])
+    def table(self, name: str, layout: Layout, hints: Collection[str], has_totals: bool = False) -> Table:
+        return Table.of([self.shelf.grid(file, layout, hints, has_totals) for file in self.files(name)])
+
+    def observation(self) -> Observation:
+        return self.shelf.project.observation(self.evidence_id)
+
+    def known_labels(self) -> KnownLabels:
+        project = self.shelf.project
+        item = project.evidence[self.evidence_id].item
+        is_retested = item.kind == "measurements" and bool(item.supersedes or item.id in project.named_by_retests)
+        return KnownLabels(project.articles, project.named_stages, is_retested)
+
+    def shared(self, name: Hashable, make: Callable[[], T]) -> T:
+        return self.shelf.shared(name, make)
 
     def all_files(self) -> list[DataFile]:
         return self.shelf.project.files_of(self.evidence_id)

@@ -1,0 +1,53 @@
+"""All that was read for one item of evidence: its observations, and a summary of any of them."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+
+from closeout.common.errors import Place
+from closeout.evidence.shared.observation import Observation
+from closeout.evidence.shared.summary import Summary
+from closeout.model.results import Caution
+from closeout.reading.tables.header import key
+
+
+class Recording:
+    """This class serves for an item that is a single result. Tables and test reports have subclasses."""
+
+    # Each says that the declaration gives one label, and the rows give another.
+    contradictions: Sequence[Caution] = ()
+    # Whether a column gives each row its own date.
+    dates_rows = False
+
+    def __init__(self, declared: Observation, whole: Summary) -> None:
+        self.declared, self.whole, self.size = declared, whole, 1
+        # The blocks that the declaration keeps, numbered from 0. `whole` is their summary.
+        self.observations = [declared._replace(block=0)]
+
+    def summary(self, observations: Sequence[Observation], any_quantity: bool = False) -> Summary:
+        """With `any_quantity`, readings answer for whichever quantity a check asks."""
+        return self.whole
+
+    def place(self, row: int) -> Place:
+        return self.declared.place
+
+    def naming_requirements(self) -> list[Observation]:
+        """Its parts that say which requirements they are for."""
+        return []
+
+    def as_signed(self) -> "Recording":
+        """As sign-offs hash it: with only the labels that its declaration names."""
+        return self
+
+    def about(self, quantities: Sequence[str]) -> list[Observation]:
+        """The blocks that hold these quantities. A block with no quantity of its own holds them all."""
+        if not quantities or not self.by_quantity or "" in self.by_quantity:
+            return self.observations
+        return [block for name in dict.fromkeys(map(key, quantities)) for block in self.by_quantity.get(name, ())]
+
+    @cached_property
+    def by_quantity(self) -> dict[str, list[Observation]]:
+        found = defaultdict(list)
+        for block in self.observations:
+            found[block.quantity and key(block.quantity)].append(block)
+        return dict(found)

@@ -1,0 +1,61 @@
+"""What some evidence shows, in the form that checks work from."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from closeout.model import results
+from closeout.model.charts import Chart
+from closeout.model.figures import Figures
+from closeout.model.holdings import Holdings, Sketch
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """Of an item of evidence, or of some of its rows. Each kind adds its own numbers."""
+
+    id: str
+    text: str
+    figures: Figures = field(default_factory=Figures)
+    reading: list[str] = field(default_factory=list)
+    holdings: Holdings = field(default_factory=Holdings)
+    assumptions: list[str] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+    # For the item's own section of the report.
+    tables: list[results.Table] = field(default_factory=list)
+    # Every check that uses the item repeats these.
+    cautions: list[results.Caution] = field(default_factory=list)
+    # The rows counted, by the content they were counted from, so that none is counted twice.
+    counted: Mapping[str, frozenset[int]] = field(default_factory=dict)
+    # For each row of a table, whether it records a failure. None where only a check's limits can tell.
+    failed: np.ndarray | None = None
+
+    @property
+    def is_unnamed(self) -> bool:
+        """Whether it has readings that answer for whichever quantity is asked."""
+        return False
+
+    def holds(self, quantity: str) -> bool:
+        return True
+
+    def sketch(self, column: str) -> Sketch | None:
+        """What the gate remembers of a column that a check judges."""
+        return None
+
+    def content(self, columns: Collection[str]) -> str:
+        """A hash of the rows that a check uses, where a sign-off should rest on those and not on the whole file."""
+        return ""
+
+    def shared_rows(self, other: "Summary") -> int:
+        return sum(len(rows & other.counted[key]) for key, rows in self.counted.items() if key in other.counted)
+
+
+S = TypeVar("S", bound=Summary)
+
+
+class Shelf(Protocol):
+    """A check's way to the project's evidence."""
+
+    def summary(self, evidence_id: str, kind: type[S]) -> S: ...

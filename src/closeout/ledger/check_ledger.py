@@ -1,0 +1,85 @@
+"""One check's page of the ledger: its outcome for each article, and what it did with every row that concerns it."""
+
+import datetime
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+from closeout.checks import KINDS
+from closeout.checks.shared.base import Check
+from closeout.checks.shared.outcome import Guard, Outcome
+from closeout.ledger import guards, wording
+from closeout.ledger.dispositions import Disposition
+from closeout.ledger.scopes import Resolution
+from closeout.ledger.weighing import Weighing
+from closeout.model.ledger import STATUSES, NotCounted
+from closeout.project.store import EvidenceStore
+
+# A check lists this many reasons for not counting rows, the gravest first. `closeout ledger` has every row.
+_MOST_LISTED = 40
+
+
+class CheckLedger:
+    def __init__(self, store: EvidenceStore, requirement: str, index: int, check: Check, as_of: datetime.date) -> None:
+        self.resolution = Resolution(store, requirement, index, check, as_of)
+        self.scopes = self.resolution.scopes
+
+    @cached_property
+    def outcomes(self) -> list[Outcome[Any]]:
+        """For each scope, with the guards that the rows which do not count give it."""
+        found = []
+        for scope, outcome, entries in zip(self.scopes, self._decided, self._weighing.by_scope, strict=True):
+            more = tuple(dict.fromkeys(guards.guards_for(self.resolution, scope, entries)))
+            found.append(replace(outcome, guards=outcome.guards + more) if more else outcome)
+        return found
+
+    @property
+    def by_scope(self) -> list[list[Disposition]]:
+        return self._weighing.by_scope
+
+    @cached_property
+    def dispositions(self) -> list[Disposition]:
+        """Of all the scopes together, and of the other systems' evidence. Each block has its gravest disposition."""
+        resolution, gravest = self.resolution, dict[tuple[Any, ...], Disposition]()
+        entries = [entry for some in (*self.by_scope, self._weighing.others) for entry in some]
+        for name in dict.fromkeys(link.id for link in resolution.check.links() if link.id not in resolution.offers):
+            entries += map(Disposition, resolution.store.recording(name).observations)
+        for entry in entries:
+            rows = entry.observation.rows
+            part = (*entry.observation.key, len(rows), int(rows[0]) if len(rows) else 0)
+            if STATUSES.index(entry.status) < STATUSES.index(gravest.setdefault(part, entry).status):
+                gravest[part] = entry
+        return list(gravest.values())
+
+    @cached_property
+    def failures_passed_over(self) -> dict[str, Guard]:
+        return guards.failures_passed_over(self.resolution, self.dispositions)
+
+    def not_counted(self) -> Iterator[NotCounted]:
+        uncounted = [entry for entry in self.dispositions if entry.why]
+        uncounted.sort(key=lambda entry: (STATUSES.index(entry.status), not entry.is_adverse))
+        groups: dict[tuple[str, str, str, bool], list[Disposition]] = {}
+        for entry in uncounted:
+            reason = wording.reason(entry, self.resolution.store.recording(item := entry.observation.item))
+            if (group := (item, reason, entry.status, entry.is_adverse)) in groups or len(groups) < _MOST_LISTED:
+                groups.setdefault(group, []).append(entry)
+        for (item, reason, _, is_adverse), some in groups.items():
+            yield NotCounted(
+                evidence=item,
+                place=wording.places((entry.observation for entry in some), self.resolution.store.recording(item)),
+                rows=sum(len(entry.observation.rows) for entry in some),
+                status=some[0].status,
+                reason=f"{'It' if some[0] is some[-1] and len(some[0].observation.rows) == 1 else 'Each'} {reason}"
+                + ("" if reason.endswith(".") else "."),
+                adverse=is_adverse,
+            )
+
+    @cached_property
+    def _decided(self) -> list[Outcome[Any]]:
+        decide = KINDS[self.resolution.check.kind].decide
+        return [decide(scope.check, scope.evidence) for scope in self.scopes]
+
+    @cached_property
+    def _weighing(self) -> Weighing:
+        return Weighing(self.resolution, self._decided)

@@ -1,0 +1,106 @@
+"""Finds, among many rows that do not count, the few that could make a check worse."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from closeout.checks.shared.base import Check
+from closeout.common.errors import InputError, Invalid
+from closeout.evidence.shared.columns import PENDING
+from closeout.evidence.shared.observation import Observation
+from closeout.evidence.shared.summary import Summary
+from closeout.evidence.shared.tables import TableRecording
+from closeout.project.store import EvidenceStore
+from closeout.reading.tables import comparable
+from closeout.reading.tables.cells import has_no_value
+from closeout.reading.tables.coding import Rows, as_array, merged, picked, positions_of
+
+# Rows that cannot be summarised together are halved this many times, to save those that can.
+_MOST_HALVINGS = 7
+
+
+class Suspected(NamedTuple):
+    # Which of the screened observations it is a part of.
+    number: int
+    observation: Observation
+    # It is bad in itself. Otherwise only judging it beside the rows that count can tell.
+    is_failure: bool
+
+
+class Pool:
+    """Some observations of one table, summarised once however many checks screen them."""
+
+    def __init__(
+        self, recording: TableRecording, blocks: Sequence[Observation], judged: Sequence[str], any_quantity: bool
+    ) -> None:
+        self._recording, self._blocks, self._any_quantity = recording, blocks, any_quantity
+        self._columns = recording.item.result_columns(judged)
+        self._rows = merged([block.rows for block in blocks])
+        self._block_of = np.empty(len(self._rows), np.intp)
+        for number, block in enumerate(blocks):
+            self._block_of[as_array(positions_of(block.rows, self._rows))] = number
+        self._is_readable = self._readable()
+        self._summaries: dict[tuple[int, int], Summary] = {}
+
+    def suspects(self, check: Check, store: EvidenceStore) -> Iterator[Suspected]:
+        positions = np.flatnonzero(self._is_readable)
+        found: dict[bool, list[np.ndarray]] = {True: [], False: []}
+        for are_failures, some in self._screened(check, store, positions, _MOST_HALVINGS) if len(positions) else ():
+            found[are_failures].append(some)
+        for are_failures, parts in found.items():
+            yield from (Suspected(*part, are_failures) for part in self._parts(as_array(merged(parts))))
+
+    def with_unread_rows(self) -> list[int]:
+        return np.unique(self._block_of[~self._is_readable]).tolist()
+
+    def doubtful(self, number: int) -> Iterator[Observation]:
+        """The rows of one block that hold something that cannot be read, and so may be a failure."""
+        block = self._blocks[number]
+        unread = np.flatnonzero(~self._is_readable[as_array(positions_of(block.rows, self._rows))])
+        if len(unread) and not self._recording.item.blank_is_failure:
+            table, is_blank = self._recording.table.only(picked(block.rows, unread)), np.zeros(len(unread), bool)
+            for column in self._columns:
+                is_blank |= table.coded(column).each(lambda text: has_no_value(text) or text.casefold() in PENDING)
+            unread = unread[~is_blank]
+        if len(unread):
+            yield block.only(unread)
+
+    def _readable(self) -> np.ndarray:
+        table, is_readable = self._recording.table.only(self._rows), np.ones(len(self._rows), bool)
+        try:
+            for column, words in self._columns.items():
+                if words is None:
+                    is_readable &= ~np.isnan(table.numbers(column, lenient=True))
+                else:
+                    is_readable &= table.coded(column).mapped(comparable).each(set(map(comparable, words)).__contains__)
+        except (InputError, Invalid):
+            # The numbers leave their decimal mark in doubt. Fewer rows at a time may not.
+            return np.ones(len(self._rows), bool)
+        return is_readable
+
+    def _screened(
+        self, check: Check, store: EvidenceStore, positions: np.ndarray, halvings: int
+    ) -> Iterator[tuple[bool, np.ndarray]]:
+        try:
+            if (span := (int(positions[0]), len(positions))) not in self._summaries:
+                parts = [part for _, part in self._parts(positions)]
+                self._summaries[span] = self._recording.summary(parts, self._any_quantity)
+            mask, are_failures = check.suspects(self._summaries[span], len(positions), store)
+        except (InputError, Invalid):
+            if not halvings or len(positions) == 1:
+                self._is_readable[positions] = False
+                return
+            for half in np.array_split(positions, 2):
+                yield from self._screened(check, store, half, halvings - 1)
+        else:
+            yield are_failures, positions[mask]
+
+    def _parts(self, positions: np.ndarray) -> Iterator[tuple[int, Observation]]:
+        """The parts of the blocks that these positions fall in."""
+        order = np.argsort(numbers := self._block_of[positions], kind="stable")
+        present, starts = np.unique(numbers[order], return_index=True)
+        for number, some in zip(present.tolist(), np.split(positions[order], starts[1:]), strict=False):
+            block = self._blocks[number]
+            rows: Rows = picked(self._rows, some)
+            yield number, block.only(positions_of(rows, block.rows))

@@ -1,0 +1,34 @@
+"""A hash of the rows that a check rests on, so that a sign-off outlives changes to the other rows of a table.
+
+Stored sign-offs hold these hashes, so what goes into them must never change.
+"""
+
+from closeout.common.hashing import digest
+from closeout.ledger.check_ledger import CheckLedger
+from closeout.ledger.dispositions import Why
+from closeout.ledger.offers import linked
+from closeout.reading.tables import folded
+
+
+def signed_rows(ledger: CheckLedger) -> dict[str, str]:
+    """By item, for logs and measurements. A sign-off rests on any other item as a whole."""
+    resolution = ledger.resolution
+    store, check = resolution.store, resolution.check
+    columns: dict[str, list[str]] = {}
+    for name, column in check.columns_judged(store):
+        columns.setdefault(name, check.column_names()).append(column)
+    articles, hashes = {"", *map(folded, check.articles)}, {}
+    for name, offer in linked(store, resolution.requirement, resolution.index, check).items():
+        recording = store.recording(name).as_signed()
+        rows = recording.about(check.column_names()) if offer.is_whole else offer.observations
+        if not rows or store.project.evidence[name].item.kind not in ("log", "measurements"):
+            continue
+        of_its_articles = [row for row in rows if check.articles and folded(row.article) in articles] or rows
+        is_whole = offer.is_whole and len(of_its_articles) == len(rows)
+        summary = recording.whole if is_whole else recording.summary(of_its_articles)
+        hashes[name] = summary.content(columns.get(name, ()))
+    # A failure that is added and set aside in one change leaves the counted rows as they were.
+    for entry in ledger.dispositions:
+        if entry.why is Why.SET_ASIDE and (name := entry.observation.item) in hashes:
+            hashes[name] = digest(hashes[name], " ".join(entry.note.split()), len(entry.observation.rows))
+    return hashes

@@ -1,0 +1,76 @@
+"""Results that name their requirement, drawn to the checks whose kind, method and stage they fit."""
+
+from collections.abc import Iterator
+
+from closeout.checks.shared.base import Check
+from closeout.common import display
+from closeout.common.errors import InputError, Problem, suggest
+from closeout.evidence.shared.observation import Observation
+from closeout.project.declared import Project
+from closeout.project.extending import extend_checks, takes, unnamed_for_several
+from closeout.project.retests import link_retests
+from closeout.project.store import EvidenceStore
+from closeout.reading.tables import folded
+
+
+def link_evidence(shelf: EvidenceStore, readable: list[str]) -> Iterator[Problem]:
+    """Fills in the project's `drawn`, `retests` and `extended`, and yields what is wrong."""
+    project, results = shelf.project, []
+    for name in readable:
+        declared = project.evidence[name]
+        if declared.item.verifies or declared.item.supersedes:
+            results.append(project.observation(name))
+        try:
+            if declared.item.names_requirements(project.files_of(name)):
+                results += shelf.recording(name).naming_requirements()
+        except InputError as error:
+            yield from error.problems
+    project.parts = [result for result in results if result.block is not None]
+    for result in results:
+        yield from _faults(project, result)
+        for requirement in result.verifies:
+            yield from _draw(shelf, result, requirement)
+    yield from link_retests(shelf, results)
+    yield from extend_checks(shelf)
+
+
+def _faults(project: Project, result: Observation) -> Iterator[Problem]:
+    if result.block is None:
+        return
+    if result.article and (known := project.settings.articles) and not project.article(result.article):
+        cause = f"the article '{result.article}' is not in closeout.yaml"
+        yield Problem(result.place, cause, suggest(result.article, known))
+    if result.configurations[1:] and not (result.rationale or project.evidence[result.item].item.rationale):
+        cause = "a result for several configurations needs a rationale"
+        yield Problem(result.place, cause, "Say why it still applies after the change.")
+
+
+def _draw(shelf: EvidenceStore, result: Observation, requirement: str) -> Iterator[Problem]:
+    project = shelf.project
+    if requirement not in project.requirements:
+        remedy = suggest(requirement, project.requirements, "Correct the id. Put commas between several.")
+        yield Problem(result.place, f"the requirement '{requirement}' does not exist", remedy)
+        return
+    checks = project.requirements[requirement].item.verify
+    fitting = {at: check for at, check in enumerate(checks) if _fits(project, result, check)}
+    if not fitting:
+        has = display.series(f"{own.kind} by {_planned(own)}" for own in checks)
+        remedy = f"Its checks are: {has}. Correct the method or the stage." if has else "Give it a 'verify' block."
+        yield Problem(result.place, f"this result fits no check of {requirement}", remedy)
+    # One inspection must not also pass for the test, nor one qualification for the acceptance.
+    for key, stated in {"method": result.method, "stage": result.stage}.items():
+        if not stated and len(choices := {getattr(own, key) for own in fitting.values()} - {""}) > 1:
+            cause = f"this result fits more than one check of {requirement}"
+            yield Problem(result.place, cause, f"Give its {key}: {' or '.join(sorted(choices))}.")
+    yield from unnamed_for_several(shelf, result.item, fitting.values())
+    for at in fitting:
+        project.drawn.setdefault((requirement, at), []).append(result)
+
+
+def _planned(check: Check) -> str:
+    return check.method.replace("_", " ") + (f" at {check.stage}" if check.stage else "")
+
+
+def _fits(project: Project, result: Observation, check: Check) -> bool:
+    is_at_its_stage = not (result.stage and check.stage) or folded(result.stage) == folded(check.stage)
+    return takes(project, result.item, check) and result.method in ("", check.method) and is_at_its_stage
