@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import scipy
-from situations import RISK, Random, Shelf, check, declared, runs, situations, verdict_of
+from situations import RISK, Random, SummaryStore, check, declared, runs, situations, verdict_of
 
 from closeout.checks import KINDS
 from closeout.checks.shared.trial_rule import TrialRule
@@ -60,7 +60,7 @@ def counted(
     setting: str,
     own: Any,
     failures: Callable[[Random], int],
-    evidence: Callable[[int], Shelf],
+    evidence: Callable[[int], SummaryStore],
     promise: Any = RISK,
 ) -> Experiment:
     """For evidence that is one count. A promise of 'printed' is the consumer risk that the check itself prints."""
@@ -70,8 +70,8 @@ def counted(
     return Experiment(name, setting, lambda random: verdict(int(failures(random))), promise, printed)
 
 
-def _trials(size: int, failures: int) -> Shelf:
-    return Shelf(
+def _trials(size: int, failures: int) -> SummaryStore:
+    return SummaryStore(
         E=declared("trials", successes=size - failures, failures=failures),
         P=declared("trials", successes=263, failures=5),
     )
@@ -127,7 +127,7 @@ def life() -> Iterator[Experiment]:
             f"0.9 over 10 years; {allowed} in {years} unit-years allowed",
             own,
             lambda random, years=years: random.poisson(-math.log(0.9) / 10 * years),
-            lambda count, years=years: Shelf(
+            lambda count, years=years: SummaryStore(
                 E=declared("exposure", units=1, duration=f"{years} yr", failures=count, repaired=True)
             ),
             "printed",

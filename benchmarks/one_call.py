@@ -7,16 +7,16 @@ from pathlib import Path
 
 import weasyprint
 
-from closeout.assessment.assembling import assess_shelf
+from closeout.assessment.assembling import assess_store
 from closeout.common.resources import TEMPLATES
 from closeout.model.dates import today
-from closeout.project.loading import load_shelf
+from closeout.project.loading import load_store
 from closeout.report.drawing import Press
 from closeout.report.parts import report_parts
 
 
 def main(root: Path) -> None:
-    results = assess_shelf(load_shelf(root), today())
+    results = assess_store(load_store(root), today())
     templates, sections = Press(None).templates, []
     for part in report_parts(results, {"commit": None, "uncommitted": True, "date": "2030-01-01"}):
         body = re.search(r'<body class="(.*?)">(.*)</body>', templates.render(part.template, part.context), re.DOTALL)

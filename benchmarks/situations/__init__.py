@@ -54,7 +54,7 @@ def situations(*modules: str) -> Iterator[Situation]:
         yield from importlib.import_module(f"{__name__}.{name}").SITUATIONS
 
 
-class Shelf(dict[str, Summary]):
+class SummaryStore(dict[str, Summary]):
     def summary(self, evidence_id: str, kind: type) -> Any:
         return self[evidence_id]
 
@@ -86,8 +86,8 @@ def runs(values: np.ndarray, name: str = "E", **more: Any) -> Runs:
 
 def by_rule(own: Any, **evidence: Summary) -> str:
     """Before any guard."""
-    return KINDS[own.kind].decide(own, Shelf(evidence)).by_rule
+    return KINDS[own.kind].decide(own, SummaryStore(evidence)).by_rule
 
 
 def verdict_of(own: Any, **evidence: Summary) -> str:
-    return KINDS[own.kind].decide(own, Shelf(evidence)).verdict
+    return KINDS[own.kind].decide(own, SummaryStore(evidence)).verdict

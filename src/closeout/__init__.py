@@ -19,11 +19,11 @@ __all__ = ["CloseoutError", "EnvironmentFailure", "InputError", "__version__", "
 
 def assess(project: str | os.PathLike[str] = ".", *, as_of: datetime.date | str | None = None) -> dict[str, Any]:
     """What `closeout run` would write to results.json, computed afresh. Nothing is written, and no simulator runs."""
-    from closeout.assessment.assembling import assess_shelf
+    from closeout.assessment.assembling import assess_store
     from closeout.model.dates import as_of_day
-    from closeout.project.loading import load_shelf
+    from closeout.project.loading import load_store
 
-    return assess_shelf(load_shelf(Path(project)), as_of_day(as_of)).as_data()
+    return assess_store(load_store(Path(project)), as_of_day(as_of)).as_data()
 
 
 def tables(

@@ -10,7 +10,7 @@ from support import Workspace, codes, requirement
 from closeout.assessment.signing import sign
 from closeout.assessment.simulating import Simulations
 from closeout.project.history import remember_first_seen
-from closeout.project.loading import load_project, load_shelf
+from closeout.project.loading import load_project, load_store
 from closeout.project.store import EvidenceStore
 
 SCRIPT = """
@@ -44,7 +44,7 @@ def signed(project, recorded):
     declare(project)
     project.write("evidence/sim.py", SCRIPT)
     simulated(project, 20)
-    for name, _ in sign(load_shelf(project.root), ["R", "TOP"], "Signer", "Lead", datetime.date(2030, 1, 1)).values():
+    for name, _ in sign(load_store(project.root), ["R", "TOP"], "Signer", "Lead", datetime.date(2030, 1, 1)).values():
         content = yaml.safe_load((project.root / name).read_text())
         if not recorded:
             del content["signoffs"][0]["modules"]

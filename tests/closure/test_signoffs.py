@@ -5,7 +5,7 @@ from support import by_id, pass_fail, requirement, trials
 
 from closeout import InputError
 from closeout.assessment.signing import sign
-from closeout.project.loading import load_shelf
+from closeout.project.loading import load_store
 
 WAIVER = {"requirement": "A", "authority": "Board", "reason": "Low use.", "reference": "W-1", "expires": "2030-06-30"}
 
@@ -18,7 +18,7 @@ def tree(project):
 
 
 def signed(project, *ids, role="Lead"):
-    sign(load_shelf(project.root), ids, "Signer", role, datetime.date(2030, 1, 1))
+    sign(load_store(project.root), ids, "Signer", role, datetime.date(2030, 1, 1))
     return project
 
 

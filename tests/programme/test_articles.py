@@ -8,7 +8,7 @@ from support import codes, pass_fail, requirement, trials
 from closeout.assessment.signing import sign
 from closeout.closure.changes import compare
 from closeout.model.results import Results
-from closeout.project.loading import load_shelf
+from closeout.project.loading import load_store
 
 BOTH = {"articles": ["FM1", "FM2"]}
 MASS = {"kind": "measurement", "quantity": "mass", "max": "2.66 kg", "evidence": ["E"]}
@@ -65,7 +65,7 @@ def test_a_table_is_judged_and_signed_by_its_articles_rows(project):
     project.write("evidence/m.csv", "serial,mass (kg)\nFM1,2.6\nFM2,2.7\n")
     assert project.judge(MASS | BOTH, TABLE)["articles"] == {"FM1": "verified", "FM2": "failed"}
     project.declare([requirement("R", MASS | {"articles": ["FM1"]})], [TABLE])
-    sign(load_shelf(project.root), ["R"], "Lead", "Engineering", datetime.date(2026, 4, 1))
+    sign(load_store(project.root), ["R"], "Lead", "Engineering", datetime.date(2026, 4, 1))
     assert closure("QM,2.9,100", "FM1,2.6,101") == "signed"
     assert closure("FM1,2.61,101") == "stale"
 

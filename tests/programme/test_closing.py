@@ -10,7 +10,7 @@ from closeout import InputError
 from closeout.assessment.signing import sign, sign_waivers
 from closeout.closure.changes import compare
 from closeout.model.results import Results
-from closeout.project.loading import load_shelf
+from closeout.project.loading import load_store
 
 DAY = datetime.date(2026, 4, 1)
 WAIVER = {"requirement": "B", "authority": "Board", "reason": "Not used in flight.", "reference": "W-1"}
@@ -24,7 +24,7 @@ def tree(project, b="pass", **a):
 
 
 def sign_all(project, role="Engineering", by="Lead", key=None):
-    return list(sign(load_shelf(project.root), None, by, role, DAY, key and project.root / key))
+    return list(sign(load_store(project.root), None, by, role, DAY, key and project.root / key))
 
 
 def found(project):
@@ -108,7 +108,7 @@ def test_only_a_listed_key_signs_and_an_edit_breaks_only_that_signoff(project, o
 def test_a_signed_waiver_cannot_be_edited(project):
     with_keys(tree(project, "fail")).write("evidence/w.yaml", {"waivers": [WAIVER | {"expires": "2027-01-01"}]})
     assert codes(found(project)["B"]) == ["waiver_not_signed"]
-    sign_waivers(load_shelf(project.root).project, "W-1", "Lead", "Chief engineer", DAY, project.root / "listed")
+    sign_waivers(load_store(project.root).project, "W-1", "Lead", "Chief engineer", DAY, project.root / "listed")
     assert (closures(project)[2], codes(found(project)["B"])) == ("waived", [])
     project.edit("evidence/w.yaml", "2027", "2037")
     assert closures(project)[2] == "unsigned"

@@ -11,7 +11,7 @@ from support import by_id, codes, requirement
 from closeout.assessment.signing import sign
 from closeout.closure.changes import compare
 from closeout.model.results import Results
-from closeout.project.loading import load_shelf
+from closeout.project.loading import load_store
 from closeout.project.schemas import schemas
 
 HEAD = "Requirement,Method,Result,Date,Reference,Supersedes,Rationale\n"
@@ -61,7 +61,7 @@ def test_a_row_that_cannot_be_placed_is_an_error(project, row, cause):
 
 def test_a_signoff_rests_on_its_own_rows_in_any_order(project):
     own = ["A,inspection,Pass,2026-03-02,IR-7,,\n", "A,test,Pass,2026-03-03,TR-1,,\n"]
-    sign(load_shelf(logged(project, "".join(own)).root), ["A"], "Lead", "Engineering", datetime.date(2026, 4, 1))
+    sign(load_store(logged(project, "".join(own)).root), ["A"], "Lead", "Engineering", datetime.date(2026, 4, 1))
     for seed in range(3):
         rows = own + [FAILURE] * (seed + 1)
         assert (

@@ -13,10 +13,10 @@ import pypdf
 import pytest
 from support import Workspace, pdf_text, requirement, trials
 
-from closeout.assessment.assembling import assess_shelf
+from closeout.assessment.assembling import assess_store
 from closeout.bundle.auditing import audit
 from closeout.closure.changes import Change
-from closeout.project.loading import load_shelf
+from closeout.project.loading import load_store
 from closeout.reading.files import DataFile
 from closeout.report.board import board_pack
 from closeout.report.html import Templates
@@ -178,7 +178,7 @@ def test_long_texts_and_lists_fit_and_the_failures_add_up(project, word, room):
     project.declare(requirements, evidence).write("evidence/w.yaml", {"waivers": waivers, "nonconformances": faults})
     settings = {"title": word, "programme": word, "paper": "letter", "roles": [long(n) for n in range(20)]}
     project.write("closeout.yaml", settings | {"reviews": {long("A"): "2030-01-01", long("B"): "2031-01-01"}})
-    results = assess_shelf(load_shelf(project.root), datetime.date(2030, 5, 1))
+    results = assess_store(load_store(project.root), datetime.date(2030, 5, 1))
     for own in results.requirements[:30]:
         own.summary = own.closure_reason = word
     for own in results.requirements[240:]:
@@ -262,7 +262,7 @@ def test_a_waiver_that_expires_before_the_review_does_not_close_it(project, expi
     project.write("closeout.yaml", {"reviews": {"CDR": "2030-05-11"}})
     waiver = {"requirement": "A", "authority": "Board", "reason": "A scratch."}
     project.write("evidence/w.yaml", {"waivers": [waiver | {"reference": day, "expires": day} for day in expiries]})
-    results = assess_shelf(load_shelf(project.root), datetime.date(2030, 5, 1))
+    results = assess_store(load_store(project.root), datetime.date(2030, 5, 1))
     part = board_pack(results, {"commit": None, "uncommitted": True, "date": "2030-05-01"})
     page = Templates(None).render(part.template, part.attempts()[0])
     assert ("Every requirement due by CDR is closed" in page) != lapses

@@ -54,11 +54,11 @@ _READ_BY = {
 _DESCRIPTIVE = {"id", "kind", "title", "date", "source", "article", "reference", "rationale", "excluded", "attributes"}
 
 
-def assess_shelf(shelf: EvidenceStore, as_of: datetime.date) -> Results:
-    """Every stage in turn, with no stored results. Evidence that the shelf has read is not read again."""
-    project = shelf.project
-    stages = {stage: run_stage(shelf, stage, project.requirements, as_of) for stage in STAGES}
-    return assemble(project, summarise(shelf, project.evidence), stages, as_of)
+def assess_store(store: EvidenceStore, as_of: datetime.date) -> Results:
+    """Every stage in turn, with no stored results. Evidence that the store has read is not read again."""
+    project = store.project
+    stages = {stage: run_stage(store, stage, project.requirements, as_of) for stage in STAGES}
+    return assemble(project, summarise(store, project.evidence), stages, as_of)
 
 
 def assemble(project: Project, summaries: Records, stages: Mapping[str, Records], as_of: datetime.date) -> Results:

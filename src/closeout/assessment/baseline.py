@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from closeout.assessment.assembling import assess_shelf
+from closeout.assessment.assembling import assess_store
 from closeout.assessment.revisions import NotFetched, project_at
 from closeout.assessment.simulating import Simulations
 from closeout.closure.changes import Change, compare
@@ -30,9 +30,9 @@ def results_now(root: Path, as_of: datetime.date) -> Results:
 
 def _results(project: Project, as_of: datetime.date) -> Results:
     Simulations(EvidenceStore(project)).run_all()
-    shelf = EvidenceStore(project)
-    shelf.refuse_faults()
-    return assess_shelf(shelf, as_of)
+    store = EvidenceStore(project)
+    store.refuse_faults()
+    return assess_store(store, as_of)
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Literal, NamedTuple, get_args
 
-from closeout.assessment.assembling import assess_shelf
+from closeout.assessment.assembling import assess_store
 from closeout.assessment.revisions import NotFetched, project_at
 from closeout.assessment.simulating import Simulations
 from closeout.common.errors import NOWHERE, CloseoutError, EnvironmentFailure, InputError, Problem, as_failure
@@ -142,10 +142,10 @@ def _stored_runs(root: Path) -> str:
 def _assessed(root: Path, point: Point, scratch: Path) -> Point:
     if not (project := project_at(root, point.commit, scratch, may_leave_repository=False)):
         return point._replace(note="Not assessed: it has no requirements folder.")
-    shelf = EvidenceStore(project)
-    shelf.refuse_faults()
-    lacking = sorted({campaign for campaign, _ in Simulations(shelf).pending.values()})
-    requirements = assess_shelf(shelf, datetime.date.fromisoformat(point.date)).requirements
+    store = EvidenceStore(project)
+    store.refuse_faults()
+    lacking = sorted({campaign for campaign, _ in Simulations(store).pending.values()})
+    requirements = assess_store(store, datetime.date.fromisoformat(point.date)).requirements
     tally = Counter[str](word for own in requirements for word in (own.verdict, own.closure))
     tally.update(requirements=len(requirements), overdue=sum(own.overdue for own in requirements))
     note = f"Counted without simulator runs of {', '.join(lacking)}." if lacking else ""

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import yaml
 
-from closeout.assessment.assembling import assess_shelf
+from closeout.assessment.assembling import assess_store
 from closeout.closure.agreement import Agreement, Agreements
 from closeout.closure.fingerprints import Fingerprints, waiver_fingerprint
 from closeout.closure.signatures import Refusal, sealed
@@ -27,12 +27,12 @@ _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
 def sign(
-    shelf: EvidenceStore, ids: Collection[str] | None, by: str, role: str, day: datetime.date, key: Path | None = None
+    store: EvidenceStore, ids: Collection[str] | None, by: str, role: str, day: datetime.date, key: Path | None = None
 ) -> dict[str, tuple[str, str]]:
     """Signs all of these or none, children first. With no ids, all that is ready. Gives each file and its state."""
-    project = shelf.project
+    project = store.project
     _check_request(project, ids or (), by, role, key)
-    results = {own.id: own for own in assess_shelf(shelf, day).requirements}
+    results = {own.id: own for own in assess_store(store, day).requirements}
     fingerprints = Fingerprints(project, {name: [own.rests_on for own in it.checks] for name, it in results.items()})
     agreements, agreed, new = Agreements(project, fingerprints, day), dict[str, Agreement](), []
     for name in project.children_first:

@@ -17,26 +17,26 @@ from closeout.project.store import EvidenceStore, located
 class Simulations:
     """A job is named by its place in a campaign, since its inputs may wait on the jobs before it."""
 
-    def __init__(self, shelf: EvidenceStore) -> None:
-        self.project, self._shelf = shelf.project, shelf
+    def __init__(self, evidence_store: EvidenceStore) -> None:
+        self.project, self._evidence_store = evidence_store.project, evidence_store
 
     @cached_property
     def pending(self) -> dict[str, tuple[str, Step]]:
         jobs: dict[str, tuple[str, Step]] = {}
-        for name, study in self._shelf.studies.items():
+        for name, study in self._evidence_store.studies.items():
             with located(self.project.evidence[name]):
                 jobs |= {_job(name, step): (name, step) for step in study.pending()}
         return jobs
 
     def before(self, job: str) -> list[str]:
         name, step = self._jobs[job]
-        study = self._shelf.studies[name]
+        study = self._evidence_store.studies[name]
         earlier = (_job(name, other) for series in study.needs(step.series) for other in study.steps(series))
         return [other for other in earlier if other in self.pending]
 
     def run(self, job: str) -> None:
         name, step = self._jobs[job]
-        declared, study, store = self.project.evidence[name], self._shelf.studies[name], self.project.stores[0]
+        declared, study, store = self.project.evidence[name], self._evidence_store.studies[name], self.project.stores[0]
         with located(declared):
             if not all(map(study.outputs, study.needs(step.series))):
                 raise cache_changed()
@@ -59,12 +59,12 @@ class Simulations:
 
     def batches(self) -> list[BatchId]:
         """Those that the results rest on."""
-        return [study.identity(step) for study in self._shelf.studies.values() for step in study.all_steps()]
+        return [study.identity(step) for study in self._evidence_store.studies.values() for step in study.all_steps()]
 
     def tables_to_run_elsewhere(self) -> Iterator[tuple[str, str]]:
         """For each campaign with no simulator, the path and text of each case's input table."""
-        folders = safe_names(self._shelf.studies)
-        for name, study in self._shelf.studies.items():
+        folders = safe_names(self._evidence_store.studies)
+        for name, study in self._evidence_store.studies.items():
             if not study.plan.simulator:
                 files = safe_names(
                     [f"{index}-{case.name.replace('/', '-')}" for index, case in enumerate(study.cases, 1)]
@@ -74,7 +74,7 @@ class Simulations:
 
     @cached_property
     def _jobs(self) -> dict[str, tuple[str, Step]]:
-        studies = self._shelf.studies.items()
+        studies = self._evidence_store.studies.items()
         return {_job(name, step): (name, step) for name, study in studies for step in study.all_steps()}
 
 

@@ -19,19 +19,19 @@ _ASIDES: tuple[Topic, ...] = ("risk", "plans", "validation")
 STAGES = ("verdicts", *_ASIDES)
 
 
-def refuse_faults(shelf: EvidenceStore, evidence_ids: Iterable[str], requirement_ids: Iterable[str]) -> None:
+def refuse_faults(store: EvidenceStore, evidence_ids: Iterable[str], requirement_ids: Iterable[str]) -> None:
     """Raises if any of these has a fault in its data, and then names all of the project's at once."""
-    project = shelf.project
-    if shelf.problems(evidence_ids, (check for name in requirement_ids for check in project.checks(name))):
-        shelf.refuse_faults()
+    project = store.project
+    if store.problems(evidence_ids, (check for name in requirement_ids for check in project.checks(name))):
+        store.refuse_faults()
 
 
-def summarise(shelf: EvidenceStore, evidence_ids: Iterable[str]) -> Records:
-    summaries = (shelf.summary(name, Summary) for name in evidence_ids)
+def summarise(store: EvidenceStore, evidence_ids: Iterable[str]) -> Records:
+    summaries = (store.summary(name, Summary) for name in evidence_ids)
     return {
         item.id: {
             "summary": item.text,
-            "blocks": blocks_of(shelf, item.id),
+            "blocks": blocks_of(store, item.id),
             "reading": item.reading,
             "holdings": item.holdings.model_dump(),
             "charts": plain_charts(item.charts),
@@ -43,13 +43,13 @@ def summarise(shelf: EvidenceStore, evidence_ids: Iterable[str]) -> Records:
     }
 
 
-def run_stage(shelf: EvidenceStore, stage: str, requirement_ids: Iterable[str], as_of: datetime.date) -> Records:
+def run_stage(store: EvidenceStore, stage: str, requirement_ids: Iterable[str], as_of: datetime.date) -> Records:
     topic = next((topic for topic in _ASIDES if topic == stage), None)
     records: Records = {}
     for name in requirement_ids:
         records[name] = []
-        for index, check in enumerate(shelf.project.checks(name)):
+        for index, check in enumerate(store.project.checks(name)):
             with located(check):
-                judging = Judging(shelf, name, index, check.item, as_of)
+                judging = Judging(store, name, index, check.item, as_of)
                 records[name].append(judging.aside(topic) if topic else judging.verdict())
     return records

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 from pydantic import BaseModel, ValidationError
 
-from closeout.assessment.assembling import assess_shelf
+from closeout.assessment.assembling import assess_store
 from closeout.assessment.simulating import Simulations
 from closeout.bundle import manifest, modules
 from closeout.bundle.corrections import CORRECTIONS, VEHICLE_TESTS, explanations
@@ -78,12 +78,12 @@ def audit(file: DataFile, signers: DataFile | None = None, revoked_keys: DataFil
             project.enclosed_runs = list(runs.values())
             enclosed = archives.read_member(file, archive, modules.MEMBER) if modules.MEMBER in paths else None
             modules.restore(project, enclosed)
-            shelf = EvidenceStore(project, predates_vehicle_tests=VEHICLE_TESTS not in had)
-            for name in (name for name, study in shelf.studies.items() if study.untested):
+            store = EvidenceStore(project, predates_vehicle_tests=VEHICLE_TESTS not in had)
+            for name in (name for name, study in store.studies.items() if study.untested):
                 findings.compared_less(name, _UNTESTED)
-            shelf.refuse_faults()
-            results = assess_shelf(shelf, described.as_of)
-            input_tables = list(Simulations(shelf).tables_to_run_elsewhere())
+            store.refuse_faults()
+            results = assess_store(store, described.as_of)
+            input_tables = list(Simulations(store).tables_to_run_elsewhere())
         except (CloseoutError, ValueError, RecursionError) as error:
             findings.differences.append(f"the verdicts cannot be recomputed: {error}")
             return Audit(described, findings.differences, {}, list(explanations(had, None, [])))

@@ -14,9 +14,9 @@ def check(for_github: GithubAnnotations = False, code_quality: CodeQuality = Non
 
 def _check(root: Path) -> None:
     from closeout.project import portability
-    from closeout.project.loading import load_shelf
+    from closeout.project.loading import load_store
 
-    project = load_shelf(root).project
+    project = load_store(root).project
     for text in (*project.notes, *portability.warnings(project)):
         note(text)
     requirements = display.count(len(project.requirements), "requirement")

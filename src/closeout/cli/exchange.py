@@ -87,20 +87,20 @@ def export(
     folder: Folder = None,
 ) -> None:
     """Write the requirements with their verdicts, computed afresh, or a blank log of the open work."""
-    from closeout.assessment.assembling import assess_shelf
+    from closeout.assessment.assembling import assess_store
     from closeout.exchange import exporting, reqif_id, to_log
     from closeout.model.dates import as_of_day
-    from closeout.project.loading import load_shelf
+    from closeout.project.loading import load_store
 
     ending = output.suffix[1:].lower()
     if to is Form.log and ending not in ("xlsx", "csv"):
         raise InputError(Problem(NOWHERE, "a log is a workbook or a CSV file", "End its name with .xlsx or .csv."))
     if not to and ending not in ("xlsx", "csv", "reqif"):
         raise InputError(Problem(NOWHERE, "the format is not known", "Add --to xlsx, csv or reqif."))
-    shelf, day = load_shelf(project_folder(folder)), as_of_day(as_of)
-    project = shelf.project
+    store, day = load_store(project_folder(folder)), as_of_day(as_of)
+    project = store.project
     project.refuse_to_overwrite(output)
-    results = assess_shelf(shelf, day)
+    results = assess_store(store, day)
     if to is Form.log:
         if output.exists():
             remedy = "It may hold results. Name another file, or delete it."

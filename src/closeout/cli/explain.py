@@ -12,15 +12,15 @@ def explain(
     requirement_id: Annotated[str, typer.Argument(metavar="ID")], as_of: AsOf = None, folder: Folder = None
 ) -> None:
     """Say why a requirement has its verdict, from which evidence, and what would close it."""
-    from closeout.assessment.assembling import assess_shelf
+    from closeout.assessment.assembling import assess_store
     from closeout.model.dates import as_of_day
-    from closeout.project.loading import load_shelf
+    from closeout.project.loading import load_store
 
-    shelf = load_shelf(project_folder(folder))
-    project = shelf.project
+    store = load_store(project_folder(folder))
+    project = store.project
     project.require(requirement_id)
     # Computed afresh: stored results may be older than the files.
-    results = assess_shelf(shelf, as_of_day(as_of))
+    results = assess_store(store, as_of_day(as_of))
     by_id = {requirement.id: requirement for requirement in results.requirements}
     requirement, evidence = by_id[requirement_id], {item.id: item for item in results.evidence}
 

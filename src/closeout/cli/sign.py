@@ -21,15 +21,15 @@ def sign(
     """Record a sign-off of each requirement as it stands, in a new file under evidence/signoffs/."""
     from closeout.assessment import signing
     from closeout.model.dates import as_of_day
-    from closeout.project.loading import load_shelf
+    from closeout.project.loading import load_store
 
     if sum(map(bool, (ids, everything, waiver))) != 1:
         raise InputError(Problem(NOWHERE, "it is not clear what to sign", "Give one of: ids, --all and --waiver."))
-    shelf, day = load_shelf(project_folder(folder)), as_of_day(as_of)
+    store, day = load_store(project_folder(folder)), as_of_day(as_of)
     if waiver:
-        show("\n".join(f"wrote  {path}" for path in signing.sign_waivers(shelf.project, waiver, by, role, day, key)))
+        show("\n".join(f"wrote  {path}" for path in signing.sign_waivers(store.project, waiver, by, role, day, key)))
         return
-    signed = signing.sign(shelf, None if everything else ids, by, role, day, key)
+    signed = signing.sign(store, None if everything else ids, by, role, day, key)
     lines = [f"wrote  {path}\n{name} is {standing}" for name, (path, standing) in signed.items()]
     total = f"Signed {display.count(len(signed), 'requirement')}. 'closeout status' lists what is left."
     show("\n".join(lines + [total] * everything))

@@ -36,20 +36,20 @@ def status(
     folder: Folder = None,
 ) -> None:
     """List the work that is left, by owner and review."""
-    from closeout.assessment.assembling import assess_shelf
+    from closeout.assessment.assembling import assess_store
     from closeout.closure.work_left import work_left
     from closeout.model.dates import as_of_day
-    from closeout.project.loading import load_shelf
+    from closeout.project.loading import load_store
     from closeout.report.delimited import inert_csv
     from closeout.report.spreadsheet import workbook
 
     form = form or Form.__members__.get(output.suffix[1:].lower() if output else "", Form.text)
     if form is Form.xlsx and not output:
         raise InputError(Problem(NOWHERE, "a workbook needs a file", "Add -o status.xlsx."))
-    shelf, day = load_shelf(project_folder(folder)), as_of_day(as_of)
+    store, day = load_store(project_folder(folder)), as_of_day(as_of)
     if output:
-        shelf.project.refuse_to_overwrite(output)
-    results = assess_shelf(shelf, day)
+        store.project.refuse_to_overwrite(output)
+    results = assess_store(store, day)
     owners = sorted({own.owner for own in results.requirements} - {""})
     if owner and owner.casefold() not in map(str.casefold, owners):
         remedy = suggest(owner, owners, "Give a requirement that 'owner', or leave out --owner.")

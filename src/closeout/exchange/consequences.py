@@ -4,10 +4,10 @@ import datetime
 from collections.abc import Iterator
 from pathlib import Path
 
-from closeout.assessment.assembling import assess_shelf
+from closeout.assessment.assembling import assess_store
 from closeout.common import display
 from closeout.common.errors import InputError
-from closeout.project.loading import declared_so_far, load_project, load_shelf
+from closeout.project.loading import declared_so_far, load_project, load_store
 
 Signed = set[tuple[str, str, str]]
 
@@ -17,7 +17,7 @@ def current_signoffs(root: Path, day: datetime.date) -> Signed | None:
     try:
         if not declared_so_far(root).signoffs:
             return set()
-        results = assess_shelf(load_shelf(root), day)
+        results = assess_store(load_store(root), day)
     except InputError:
         return None
     return {

@@ -19,8 +19,8 @@ def takes(project: Project, item: str, check: Check) -> bool:
     return own.kind in check.takes.get("evidence", ()) and all(map(own.may_hold, check.column_names()))
 
 
-def extend_checks(shelf: EvidenceStore) -> Iterator[Problem]:
-    project = shelf.project
+def extend_checks(store: EvidenceStore) -> Iterator[Problem]:
+    project = store.project
     if not (project.drawn or project.retests):
         return
     retested = {item for item, _ in project.retests}
@@ -37,7 +37,7 @@ def extend_checks(shelf: EvidenceStore) -> Iterator[Problem]:
                 for retest in (link.retest for known in keys for link in project.retests.get(known, ())):
                     if retest.block is None:
                         offered.setdefault(retest.item, item)
-                        if retest.item not in items and _is_for(shelf, retest, name, check):
+                        if retest.item not in items and _is_for(store, retest, name, check):
                             items.append(retest.item)
                             joined[retest.item].append(check)
             checks.append(check if items == check.evidence else check.model_copy(update={"evidence": items}))
@@ -49,23 +49,23 @@ def extend_checks(shelf: EvidenceStore) -> Iterator[Problem]:
             yield Problem(
                 project.observation(item).place, cause, "Correct its 'method', or the names of its quantities."
             )
-        yield from unnamed_for_several(shelf, item, joined[item])
+        yield from unnamed_for_several(store, item, joined[item])
 
 
-def unnamed_for_several(shelf: EvidenceStore, item: str, checks: Iterable[Check]) -> Iterator[Problem]:
+def unnamed_for_several(store: EvidenceStore, item: str, checks: Iterable[Check]) -> Iterator[Problem]:
     """Readings that name no quantity would answer for every one of these checks."""
     quantities = sorted({key(name) for check in checks for name in check.column_names()})
     with suppress(InputError):
-        if quantities[1:] and shelf.summary(item, Summary).is_unnamed:
+        if quantities[1:] and store.summary(item, Summary).is_unnamed:
             cause = f"these readings could be of {display.series(quantities)}"
-            yield Problem(shelf.project.observation(item).place, cause, "Give their 'quantity'.")
+            yield Problem(store.project.observation(item).place, cause, "Give their 'quantity'.")
 
 
-def _is_for(shelf: EvidenceStore, retest: Observation, requirement: str, check: Check) -> bool:
+def _is_for(store: EvidenceStore, retest: Observation, requirement: str, check: Check) -> bool:
     """One that names its requirements, method or quantities leaves the earlier result standing for the rest."""
     if requirement not in (retest.verifies or [requirement]) or retest.method not in ("", check.method):
         return False
     with suppress(InputError):
-        if not all(map(shelf.summary(retest.item, Summary).holds, check.column_names())):
+        if not all(map(store.summary(retest.item, Summary).holds, check.column_names())):
             return False
-    return takes(shelf.project, retest.item, check)
+    return takes(store.project, retest.item, check)

@@ -13,25 +13,25 @@ from closeout.project.store import EvidenceStore
 from closeout.reading.tables import folded
 
 
-def link_evidence(shelf: EvidenceStore, readable: list[str]) -> Iterator[Problem]:
+def link_evidence(store: EvidenceStore, readable: list[str]) -> Iterator[Problem]:
     """Fills in the project's `drawn`, `retests` and `extended`, and yields what is wrong."""
-    project, results = shelf.project, []
+    project, results = store.project, []
     for name in readable:
         declared = project.evidence[name]
         if declared.item.verifies or declared.item.supersedes:
             results.append(project.observation(name))
         try:
             if declared.item.names_requirements(project.files_of(name)):
-                results += shelf.recording(name).naming_requirements()
+                results += store.recording(name).naming_requirements()
         except InputError as error:
             yield from error.problems
     project.parts = [result for result in results if result.block is not None]
     for result in results:
         yield from _faults(project, result)
         for requirement in result.verifies:
-            yield from _draw(shelf, result, requirement)
-    yield from link_retests(shelf, results)
-    yield from extend_checks(shelf)
+            yield from _draw(store, result, requirement)
+    yield from link_retests(store, results)
+    yield from extend_checks(store)
 
 
 def _faults(project: Project, result: Observation) -> Iterator[Problem]:
@@ -45,8 +45,8 @@ def _faults(project: Project, result: Observation) -> Iterator[Problem]:
         yield Problem(result.place, cause, "Say why it still applies after the change.")
 
 
-def _draw(shelf: EvidenceStore, result: Observation, requirement: str) -> Iterator[Problem]:
-    project = shelf.project
+def _draw(store: EvidenceStore, result: Observation, requirement: str) -> Iterator[Problem]:
+    project = store.project
     if requirement not in project.requirements:
         remedy = suggest(requirement, project.requirements, "Correct the id. Put commas between several.")
         yield Problem(result.place, f"the requirement '{requirement}' does not exist", remedy)
@@ -62,7 +62,7 @@ def _draw(shelf: EvidenceStore, result: Observation, requirement: str) -> Iterat
         if not stated and len(choices := {getattr(own, key) for own in fitting.values()} - {""}) > 1:
             cause = f"this result fits more than one check of {requirement}"
             yield Problem(result.place, cause, f"Give its {key}: {' or '.join(sorted(choices))}.")
-    yield from unnamed_for_several(shelf, result.item, fitting.values())
+    yield from unnamed_for_several(store, result.item, fitting.values())
     for at in fitting:
         project.drawn.setdefault((requirement, at), []).append(result)
 

@@ -50,7 +50,7 @@ def load_project(root: Path, stores: Sequence[Store] = (), within: Path | None =
     return _load(root, stores, within, read_evidence=False).project
 
 
-def load_shelf(root: Path) -> EvidenceStore:
+def load_store(root: Path) -> EvidenceStore:
     """The project with its evidence, which has been read and found sound."""
     return _load(root, (), None, read_evidence=True)
 
@@ -63,15 +63,15 @@ def _load(root: Path, stores: Sequence[Store], within: Path | None, read_evidenc
     loader = _Loader(root.resolve(), list(stores) or [Store(root.resolve())], within)
     loader.load()
     loader.problems += submodules.not_fetched(loader.project)
-    shelf = EvidenceStore(loader.project)
+    store = EvidenceStore(loader.project)
     if not loader.problems:
-        loader.link(shelf)
+        loader.link(store)
     if read_evidence or loader.problems:
-        loader.problems += shelf.problems(loader.sound_evidence, loader.sound_checks)
+        loader.problems += store.problems(loader.sound_evidence, loader.sound_checks)
     if loader.problems:
         loader.problems += pasted.causes(loader.project.declaration_files, loader.problems)
         raise InputError(*loader.problems)
-    return shelf
+    return store
 
 
 def declared_so_far(root: Path) -> Project:
@@ -140,10 +140,10 @@ class _Loader:
         names = {path.relative_to(root).as_posix() for path in paths}
         return names | {file.name for file in self.project.input_files()}
 
-    def link(self, shelf: EvidenceStore) -> None:
+    def link(self, store: EvidenceStore) -> None:
         """Only once all else is sound, or a requirement with a fault of its own would seem to be missing."""
         project = self.project
-        self.problems += link_evidence(shelf, self.sound_evidence)
+        self.problems += link_evidence(store, self.sound_evidence)
         named: list[Declared[Any]] = [*self.sound_checks, *project.waivers]
         for check in named if project.settings.articles else ():
             for name in (name for name in check.item.articles if not project.article(name)):

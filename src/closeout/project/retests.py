@@ -15,8 +15,8 @@ _PASS_OR_FAIL = {"record", "log", "junit"}
 _ALWAYS_COUNTED = ("samples", "campaign")
 
 
-def link_retests(shelf: EvidenceStore, results: Sequence[Observation]) -> Iterator[Problem]:
-    project, rows = shelf.project, defaultdict(list)
+def link_retests(store: EvidenceStore, results: Sequence[Observation]) -> Iterator[Problem]:
+    project, rows = store.project, defaultdict(list)
     if not (retests := [result for result in results if result.supersedes]):
         return
     for row in (result for result in results if result.block is not None and result.result):
@@ -34,7 +34,7 @@ def link_retests(shelf: EvidenceStore, results: Sequence[Observation]) -> Iterat
                 remedy = suggest(name, known, "Give the id or the reference of the earlier result.")
                 yield Problem(retest.place, f"there is no earlier result '{name}' to supersede", remedy)
             for old in earlier:
-                if fault := _fault(shelf, retest, old):
+                if fault := _fault(store, retest, old):
                     yield Problem(retest.place, f"this cannot supersede {old.name}: {fault[0]}", fault[1])
                 else:
                     project.retests.setdefault(old.key, []).append(RetestLink(retest, names_one=not earlier[1:]))
@@ -56,8 +56,8 @@ def _rows_meant(retest: Observation, rows: Sequence[Observation]) -> list[Observ
     return [row for row in alike if row.result == "fail"] or alike or same
 
 
-def _fault(shelf: EvidenceStore, retest: Observation, old: Observation) -> tuple[str, str] | None:
-    earlier, later = (shelf.project.evidence[own.item].item for own in (old, retest))
+def _fault(store: EvidenceStore, retest: Observation, old: Observation) -> tuple[str, str] | None:
+    earlier, later = (store.project.evidence[own.item].item for own in (old, retest))
     if not retest.rationale.strip():
         return "it has no rationale", "Say what was wrong, and what was changed before the retest."
     if earlier.kind != later.kind and not {earlier.kind, later.kind} <= _PASS_OR_FAIL:
@@ -65,7 +65,7 @@ def _fault(shelf: EvidenceStore, retest: Observation, old: Observation) -> tuple
     if earlier.kind == "log" and old.block is None:
         return "that is a whole log", "Name the id or the reference of one row."
     try:
-        first, again = (shelf.recording(result.item) for result in (old, retest))
+        first, again = (store.recording(result.item) for result in (old, retest))
     except InputError:
         return None
     if earlier.kind in _ALWAYS_COUNTED or (earlier.kind not in _PASS_OR_FAIL and first.whole.holdings.failures):

@@ -135,41 +135,41 @@ class EvidenceStore:
 
 @dataclass(frozen=True)
 class _Source:
-    shelf: EvidenceStore
+    store: EvidenceStore
     evidence_id: str
 
     def files(self, name: str) -> list[DataFile]:
-        return self.shelf.project.data_files[self.evidence_id][name]
+        return self.store.project.data_files[self.evidence_id][name]
 
     def table(self, name: str, layout: Layout, hints: Collection[str], has_totals: bool = False) -> Table:
-        return Table.of([self.shelf.grid(file, layout, hints, has_totals) for file in self.files(name)])
+        return Table.of([self.store.grid(file, layout, hints, has_totals) for file in self.files(name)])
 
     def observation(self) -> Observation:
-        return self.shelf.project.observation(self.evidence_id)
+        return self.store.project.observation(self.evidence_id)
 
     def known_labels(self) -> KnownLabels:
-        project = self.shelf.project
+        project = self.store.project
         item = project.evidence[self.evidence_id].item
         is_retested = item.kind == "measurements" and bool(item.supersedes or item.id in project.named_by_retests)
         return KnownLabels(project.articles, project.named_stages, is_retested)
 
     def shared(self, name: Hashable, make: Callable[[], T]) -> T:
-        return self.shelf.shared(name, make)
+        return self.store.shared(name, make)
 
     def all_files(self) -> list[DataFile]:
-        return self.shelf.project.files_of(self.evidence_id)
+        return self.store.project.files_of(self.evidence_id)
 
     def simulator_files(self) -> dict[str, str]:
-        return self.shelf.project.simulator_files(self.evidence_id)
+        return self.store.project.simulator_files(self.evidence_id)
 
     def demands(self) -> list[Demand]:
-        return self.shelf.project.demands(self.evidence_id)
+        return self.store.project.demands(self.evidence_id)
 
     def simulated(self, batch: BatchId) -> Any:
-        return self.shelf.project.simulated(batch)
+        return self.store.project.simulated(batch)
 
     def predates_vehicle_tests(self) -> bool:
-        return self.shelf.predates_vehicle_tests
+        return self.store.predates_vehicle_tests
 
 
 @contextmanager

@@ -34,10 +34,10 @@ class Ahead:
 
     @contextlib.contextmanager
     def working(
-        self, shelf: EvidenceStore, pending: Mapping[str, Sequence[str]], as_of: datetime.date
+        self, store: EvidenceStore, pending: Mapping[str, Sequence[str]], as_of: datetime.date
     ) -> Iterator[None]:
         """`pending` names the requirements that each stage has still to do."""
-        work = _worthwhile(shelf, pending)
+        work = _worthwhile(store, pending)
         # Elsewhere, forking is unsafe or impossible.
         if sys.platform != "linux" or not work:
             yield
@@ -46,7 +46,7 @@ class Ahead:
             with contextlib.suppress(OSError):
                 stream = stack.enter_context(tempfile.TemporaryFile())
                 if not (process := os.fork()):
-                    _work(shelf, work, as_of, stream)
+                    _work(store, work, as_of, stream)
                 self._worker, self._stages = (process, stream), list(work)
                 stack.callback(self._stop)
             yield
@@ -69,9 +69,9 @@ class Ahead:
                 os.waitpid(worker[0], 0)
 
 
-def _worthwhile(shelf: EvidenceStore, pending: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
-    project = shelf.project
-    unsimulated = {name for name in project.evidence if name not in shelf.studies}
+def _worthwhile(store: EvidenceStore, pending: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
+    project = store.project
+    unsimulated = {name for name in project.evidence if name not in store.studies}
     sizes = {name: sum(file.size for file in project.files_of(name)) for name in unsimulated}
     typed = {name for name, size in sizes.items() if not size}
     small = unsimulated if sum(sizes.values()) <= _SMALL_FILES else typed
@@ -84,9 +84,9 @@ def _worthwhile(shelf: EvidenceStore, pending: Mapping[str, Sequence[str]]) -> d
     return {}
 
 
-def _work(shelf: EvidenceStore, work: Mapping[str, Sequence[str]], as_of: datetime.date, stream: IO[bytes]) -> None:
+def _work(store: EvidenceStore, work: Mapping[str, Sequence[str]], as_of: datetime.date, stream: IO[bytes]) -> None:
     try:
-        found = {stage: stages.run_stage(shelf, stage, names, as_of) for stage, names in work.items()}
+        found = {stage: stages.run_stage(store, stage, names, as_of) for stage, names in work.items()}
         stream.write(to_json(found, inf_nan_mode="null"))
         stream.flush()
         os._exit(0)

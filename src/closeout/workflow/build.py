@@ -54,9 +54,9 @@ class Options:
 class Build:
     def __init__(self, project: Project, options: Options) -> None:
         self.project, self.options = project, options
-        self.store, self.shelf = Store(project.root), EvidenceStore(project)
-        self.evidence_batches, self.batches = batch(project, self.shelf.studies, options.as_of)
-        self.simulations = Simulations(self.shelf)
+        self.store, self.evidence_store = Store(project.root), EvidenceStore(project)
+        self.evidence_batches, self.batches = batch(project, self.evidence_store.studies, options.as_of)
+        self.simulations = Simulations(self.evidence_store)
         self.baseline = Baseline.named(project.root, options.since) if options.since else None
         # Set for a dry run or a listing, which leaves old reports in place: the publications that it can vouch for.
         self.vouched_for: list[Publication] | None = None
@@ -144,7 +144,9 @@ class Build:
             keys = (key for key in self.batches if not (self.project.root / Store.name(stage, key)).exists())
             return [name for key in keys for name in self.batches[key]]
 
-        return self._ahead.working(self.shelf, {stage: pending(stage) for stage in ahead.STAGES}, self.options.as_of)
+        return self._ahead.working(
+            self.evidence_store, {stage: pending(stage) for stage in ahead.STAGES}, self.options.as_of
+        )
 
     def simulate(self, job: str) -> None:
         self.simulations.run(job)
@@ -152,13 +154,13 @@ class Build:
         self.progress("Simulating", len(self.simulations.pending))
 
     def summarise_evidence(self, key: str) -> None:
-        stages.refuse_faults(self.shelf, self.evidence_batches[key], ())
-        self.store.write(Store.name("evidence", key), stages.summarise(self.shelf, self.evidence_batches[key]))
+        stages.refuse_faults(self.evidence_store, self.evidence_batches[key], ())
+        self.store.write(Store.name("evidence", key), stages.summarise(self.evidence_store, self.evidence_batches[key]))
         self.progress("Reading evidence", len(self.evidence_batches))
 
     def check(self, key: str) -> None:
         used = {name for requirement in self.batches[key] for name in self.project.evidence_of(requirement)}
-        stages.refuse_faults(self.shelf, used, self.batches[key])
+        stages.refuse_faults(self.evidence_store, used, self.batches[key])
         self.store.write(Store.name("checked", key), {})
 
     def assess(self, stage: str, key: str) -> None:
@@ -166,7 +168,7 @@ class Build:
         # Python runs one thread at a time, and two that take turns are slower than one after the other.
         with self._once:
             rest = stages.run_stage(
-                self.shelf, stage, (name for name in names if name not in ready), self.options.as_of
+                self.evidence_store, stage, (name for name in names if name not in ready), self.options.as_of
             )
             found = ChainMap(rest, ready)
             self.store.write(Store.name(stage, key), {name: found[name] for name in names})

@@ -10,7 +10,7 @@ from closeout.checks.shared.base import ANY_KIND, Link, RiskedCheck
 from closeout.checks.shared.inputs import Input, PhysicalInput, input_links, refuse_partly_shared
 from closeout.common import display
 from closeout.common.errors import Invalid, KeyPath
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.easing import Eases
 from closeout.model.methods import Method
 from closeout.model.values import Count, PositiveCount
@@ -40,10 +40,10 @@ class Analysis(RiskedCheck):
                 yield Link(("evidence", index), name, "support", ANY_KIND)
         yield from (link for link in super().links() if link.role != "evidence")
 
-    def columns_judged(self, shelf: Shelf) -> Iterator[tuple[str, str]]:
+    def columns_judged(self, store: SummaryStore) -> Iterator[tuple[str, str]]:
         for path, own in self.inputs_by_path().items():
             if isinstance(own, PhysicalInput):
-                yield from ((case.name, column) for case, column in own.columns(shelf, str(path[-1])))
+                yield from ((case.name, column) for case, column in own.columns(store, str(path[-1])))
 
     def check_inputs(self, uncertain: bool) -> None:
         refuse_partly_shared(self.inputs_by_path())
@@ -57,9 +57,9 @@ class Analysis(RiskedCheck):
     def at_risk(self, uncertain: bool) -> str:
         return f", at {display.exact_percent(self.allowed_risk)} risk" if uncertain else ", with exact inputs"
 
-    def waiting_for(self, shelf: Shelf) -> list[str]:
+    def waiting_for(self, store: SummaryStore) -> list[str]:
         """The inputs whose evidence has no trials yet, where a posterior would be a prior alone."""
-        return [str(path[-1]) for path, own in self.inputs_by_path().items() if own.is_empty(shelf)]
+        return [str(path[-1]) for path, own in self.inputs_by_path().items() if own.is_empty(store)]
 
 
 class Simulated(Analysis):

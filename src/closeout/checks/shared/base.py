@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from closeout.campaign.study import Demand
 from closeout.common.errors import Invalid, KeyPath
-from closeout.evidence.shared.summary import Shelf, Summary
+from closeout.evidence.shared.summary import Summary, SummaryStore
 from closeout.model.declaration import Declaration
 from closeout.model.easing import Eases
 from closeout.model.methods import Method
@@ -107,12 +107,12 @@ class Check(Declaration):
         """The columns that it will ask its evidence for, so that a large file is read only once."""
         return []
 
-    def columns_judged(self, shelf: Shelf) -> Iterator[tuple[str, str]]:
+    def columns_judged(self, store: SummaryStore) -> Iterator[tuple[str, str]]:
         """Each item whose columns it reads, with a column. The gate watches these for lost values."""
         yield from ()
 
-    def suspects(self, other: Summary, size: int, shelf: Shelf) -> Suspects:
-        """`other` summarises `size` rows of a table that do not count, and `shelf` has the check's own evidence."""
+    def suspects(self, other: Summary, size: int, store: SummaryStore) -> Suspects:
+        """`other` summarises `size` rows of a table that do not count, and `store` has the check's own evidence."""
         return Suspects(np.ones(size, bool), False) if other.failed is None else Suspects(other.failed, True)
 
     def left_out(self, aside: Summary, counted: Sequence[Summary], is_replaced: bool) -> list[str]:
@@ -123,7 +123,7 @@ class Check(Declaration):
         """The runs that this check needs of a campaign."""
         return None
 
-    def check_against(self, shelf: Shelf) -> None:
+    def check_against(self, store: SummaryStore) -> None:
         """Raises `Invalid` for a fault that shows only beside the evidence."""
 
 

@@ -14,7 +14,7 @@ from closeout.common.errors import Invalid, KeyPath, suggest
 from closeout.evidence.kinds.exposure import TimeOnTest, total_exposure
 from closeout.evidence.kinds.samples import Case, Runs
 from closeout.evidence.kinds.trials import TrialCounts, total_trials
-from closeout.evidence.shared.summary import Shelf, Summary
+from closeout.evidence.shared.summary import Summary, SummaryStore
 from closeout.model.declaration import Shorthand
 from closeout.model.distributions import Distribution
 from closeout.model.scales import DIFFERENCE, Scale, all_alike, middle
@@ -64,20 +64,20 @@ class Input(Shorthand, Distribution):
             return display.series(self.evidence) + (f", column {self.output}" if self.output else "")
         return super().describe() if self.value is None else display.exact(self.value)
 
-    def summaries(self, shelf: Shelf) -> list[Summary]:
-        summaries = [shelf.summary(name, Summary) for name in self.evidence]
+    def summaries(self, store: SummaryStore) -> list[Summary]:
+        summaries = [store.summary(name, Summary) for name in self.evidence]
         if len({type(summary) for summary in summaries}) > 1:
             raise Invalid("evidence of different kinds cannot be pooled", "Keep one kind.", "evidence")
         return summaries
 
-    def holds(self, shelf: Shelf, kind: type[Summary]) -> bool:
-        return any(isinstance(summary, kind) for summary in self.summaries(shelf))
+    def holds(self, store: SummaryStore, kind: type[Summary]) -> bool:
+        return any(isinstance(summary, kind) for summary in self.summaries(store))
 
-    def is_empty(self, shelf: Shelf) -> bool:
-        return self.holds(shelf, TrialCounts) and not total_trials(shelf, self.evidence).trials
+    def is_empty(self, store: SummaryStore) -> bool:
+        return self.holds(store, TrialCounts) and not total_trials(store, self.evidence).trials
 
-    def counted(self, shelf: Shelf) -> Counted:
-        return (total_exposure if self.holds(shelf, TimeOnTest) else total_trials)(shelf, self.evidence)
+    def counted(self, store: SummaryStore) -> Counted:
+        return (total_exposure if self.holds(store, TimeOnTest) else total_trials)(store, self.evidence)
 
 
 def failure_draws(counted: Counted, uniforms: np.ndarray, outlook: Outlook) -> np.ndarray:
@@ -113,9 +113,9 @@ class PhysicalInput(Input):
         joint = ", in " if self.value is None else " "
         return super().describe() + (joint + self.unit if self.unit else "")
 
-    def units(self, shelf: Shelf, usual: str) -> list[str]:
+    def units(self, store: SummaryStore, usual: str) -> list[str]:
         """Those that are stated for it, each once."""
-        found = [case.unit(column) for case, column in self.columns(shelf, usual)]
+        found = [case.unit(column) for case, column in self.columns(store, usual)]
         for other in found:
             if self.unit and other and not same_unit(other, self.unit):
                 raise Invalid(
@@ -123,18 +123,18 @@ class PhysicalInput(Input):
                 )
         return [self.unit] if self.unit else [unit for unit in dict.fromkeys(found) if unit]
 
-    def column(self, shelf: Shelf, usual: str, scale: Scale) -> np.ndarray:
+    def column(self, store: SummaryStore, usual: str, scale: Scale) -> np.ndarray:
         """The sampled values. Without `output`, the column is the only one, or the one named `usual`."""
-        values, stated = [], self.units(shelf, usual)
-        for case, column in self.columns(shelf, usual):
+        values, stated = [], self.units(store, usual)
+        for case, column in self.columns(store, usual):
             if not (unit := self.unit or case.unit(column)) and not all_alike([*stated, scale.unit]):
                 raise Invalid(f"{case.name} gives no unit for {column}, and the others differ", "Add its 'units'.")
             values.append(scale.express(column, case.output(column, ""), unit))
         return np.concatenate(values)
 
-    def typical(self, shelf: Shelf, usual: str, scale: Scale) -> float:
+    def typical(self, store: SummaryStore, usual: str, scale: Scale) -> float:
         if self.evidence:
-            return middle(self.column(shelf, usual, scale))
+            return middle(self.column(store, usual, scale))
         law = self.law_on(usual, scale)
         return float(law if self.value is not None else law.median())
 
@@ -150,9 +150,9 @@ class PhysicalInput(Input):
         shapes, (start, width) = law.args[: law.dist.numargs], law.args[law.dist.numargs :] or (0.0, 1.0)
         return law.dist(*shapes, convert(float(start), self.unit, scale.target), width * factor)
 
-    def columns(self, shelf: Shelf, usual: str) -> Iterator[tuple[Case, str]]:
-        for name in sorted(self.evidence) if self.holds(shelf, Runs) else ():
-            for case in shelf.summary(name, Runs).cases:
+    def columns(self, store: SummaryStore, usual: str) -> Iterator[tuple[Case, str]]:
+        for name in sorted(self.evidence) if self.holds(store, Runs) else ():
+            for case in store.summary(name, Runs).cases:
                 if not self.output and len(case.columns) > 1 and key(usual) not in map(key, case.columns):
                     raise Invalid("'output' is missing", f"Name the column. {suggest('', case.columns)}")
                 yield case, self.output or (usual if case.columns[1:] else case.columns[0])

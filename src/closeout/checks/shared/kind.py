@@ -10,7 +10,7 @@ from pydantic import create_model
 from closeout.checks.shared.account import Account
 from closeout.checks.shared.base import Check
 from closeout.checks.shared.outcome import Finding, Outcome
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.figures import Figures, Shown
 from closeout.model.results import CheckResult
 
@@ -25,7 +25,7 @@ class Aside(Generic[C, Found]):
     """Work beside the verdict, which cannot change it. Where `find` gives None, the figures keep their defaults."""
 
     figures: type[Figures]
-    find: Callable[[C, Shelf], Found | None]
+    find: Callable[[C, SummaryStore], Found | None]
     tell: Callable[[C, Found], Account] | None = None
 
 
@@ -33,7 +33,7 @@ class Aside(Generic[C, Found]):
 class Kind(Generic[C, Decided]):
     declaration: type[C]
     figures: type[Shown]
-    decide: Callable[[C, Shelf], Decided]
+    decide: Callable[[C, SummaryStore], Decided]
     tell: Callable[[C, Decided], Account]
     asides: dict[Topic, Aside[C, Any]] = field(default_factory=dict)
 

@@ -7,7 +7,7 @@ from typing import TypeVar
 from closeout.checks.shared.analysis import Analysis
 from closeout.checks.shared.outcome import Effect, Guard
 from closeout.evidence.kinds.exposure import TimeOnTest
-from closeout.evidence.shared.summary import Shelf, Summary
+from closeout.evidence.shared.summary import Summary, SummaryStore
 from closeout.model.codes import Code
 from closeout.stats.exposure import Record
 
@@ -20,10 +20,10 @@ REPAIRED = (
 
 
 @dataclass(frozen=True)
-class KnownShelf:
+class KnownTimeStore:
     """Exposure keeps every failure, but only the known time of units that reached `age`."""
 
-    whole: Shelf
+    whole: SummaryStore
     age: float = 0.0
 
     def summary(self, evidence_id: str, kind: type[S]) -> S:
@@ -32,12 +32,14 @@ class KnownShelf:
             return replace(found, record=Record(found.reached(self.age), found.record.failures))
         return found
 
-    def loses_time(self, check: Analysis, beside: Shelf) -> bool:
+    def loses_time(self, check: Analysis, beside: SummaryStore) -> bool:
         timed = (own for own in check.inputs_by_path().values() if own.holds(beside, TimeOnTest))
         return any(own.counted(self) != own.counted(beside) for own in timed)
 
 
-def failure_time_unknown(check: Analysis, shelf: Shelf, holds: Callable[[Shelf], bool]) -> Iterator[Guard]:
-    if (known := KnownShelf(shelf)).loses_time(check, shelf) and not holds(known):
+def failure_time_unknown(
+    check: Analysis, store: SummaryStore, holds: Callable[[SummaryStore], bool]
+) -> Iterator[Guard]:
+    if (known := KnownTimeStore(store)).loses_time(check, store) and not holds(known):
         reason = "Nothing says how long the failed units ran, and the check does not hold without their time."
         yield Guard(Code.FAILURE_TIME_UNKNOWN, reason, REPAIRED, Effect.HOLDS_OPEN)

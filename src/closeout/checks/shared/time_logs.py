@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from closeout.checks.shared.analysis import Analysis
 from closeout.checks.shared.outcome import Effect, Guard
 from closeout.evidence.kinds.samples import Runs
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.codes import Code
 from closeout.stats.serial import strong_correlation
 
@@ -20,8 +20,8 @@ def time_log(name: str, column: str, correlation: float) -> Guard:
     )
 
 
-def time_logs_among(check: Analysis, shelf: Shelf) -> Iterator[Guard]:
-    for name, column in dict.fromkeys(check.columns_judged(shelf)):
-        runs = shelf.summary(name, Runs)
+def time_logs_among(check: Analysis, store: SummaryStore) -> Iterator[Guard]:
+    for name, column in dict.fromkeys(check.columns_judged(store)):
+        runs = store.summary(name, Runs)
         if runs.is_sampling_assumed and (correlation := strong_correlation(runs.cases[0].output(column, ""))):
             yield time_log(name, column, correlation)

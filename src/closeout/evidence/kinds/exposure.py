@@ -10,7 +10,7 @@ from pydantic import Field
 from closeout.common import display
 from closeout.evidence.shared.acceleration import Acceleration
 from closeout.evidence.shared.base import Evidence, Source
-from closeout.evidence.shared.summary import Shelf, Summary
+from closeout.evidence.shared.summary import Summary, SummaryStore
 from closeout.model.easing import Eases
 from closeout.model.holdings import Holdings
 from closeout.model.use import HOURS, Use, Used, UseUnit, in_use
@@ -88,16 +88,16 @@ def describe(record: Record, unit: UseUnit) -> str:
     return f"{display.failures(record.failures)} in {unit.show(record.exposure, 'down', 'unit-')}"
 
 
-def total_exposure(shelf: Shelf, names: Iterable[str]) -> Record:
-    return reduce(Record.plus, (shelf.summary(name, TimeOnTest).record for name in names), Record())
+def total_exposure(store: SummaryStore, names: Iterable[str]) -> Record:
+    return reduce(Record.plus, (store.summary(name, TimeOnTest).record for name in names), Record())
 
 
-def known_exposure(shelf: Shelf, names: Iterable[str], mission: float = 0.0) -> Record:
+def known_exposure(store: SummaryStore, names: Iterable[str], mission: float = 0.0) -> Record:
     """Every failure, in the time that units which reached the mission are known to have run."""
-    items = [shelf.summary(name, TimeOnTest) for name in names]
+    items = [store.summary(name, TimeOnTest) for name in names]
     return Record(sum(item.reached(mission) for item in items), sum(item.record.failures for item in items))
 
 
-def require_measure(shelf: Shelf, names: Iterable[str], unit: UseUnit, of: str, key: str) -> None:
+def require_measure(store: SummaryStore, names: Iterable[str], unit: UseUnit, of: str, key: str) -> None:
     for name in names:
-        shelf.summary(name, TimeOnTest).unit.require_same(unit, f"'{name}'", of, key)
+        store.summary(name, TimeOnTest).unit.require_same(unit, f"'{name}'", of, key)

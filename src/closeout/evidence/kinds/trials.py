@@ -14,7 +14,7 @@ from closeout.common.errors import Invalid, at_key
 from closeout.evidence.shared import columns
 from closeout.evidence.shared.acceleration import Acceleration
 from closeout.evidence.shared.base import Source
-from closeout.evidence.shared.summary import Shelf, Summary
+from closeout.evidence.shared.summary import Summary, SummaryStore
 from closeout.evidence.shared.tables import Selection, TableEvidence
 from closeout.model.declaration import Shorthand
 from closeout.model.easing import Eases
@@ -151,8 +151,8 @@ def describe(tally: Tally) -> str:
     )
 
 
-def total_trials(shelf: Shelf, names: Iterable[str]) -> Tally:
-    return reduce(Tally.plus, (shelf.summary(name, TrialCounts).tally for name in names), Tally())
+def total_trials(store: SummaryStore, names: Iterable[str]) -> Tally:
+    return reduce(Tally.plus, (store.summary(name, TrialCounts).tally for name in names), Tally())
 
 
 def _in_use(tally: Tally, factor: float) -> Tally:

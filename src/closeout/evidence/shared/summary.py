@@ -55,7 +55,7 @@ class Summary:
 S = TypeVar("S", bound=Summary)
 
 
-class Shelf(Protocol):
+class SummaryStore(Protocol):
     """A check's way to the project's evidence."""
 
     def summary(self, evidence_id: str, kind: type[S]) -> S: ...

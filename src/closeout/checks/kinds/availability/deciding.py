@@ -12,7 +12,7 @@ from closeout.checks.shared.rules import Margin, reliability_margin
 from closeout.checks.shared.wording import against_allowed
 from closeout.common import display
 from closeout.evidence.kinds.outages import OutageRecord
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.codes import Code
 from closeout.model.figures import Shown
 from closeout.model.results import Verdict
@@ -46,8 +46,8 @@ class AvailabilityOutcome(Outcome[AvailabilityFigures]):
     repair_governs: bool = False
 
 
-def decide(check: Availability, shelf: Shelf) -> AvailabilityOutcome:
-    records = [shelf.summary(name, OutageRecord) for name in check.evidence]
+def decide(check: Availability, store: SummaryStore) -> AvailabilityOutcome:
+    records = [store.summary(name, OutageRecord) for name in check.evidence]
     ups, downs = (np.concatenate([[], *(getattr(own, side) for own in records)]) for side in ("up", "down"))
     allowed = check.allowed_risk
     asked = AvailabilityFigures(

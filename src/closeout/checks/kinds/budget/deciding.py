@@ -10,7 +10,7 @@ from closeout.checks.kinds.budget.declaration import Budget
 from closeout.checks.shared.outcome import Effect, Guard, Outcome
 from closeout.common import display
 from closeout.evidence.kinds.items import Item
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.codes import Code
 from closeout.model.figures import Shown
 from closeout.model.results import Verdict
@@ -34,8 +34,8 @@ class BudgetOutcome(Outcome[BudgetFigures]):
     is_unit_assumed: bool
 
 
-def decide(check: Budget, shelf: Shelf) -> BudgetOutcome:
-    items = check.gather(shelf)
+def decide(check: Budget, store: SummaryStore) -> BudgetOutcome:
+    items = check.gather(store)
     sums, known = add_up(check, items), [item for item in items if not math.isnan(item.amount)]
     bounds: list[float | None] = list(sums.bounds.values())
     room = check.margin(sums.bounds.get("min"), sums.bounds.get("max")) if sums.is_whole else (None, None)

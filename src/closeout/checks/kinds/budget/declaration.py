@@ -12,7 +12,7 @@ from closeout.checks.shared.limits import Limits
 from closeout.common import display
 from closeout.common.errors import InputError, Invalid, Problem
 from closeout.evidence.kinds.items import Item, Itemised
-from closeout.evidence.shared.summary import Shelf, Summary
+from closeout.evidence.shared.summary import Summary, SummaryStore
 from closeout.model.easing import Eases
 from closeout.model.methods import Method
 from closeout.model.scales import all_alike, zeros_differ
@@ -76,8 +76,8 @@ class Budget(Limits, Check):
     def is_final(self, item: Item) -> bool:
         return not self.final or folded(item.maturity) in map(folded, self.final)
 
-    def check_against(self, shelf: Shelf) -> None:
-        self.gather(shelf)
+    def check_against(self, store: SummaryStore) -> None:
+        self.gather(store)
 
     def left_out(self, aside: Summary, counted: Sequence[Summary], is_replaced: bool) -> list[str]:
         """Another article's list may differ by a few items. One that shares none is another part of the sum."""
@@ -88,9 +88,9 @@ class Budget(Limits, Check):
         missing = [f"'{item.name}'" for name, item in theirs.items() if item.count and name not in ours]
         return missing if is_replaced or ours.keys().isdisjoint(theirs) else []
 
-    def gather(self, shelf: Shelf) -> list[Item]:
+    def gather(self, store: SummaryStore) -> list[Item]:
         """Every item that has pieces, in the unit of the limits."""
-        items = [item for name in self.evidence for item in shelf.summary(name, Itemised).items if item.count]
+        items = [item for name in self.evidence for item in store.summary(name, Itemised).items if item.count]
         units = list(dict.fromkeys(item.unit for item in items if item.unit))
         if not self.unit and not all_alike(units):
             raise Invalid(f"the items are in {display.series(units)}, and the limit has no unit", "Give it its unit.")

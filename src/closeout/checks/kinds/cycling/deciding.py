@@ -7,7 +7,7 @@ from closeout.checks.kinds.cycling.declaration import Cycling
 from closeout.checks.kinds.cycling.figures import CyclingFigures
 from closeout.checks.kinds.cycling.guards import breaks_in, doubts_of_rate
 from closeout.checks.shared.outcome import Outcome
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,8 +15,8 @@ class CyclingOutcome(Outcome[CyclingFigures]):
     governing: Counted | None = None
 
 
-def decide(check: Cycling, shelf: Shelf) -> CyclingOutcome:
-    if not (logs := [count(check, log) for log in check.logs(shelf)]):
+def decide(check: Cycling, store: SummaryStore) -> CyclingOutcome:
+    if not (logs := [count(check, log) for log in check.logs(store)]):
         figures = CyclingFigures(required_cycles=check.cycles, remaining=check.cycles)
         return CyclingOutcome(by_rule="open", figures=figures)
     cycles = min(own.figures.cycles for own in logs)

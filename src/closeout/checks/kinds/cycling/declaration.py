@@ -11,7 +11,7 @@ from closeout.checks.shared.base import Check
 from closeout.common import display
 from closeout.common.errors import Invalid
 from closeout.evidence.kinds.measurements import Measured
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.easing import Eases
 from closeout.model.units import Temperature, kelvin, parse_quantity
 from closeout.model.values import Hours, Name, PositiveCount, accepts, hours_in, parse_positive
@@ -72,16 +72,16 @@ class Cycling(Check):
     def column_names(self) -> list[str]:
         return [self.time, self.quantity]
 
-    def columns_judged(self, shelf: Shelf) -> Iterator[tuple[str, str]]:
+    def columns_judged(self, store: SummaryStore) -> Iterator[tuple[str, str]]:
         for name in self.evidence:
             yield name, self.quantity
-            if not any(is_stamped(table, self.time) for _, table in sheets(shelf.summary(name, Measured))):
+            if not any(is_stamped(table, self.time) for _, table in sheets(store.summary(name, Measured))):
                 yield name, self.time
 
-    def check_against(self, shelf: Shelf) -> None:
-        for _ in self.logs(shelf):
+    def check_against(self, store: SummaryStore) -> None:
+        for _ in self.logs(store):
             pass
 
-    def logs(self, shelf: Shelf) -> Iterator[Log]:
+    def logs(self, store: SummaryStore) -> Iterator[Log]:
         for name in self.evidence:
-            yield from read_logs(shelf.summary(name, Measured), self.time, self.quantity)
+            yield from read_logs(store.summary(name, Measured), self.time, self.quantity)

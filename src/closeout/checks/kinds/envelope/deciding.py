@@ -14,7 +14,7 @@ from closeout.checks.kinds.envelope.declaration import Envelope
 from closeout.checks.kinds.envelope.levels import PER_DECADE, Offset
 from closeout.checks.kinds.envelope.traces import Trace
 from closeout.checks.shared.outcome import Outcome
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.figures import Figures, Shown
 from closeout.model.results import Verdict
 from closeout.model.units import starts_at_zero
@@ -87,8 +87,8 @@ class EnvelopeOutcome(Outcome[EnvelopeFigures]):
     curves: list[Judged]
 
 
-def decide(check: Envelope, shelf: Shelf) -> EnvelopeOutcome:
-    band, traces, max_gap = check.setting(shelf)
+def decide(check: Envelope, store: SummaryStore) -> EnvelopeOutcome:
+    band, traces, max_gap = check.setting(store)
     curves = [_judged(trace, band, max_gap) for trace in traces]
     curves.sort(key=lambda own: (_WORST_FIRST.index(own.verdict), own.nearness))
     verdict = curves[0].verdict if curves else "open"

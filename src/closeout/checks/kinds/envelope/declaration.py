@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from closeout.checks.kinds.envelope.traces import Setting, read_setting
 from closeout.checks.shared.base import Check
 from closeout.common.errors import Invalid
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.easing import Eases
 from closeout.model.scales import DIFFERENCE
 from closeout.model.units import Measure
@@ -92,11 +92,11 @@ class Envelope(Check):
     def column_names(self) -> list[str]:
         return [self.x, self.quantity]
 
-    def columns_judged(self, shelf: Shelf) -> Iterator[tuple[str, str]]:
+    def columns_judged(self, store: SummaryStore) -> Iterator[tuple[str, str]]:
         return ((name, column) for name in self.evidence for column in self.column_names())
 
-    def check_against(self, shelf: Shelf) -> None:
-        self.setting(shelf)
+    def check_against(self, store: SummaryStore) -> None:
+        self.setting(store)
 
-    def setting(self, shelf: Shelf) -> Setting:
-        return read_setting(self, shelf)
+    def setting(self, store: SummaryStore) -> Setting:
+        return read_setting(self, store)

@@ -11,7 +11,7 @@ from closeout.common import display
 from closeout.common.errors import Invalid, at_key
 from closeout.evidence.kinds.measurements import Measured
 from closeout.evidence.shared import columns
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.scales import Scale, all_alike
 from closeout.model.units import Quantity, convert
 from closeout.reading.tables import Table
@@ -47,8 +47,8 @@ class _Sheet(NamedTuple):
     units: list[str]
 
 
-def read_setting(check: "Envelope", shelf: Shelf) -> Setting:
-    sheets = _sheets(check, shelf)
+def read_setting(check: "Envelope", store: SummaryStore) -> Setting:
+    sheets = _sheets(check, store)
     scales = [_scale(check, axis, sheets) for axis in (0, 1)]
     band = _band(check, scales, is_known=bool(sheets))
     traces = [_trace(check, sheet, scales, band) for sheet in sheets]
@@ -56,10 +56,10 @@ def read_setting(check: "Envelope", shelf: Shelf) -> Setting:
         return Setting(band, traces, levels.offset(check.max_gap, 1, band.x_unit, None) if check.max_gap else None)
 
 
-def _sheets(check: "Envelope", shelf: Shelf) -> list[_Sheet]:
+def _sheets(check: "Envelope", store: SummaryStore) -> list[_Sheet]:
     sheets = []
     for index, name in enumerate(check.evidence):
-        item = shelf.summary(name, Measured)
+        item = store.summary(name, Measured)
         if item.sheets is None:
             remedy = f"Give it a 'file' with columns for {check.x} and {check.quantity}, and no 'value'."
             raise Invalid(f"{name} holds no curve", remedy, "evidence", index)

@@ -7,7 +7,7 @@ from closeout.checks.kinds.growth.declaration import ReliabilityGrowth
 from closeout.checks.shared import guards
 from closeout.checks.shared.outcome import Guard, Outcome, guarded
 from closeout.checks.shared.rules import by_count
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.codes import Code
 from closeout.model.figures import Shown
 from closeout.model.use import Used
@@ -36,8 +36,8 @@ class GrowthOutcome(Outcome[GrowthFigures]):
     growth: Growth
 
 
-def decide(check: ReliabilityGrowth, shelf: Shelf) -> GrowthOutcome:
-    growth, allowed, unit = check.growth(shelf), check.allowed_risk, check.measure
+def decide(check: ReliabilityGrowth, store: SummaryStore) -> GrowthOutcome:
+    growth, allowed, unit = check.growth(store), check.allowed_risk, check.measure
     asked = GrowthFigures(
         mtbf_hours=check.mtbf, exposure_hours=growth.exposure, failures=growth.failures, allowed_risk=allowed
     )

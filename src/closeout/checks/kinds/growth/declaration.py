@@ -10,7 +10,7 @@ from closeout.common import display
 from closeout.common.errors import Invalid
 from closeout.evidence.kinds.events import EventRecord
 from closeout.evidence.kinds.exposure import require_measure
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.easing import Eases
 from closeout.model.use import Mtbf, UseUnit
 from closeout.model.values import Text
@@ -36,12 +36,12 @@ class ReliabilityGrowth(RiskedCheck):
         risk = display.exact_percent(self.allowed_risk)
         return f"MTBF at least {self.mtbf.show()} at the end of the test, at {risk} risk (Crow-AMSAA)"
 
-    def check_against(self, shelf: Shelf) -> None:
-        require_measure(shelf, self.evidence, self.measure, "the MTBF", "evidence")
-        self.growth(shelf)
+    def check_against(self, store: SummaryStore) -> None:
+        require_measure(store, self.evidence, self.measure, "the MTBF", "evidence")
+        self.growth(store)
 
-    def growth(self, shelf: Shelf) -> Growth:
-        histories = [own for name in self.evidence for own in shelf.summary(name, EventRecord).histories]
+    def growth(self, store: SummaryStore) -> Growth:
+        histories = [own for name in self.evidence for own in store.summary(name, EventRecord).histories]
         if histories[1:] and (len({own.end for own in histories}) > 1 or histories[0].end is None):
             remedy = "Give them one 'end', or give each failure at the total time on test of all the systems."
             raise Invalid("these systems were not tested to the same end", remedy, "evidence")

@@ -15,7 +15,7 @@ from closeout.checks.shared.outcome import Guard, Outcome, guarded
 from closeout.checks.shared.rules import Judged, Margin, Prior, reliability_margin
 from closeout.evidence.kinds.events import EventRecord
 from closeout.evidence.kinds.exposure import TimeOnTest, total_exposure
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.figures import Shown, where_it_applies
 from closeout.model.use import Used
 from closeout.stats.exposure import Record
@@ -65,8 +65,8 @@ class LifeOutcome(Outcome[LifeFigures]):
     histories: tuple[EventRecord, ...]
 
 
-def decide(check: Life, shelf: Shelf) -> LifeOutcome:
-    declared, own = check.rule(shelf), total_exposure(shelf, check.evidence)
+def decide(check: Life, store: SummaryStore) -> LifeOutcome:
+    declared, own = check.rule(store), total_exposure(store, check.evidence)
     rule = declared.guarded(own)
     unit, mtbf = check.measure, rule.mtbf_bound(own)
     if check.mtbf:
@@ -76,9 +76,9 @@ def decide(check: Life, shelf: Shelf) -> LifeOutcome:
     else:
         bound = rule.bound(own)
         margin = reliability_margin(bound if own.exposure else None, rule.reliability)
-    oldest = max((shelf.summary(name, TimeOnTest).age for name in check.evidence), default=0.0)
+    oldest = max((store.summary(name, TimeOnTest).age for name in check.evidence), default=0.0)
     remaining = declared.remaining(own, check.plan)
-    prior = _prior(check, shelf, declared, oldest) if declared.prior.exposure else None
+    prior = _prior(check, store, declared, oldest) if declared.prior.exposure else None
     figures = LifeFigures(
         approach=rule.approach,
         reliability=check.reliability,
@@ -95,18 +95,18 @@ def decide(check: Life, shelf: Shelf) -> LifeOutcome:
         margin=margin.amount,
         margin_fraction=margin.fraction,
         remaining=unit.published(
-            None if remaining is None else max(remaining, own_guards.still_needed(check, shelf, rule))
+            None if remaining is None else max(remaining, own_guards.still_needed(check, store, rule))
         ),
         oldest_unit_hours=oldest,
         prior=prior,
-        paradigm=Exposure.of(total_exposure(shelf, check.paradigm)) if check.paradigm else None,
+        paradigm=Exposure.of(total_exposure(store, check.paradigm)) if check.paradigm else None,
     )
-    names = dict.fromkeys(check.own_histories(shelf) + check.events)
-    histories = tuple(shelf.summary(name, EventRecord) for name in names)
+    names = dict.fromkeys(check.own_histories(store) + check.events)
+    histories = tuple(store.summary(name, EventRecord) for name in names)
     standing = (
         *(guards.prior_conflict(prior.predictive_probability) if prior else ()),
         *guards.no_plan(rule.approach, bool(check.plan), has_sequential=not check.paradigm),
-        *_of_ages(check, shelf, rule, oldest),
+        *_of_ages(check, store, rule, oldest),
         *guards.worsening_trends(histories),
         *own_guards.paradigm_is_prior(check.paradigm, check.prior),
     )
@@ -114,17 +114,17 @@ def decide(check: Life, shelf: Shelf) -> LifeOutcome:
     return LifeOutcome(by_rule=verdict, figures=figures, guards=standing, rule=rule, own=own, histories=histories)
 
 
-def _of_ages(check: Life, shelf: Shelf, rule: LifeRule, oldest: float) -> Iterator[Guard]:
-    yield from own_guards.wearout_untested(check, shelf, rule, oldest)
-    if rule.verdict(total_exposure(shelf, check.evidence), check.plan) == "verified":
-        yield from own_guards.failure_time_unknown(check, shelf, rule)
+def _of_ages(check: Life, store: SummaryStore, rule: LifeRule, oldest: float) -> Iterator[Guard]:
+    yield from own_guards.wearout_untested(check, store, rule, oldest)
+    if rule.verdict(total_exposure(store, check.evidence), check.plan) == "verified":
+        yield from own_guards.failure_time_unknown(check, store, rule)
 
 
-def _prior(check: Life, shelf: Shelf, rule: LifeRule, oldest: float) -> LifePrior:
-    own = total_exposure(shelf, check.evidence)
+def _prior(check: Life, store: SummaryStore, rule: LifeRule, oldest: float) -> LifePrior:
+    own = total_exposure(store, check.evidence)
     with_prior, without_prior = (
         Judged(
-            verdict=guarded(variant.verdict(own, check.plan), _of_ages(check, shelf, variant, oldest)),
+            verdict=guarded(variant.verdict(own, check.plan), _of_ages(check, store, variant, oldest)),
             risk=variant.risk(own),
         )
         for variant in (rule, rule.without_prior())

@@ -12,7 +12,7 @@ from closeout.common import display
 from closeout.common.errors import Invalid
 from closeout.evidence.kinds.events import EventRecord
 from closeout.evidence.kinds.exposure import TimeOnTest, require_measure, total_exposure
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.declaration import Declaration
 from closeout.model.easing import Eases
 from closeout.model.use import Amount, Mtbf, Use, UseUnit
@@ -128,29 +128,29 @@ class Life(RiskedCheck):
         )
         return f"{level}, at {risk} ({self.approach.replace('bayes', 'Bayes')})"
 
-    def check_against(self, shelf: Shelf) -> None:
+    def check_against(self, store: SummaryStore) -> None:
         for role in ("evidence", "prior", "paradigm"):
-            require_measure(shelf, getattr(self, role), self.measure, "the requirement", role)
-        if 0 < len(histories := self.own_histories(shelf)) < len(self.evidence):
+            require_measure(store, getattr(self, role), self.measure, "the requirement", role)
+        if 0 < len(histories := self.own_histories(store)) < len(self.evidence):
             cause = f"'{histories[0]}' may count the same hours as the exposure beside it"
             raise Invalid(
                 cause, "List it under 'events'. If its hours are others, declare them as exposure.", "evidence"
             )
-        if self.paradigm and not 1e-200 < (allowed := self.rule(shelf).allowed) < 1 - 1e-9:
+        if self.paradigm and not 1e-200 < (allowed := self.rule(store).allowed) < 1 - 1e-9:
             cause = f"this paradigm sets a risk of {display.risk(allowed)}, which no test can be held to"
             raise Invalid(cause, "Choose a paradigm nearer to this mission, or declare 'risk'.", "paradigm")
         if self.plan:
-            rule, allowed_failures = self.rule(shelf), self.plan.allowed_failures
+            rule, allowed_failures = self.rule(store), self.plan.allowed_failures
             needs = self.measure.show(rule.exposure_for(allowed_failures), "up", "unit-")
             refuse_weak_plan(rule.risk(Record(self.plan.exposure, allowed_failures)), rule.allowed, needs)
 
-    def own_histories(self, shelf: Shelf) -> list[str]:
-        return [name for name in self.evidence if isinstance(shelf.summary(name, TimeOnTest), EventRecord)]
+    def own_histories(self, store: SummaryStore) -> list[str]:
+        return [name for name in self.evidence if isinstance(store.summary(name, TimeOnTest), EventRecord)]
 
-    def rule(self, shelf: Shelf) -> LifeRule:
+    def rule(self, store: SummaryStore) -> LifeRule:
         if self.reliability:
             rule = LifeRule(self.approach, self.reliability, self.length, 0.0, self.design_reliability)
         else:
             rule = LifeRule.of_mtbf(self.approach, self.length, 0.0, self.design_mtbf)
-        allowed = self.risk or rule.belief(total_exposure(shelf, self.paradigm)).risk(rule.rate)
-        return replace(rule, allowed=allowed, prior=total_exposure(shelf, self.prior))
+        allowed = self.risk or rule.belief(total_exposure(store, self.paradigm)).risk(rule.rate)
+        return replace(rule, allowed=allowed, prior=total_exposure(store, self.prior))

@@ -10,7 +10,7 @@ from closeout.checks.shared import guards
 from closeout.checks.shared.outcome import Finding
 from closeout.checks.shared.trial_planning import USUAL_FAILURES, OperatingCharacteristic
 from closeout.evidence.kinds.exposure import total_exposure
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.figures import Figures, where_it_applies
 from closeout.model.use import Used
 from closeout.stats import exposure
@@ -85,17 +85,17 @@ def plans_for(rule: LifeRule, producer_risk: float | None, up_to: int = USUAL_FA
     return Finding(figures=LifePlans(plans=plans, two_risk_plan=both), guards=tuple(missing))
 
 
-def find_plans(check: Life, shelf: Shelf) -> Finding[PlansAndTrade]:
-    rule, own = check.rule(shelf), total_exposure(shelf, check.evidence)
+def find_plans(check: Life, store: SummaryStore) -> Finding[PlansAndTrade]:
+    rule, own = check.rule(store), total_exposure(store, check.evidence)
     found, plan = plans_for(rule, check.producer_risk), _plan_in_force(check, rule, own)
     can_pass = plan.exposure and rule.guarded(own).verdict(own, check.plan) != "failed"
     trade = _trade_table(check.trade or Trade(), plan, check.mission or 0.0) if can_pass else None
     return Finding(figures=PlansAndTrade(**dict(found.figures), trade=trade), guards=found.guards)
 
 
-def find_risks(check: Life, shelf: Shelf) -> Finding[LifeRisks]:
-    rule = check.rule(shelf)
-    plan = _plan_in_force(check, rule, total_exposure(shelf, check.evidence))
+def find_risks(check: Life, store: SummaryStore) -> Finding[LifeRisks]:
+    rule = check.rule(store)
+    plan = _plan_in_force(check, rule, total_exposure(store, check.evidence))
     figures = LifeRisks(
         consumer_risk=plan.consumer_risk,
         producer_risk=plan.producer_risk,

@@ -19,7 +19,7 @@ from closeout.checks.kinds.life_data.question import LifeQuestion
 from closeout.checks.shared.outcome import Outcome
 from closeout.checks.shared.rules import by_count, by_fit, reliability_margin
 from closeout.checks.shared.trial_rule import TrialRule
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.results import Verdict
 from closeout.stats import binomial, exposure, life_fit_tests, life_modes
 from closeout.stats.binomial import Tally
@@ -65,8 +65,8 @@ class ModesOutcome(LifeDataOutcome):
 Fitted = TypeVar("Fitted", bound=LifeDataOutcome)
 
 
-def decide(check: LifeData, shelf: Shelf) -> LifeDataOutcome:
-    question = check.question(shelf)
+def decide(check: LifeData, store: SummaryStore) -> LifeDataOutcome:
+    question = check.question(store)
     if check.shape:
         return _by_declared_shape(question, check.shape, check.rationale)
     if fits := modes.usable_fits(question):

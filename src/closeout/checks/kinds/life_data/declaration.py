@@ -11,7 +11,7 @@ from closeout.checks.shared.base import RiskedCheck
 from closeout.common import display
 from closeout.common.errors import Invalid, at_key
 from closeout.evidence.kinds.lifetimes import LifeRecords
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.easing import Eases
 from closeout.model.use import Use, UseUnit
 from closeout.model.values import Positive, Probability, Text
@@ -55,24 +55,24 @@ class LifeData(RiskedCheck):
         risk, name = display.exact_percent(self.allowed_risk), NAMES[self.distribution]
         return f"Reliability at least {level}{use}, at {risk} risk ({name})"
 
-    def check_against(self, shelf: Shelf) -> None:
-        has_modes = any(item.modes for item in self._records(shelf))
-        for item in self._records(shelf):
+    def check_against(self, store: SummaryStore) -> None:
+        has_modes = any(item.modes for item in self._records(store))
+        for item in self._records(store):
             item.unit.require_same(self.measure, f"'{item.id}'", "the mission", "evidence")
             if has_modes and item.lives.failures and not item.modes:
                 raise Invalid(f"'{item.id}' does not say how its units failed", "Add its 'mode' too.", "evidence")
-        records = [item for item in self._records(shelf) if item.stress_unit is not None]
+        records = [item for item in self._records(store) if item.stress_unit is not None]
         if not self.stress and len({level for item in records for level in item.lives.stress}) > 1:
             remedy = "Add stress: {model: power, use: VALUE}, or keep one level with 'where'."
             raise Invalid("the evidence has several levels of stress, which cannot be pooled", remedy, "evidence")
-        if self.question(shelf).modes and self.shape:
+        if self.question(store).modes and self.shape:
             raise Invalid("one declared shape cannot stand for several ways of failing", "Remove it.", "shape")
 
-    def _records(self, shelf: Shelf) -> list[LifeRecords]:
-        return [shelf.summary(name, LifeRecords) for name in self.evidence]
+    def _records(self, store: SummaryStore) -> list[LifeRecords]:
+        return [store.summary(name, LifeRecords) for name in self.evidence]
 
-    def question(self, shelf: Shelf) -> LifeQuestion:
-        records = self._records(shelf)
+    def question(self, store: SummaryStore) -> LifeQuestion:
+        records = self._records(store)
         with at_key("stress"):
             scale = StressScale.of(self.stress, records) if self.stress else None
 

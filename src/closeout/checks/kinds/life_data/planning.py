@@ -4,7 +4,7 @@ import math
 
 from closeout.checks.kinds.life_data.declaration import LifeData
 from closeout.checks.shared.outcome import Finding
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.figures import Figures, where_it_applies
 from closeout.model.use import Used
 from closeout.stats.exposure import CLASSICAL, Record
@@ -23,10 +23,10 @@ class ExtendedTests(Figures):
     extended_tests: list[ExtendedTest] | None = where_it_applies()
 
 
-def find_plans(check: LifeData, shelf: Shelf) -> Finding[ExtendedTests] | None:
+def find_plans(check: LifeData, store: SummaryStore) -> Finding[ExtendedTests] | None:
     if not check.shape:
         return None
-    question, plans = check.question(shelf), []
+    question, plans = check.question(store), []
     for failures in FAILURES:
         missions = CLASSICAL.after(Record(0.0, failures)).further_exposure(question.allowed_rate, question.allowed)
         plans += [

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from closeout.checks.kinds.margin.declaration import MarginAgainstHeritage
 from closeout.checks.shared.outcome import Outcome
 from closeout.evidence.kinds.margin import MarginShown
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.figures import Shown
 from closeout.model.results import Verdict
 from closeout.stats.numbers import at_least, at_most, settle
@@ -23,8 +23,8 @@ class MarginOutcome(Outcome[MarginFigures]):
     heritage: list[MarginShown]
 
 
-def decide(check: MarginAgainstHeritage, shelf: Shelf) -> MarginOutcome:
-    own, heritage = ([shelf.summary(name, MarginShown) for name in ids] for ids in (check.evidence, check.paradigm))
+def decide(check: MarginAgainstHeritage, store: SummaryStore) -> MarginOutcome:
+    own, heritage = ([store.summary(name, MarginShown) for name in ids] for ids in (check.evidence, check.paradigm))
     needed, allowed = max(0.0, *(item.margin for item in heritage)), min(item.risk for item in heritage)
     if not own:
         figures = MarginFigures(required_margin=needed, allowed_risk=allowed)

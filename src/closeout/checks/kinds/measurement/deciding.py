@@ -9,7 +9,7 @@ from closeout.checks.kinds.measurement.scanning import Judged, Scan, each_readin
 from closeout.checks.shared.guards import high_risk
 from closeout.checks.shared.outcome import Outcome
 from closeout.evidence.kinds.measurements import Readings
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.figures import Shown, where_it_applies
 from closeout.stats.conformity import guard_band, process_risks
 from closeout.stats.numbers import settle
@@ -47,8 +47,8 @@ class Conformity(Outcome[ConformityFigures]):
     worst: Judged | None = None
 
 
-def decide(check: Measurement, shelf: Shelf) -> Conformity:
-    items = check.readings(shelf)
+def decide(check: Measurement, store: SummaryStore) -> Conformity:
+    items = check.readings(store)
     groups = [own for item in items.values() for own in item]
     check = check.in_unit_of(groups)
     scan = (mean_of if check.statistic == "mean" else each_reading)(check, groups)

@@ -14,7 +14,7 @@ from closeout.common import display
 from closeout.common.errors import Invalid, at_key
 from closeout.evidence.kinds.measurements import Measured, Readings
 from closeout.evidence.shared.columns import refuse_bare_limits
-from closeout.evidence.shared.summary import Shelf, Summary
+from closeout.evidence.shared.summary import Summary, SummaryStore
 from closeout.model.distributions import Distribution
 from closeout.model.easing import Eases
 from closeout.model.scales import all_alike
@@ -115,20 +115,20 @@ class Measurement(RiskedCheck, Limits):
     def column_names(self) -> list[str]:
         return [self.quantity] if self.quantity else []
 
-    def columns_judged(self, shelf: Shelf) -> Iterator[tuple[str, str]]:
-        return ((name, self.quantity) for name, groups in self.readings(shelf).items() if groups)
+    def columns_judged(self, store: SummaryStore) -> Iterator[tuple[str, str]]:
+        return ((name, self.quantity) for name, groups in self.readings(store).items() if groups)
 
-    def readings(self, shelf: Shelf) -> dict[str, list[Readings]]:
+    def readings(self, store: SummaryStore) -> dict[str, list[Readings]]:
         """By item. One that has no readings yet has no groups."""
-        items = (shelf.summary(name, Measured) for name in self.evidence)
+        items = (store.summary(name, Measured) for name in self.evidence)
         return {
             item.id: [own for own in item.readings(self.quantity) if len(own.values)] if item.form.quantities else []
             for item in items
         }
 
-    def suspects(self, other: Summary, size: int, shelf: Shelf) -> Suspects:
+    def suspects(self, other: Summary, size: int, store: SummaryStore) -> Suspects:
         assert isinstance(other, Measured)
-        mask, counted = np.zeros(size, bool), [group for item in self.readings(shelf).values() for group in item]
+        mask, counted = np.zeros(size, bool), [group for item in self.readings(store).values() for group in item]
         check, has_unit = self.in_unit_of(counted), any(group.unit for group in counted)
         for group in other.readings(self.quantity):
             # Readings of another quantity cannot be meant for this check if their unit is of another kind.
@@ -152,8 +152,8 @@ class Measurement(RiskedCheck, Limits):
         unit = self.unit or next((own.unit for own in groups if own.unit), "")
         return self if unit == self.unit else self.model_copy(update={"unit": str(unit)})
 
-    def check_against(self, shelf: Shelf) -> None:
-        groups = [own for item in self.readings(shelf).values() for own in item]
+    def check_against(self, store: SummaryStore) -> None:
+        groups = [own for item in self.readings(store).values() for own in item]
         if not self.quantity and len(names := {own.quantity.casefold() for own in groups} - {""}) > 1:
             raise Invalid(f"the evidence measures {display.series(sorted(names))}", "Name one as 'quantity'.")
         for own in groups:

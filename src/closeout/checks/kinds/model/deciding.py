@@ -19,7 +19,7 @@ from closeout.checks.shared.limits import SIGN
 from closeout.checks.shared.outcome import Outcome
 from closeout.checks.shared.rules import Margin
 from closeout.checks.shared.time_logs import time_logs_among
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.figures import Figures, Shown, where_it_applies
 from closeout.model.formula import Formula
 from closeout.model.formula_units import Carried
@@ -60,10 +60,10 @@ class ModelOutcome(Outcome[ModelFigures]):
     carried: Carried
 
 
-def decide(check: Model, shelf: Shelf) -> ModelOutcome:
-    inputs, carried = draw_inputs(check, shelf, "posterior"), check.carried(shelf)
+def decide(check: Model, store: SummaryStore) -> ModelOutcome:
+    inputs, carried = draw_inputs(check, store, "posterior"), check.carried(store)
     output = carried.formula.evaluate(inputs)
-    judged = _of_draws(check, shelf, carried.formula, output) if check.uncertain else _of_exact(check, float(output[0]))
+    judged = _of_draws(check, store, carried.formula, output) if check.uncertain else _of_exact(check, float(output[0]))
     drawn, bounds = judged.drawn, list(judged.bounds.values())
     drivers = sampling.drivers({name: own for name, own in inputs.items() if isinstance(own, np.ndarray)}, output)
     figures = ModelFigures(
@@ -76,19 +76,19 @@ def decide(check: Model, shelf: Shelf) -> ModelOutcome:
         bound=bounds if bounds[1:] else next(iter(bounds), None),
         failure_bound=drawn.risk if drawn else None,
         margin=judged.margin.amount,
-        margin_fraction=judged.margin.fraction if _has_true_zero(check, shelf) else None,
+        margin_fraction=judged.margin.fraction if _has_true_zero(check, store) else None,
         drivers=[InputEffect(**driver._asdict()) for driver in drivers],
         sampling=drawn.record if drawn else None,
     )
 
-    def holds(other: Shelf) -> bool:
+    def holds(other: SummaryStore) -> bool:
         again = carried.formula.evaluate(draw_inputs(check, other, "posterior"))
         return _of_draws(check, other, carried.formula, again).verdict == "verified"
 
     standing = (
         *undefined_draws(int(np.isnan(output).sum()) if drawn else 0),
-        *(failure_time_unknown(check, shelf, holds) if judged.verdict == "verified" else ()),
-        *time_logs_among(check, shelf),
+        *(failure_time_unknown(check, store, holds) if judged.verdict == "verified" else ()),
+        *time_logs_among(check, store),
     )
     return ModelOutcome(
         by_rule=judged.verdict, figures=figures, guards=standing, judged=judged, output=output, carried=carried
@@ -104,11 +104,11 @@ def _of_exact(check: Model, value: float) -> Judgement:
     return Judgement(verdict, value, check.margin(value, value), {})
 
 
-def _of_draws(check: Model, shelf: Shelf, formula: Formula, output: np.ndarray) -> Judgement:
+def _of_draws(check: Model, store: SummaryStore, formula: Formula, output: np.ndarray) -> Judgement:
     believed = hopeful = int((~check.passes(output)).sum())
     if believed > check.draws / 2 and check.rests_on_evidence:
-        hopeful = int((~check.passes(formula.evaluate(draw_inputs(check, shelf, "hopeful")))).sum())
-    drawn = by_draws(check, Misses(believed, hopeful, fewest_samples(check, shelf)), check.waiting_for(shelf))
+        hopeful = int((~check.passes(formula.evaluate(draw_inputs(check, store, "hopeful")))).sum())
+    drawn = by_draws(check, Misses(believed, hopeful, fewest_samples(check, store)), check.waiting_for(store))
     if not len(finite := output[np.isfinite(output)]):
         return Judgement(drawn.verdict, None, Margin(), {}, drawn)
     risk = room_in_draws(drawn.misses.samples, check.allowed_risk)
@@ -132,6 +132,6 @@ def _joint_margin(check: Model, output: np.ndarray, risk: float) -> Margin:
     return Margin() if excess is None else check.margin(check.min - excess, check.max + excess)
 
 
-def _has_true_zero(check: Model, shelf: Shelf) -> bool:
+def _has_true_zero(check: Model, store: SummaryStore) -> bool:
     """Limits with no unit take theirs from the inputs, which may be in °C."""
-    return bool(check.unit) or all(starts_at_zero(check.scale_of(shelf, name).unit) for name in check.inputs)
+    return bool(check.unit) or all(starts_at_zero(check.scale_of(store, name).unit) for name in check.inputs)

@@ -14,7 +14,7 @@ from closeout.evidence.kinds.exposure import TimeOnTest, require_measure
 from closeout.evidence.kinds.samples import Runs
 from closeout.evidence.kinds.trials import TrialCounts
 from closeout.evidence.shared.columns import refuse_bare_limits
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.easing import Eases
 from closeout.model.formula import Formula
 from closeout.model.formula_units import Carried, Stated, carry_units
@@ -62,36 +62,36 @@ class Model(analysis.Simulated, Limits):
     def criterion(self) -> str:
         return f"{display.clipped(self.formula, 80)} {self.range_text()}{self.at_risk(self.uncertain)}"
 
-    def check_against(self, shelf: Shelf) -> None:
+    def check_against(self, store: SummaryStore) -> None:
         for name, own in self.inputs.items():
             with at_key("inputs", name):
-                if own.holds(shelf, Runs) and not len(self.column(shelf, name)):
+                if own.holds(store, Runs) and not len(self.column(store, name)):
                     raise Invalid("its evidence has no rows", "Add some, or give a distribution until there are.")
-                if own.holds(shelf, TimeOnTest):
-                    require_measure(shelf, own.evidence, HOURS, "a formula's rate of failure", "evidence")
-                if own.unit and own.evidence and not own.holds(shelf, Runs):
+                if own.holds(store, TimeOnTest):
+                    require_measure(store, own.evidence, HOURS, "a formula's rate of failure", "evidence")
+                if own.unit and own.evidence and not own.holds(store, Runs):
                     raise Invalid("trials and exposure have their own units", "Remove it.", "unit")
-        self.carried(shelf)
+        self.carried(store)
 
-    def scale_of(self, shelf: Shelf, name: str) -> Scale:
+    def scale_of(self, store: SummaryStore, name: str) -> Scale:
         """An input's own. Pooled samples are put in the unit of the first."""
         own = self.inputs[name]
-        return Scale("".join(own.units(shelf, name)[:1]), own.difference)
+        return Scale("".join(own.units(store, name)[:1]), own.difference)
 
-    def column(self, shelf: Shelf, name: str) -> np.ndarray:
-        return self.inputs[name].column(shelf, name, self.scale_of(shelf, name))
+    def column(self, store: SummaryStore, name: str) -> np.ndarray:
+        return self.inputs[name].column(store, name, self.scale_of(store, name))
 
-    def carried(self, shelf: Shelf) -> Carried:
+    def carried(self, store: SummaryStore) -> Carried:
         stated = {}
         for name, own in self.inputs.items():
-            if own.holds(shelf, TimeOnTest):
+            if own.holds(store, TimeOnTest):
                 stated[name] = Stated("1/h", is_implied=True)
-            elif own.holds(shelf, TrialCounts):
+            elif own.holds(store, TrialCounts):
                 stated[name] = Stated("1", is_implied=True)
-            elif (scale := self.scale_of(shelf, name)).unit:
-                if not self.unit and not all_alike(units := own.units(shelf, name)):
+            elif (scale := self.scale_of(store, name)).unit:
+                if not self.unit and not all_alike(units := own.units(store, name)):
                     raise Invalid(f"the evidence gives {name} in {display.series(units)}", "Add the limits' 'unit'.")
-                stated[name] = Stated(scale.unit, own.difference, own.output or "", own.typical(shelf, name, scale))
+                stated[name] = Stated(scale.unit, own.difference, own.output or "", own.typical(store, name, scale))
             else:
                 stated[name] = Stated("", typical=own.value)
         if not self.unit and len({given.unit for given in stated.values()}) == 1:

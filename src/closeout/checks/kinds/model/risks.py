@@ -12,23 +12,23 @@ from closeout.checks.shared.analysis_rules import most_misses
 from closeout.checks.shared.inputs import Counted, failure_draws
 from closeout.checks.shared.limits import SIGN
 from closeout.evidence.kinds.samples import Runs
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.stats.binomial import Tally
 from closeout.stats.sampling import stream
 
 _REPEATS = 500
 
 
-def find_risks(check: Model, shelf: Shelf) -> RisksOfAnalysis | None:
+def find_risks(check: Model, store: SummaryStore) -> RisksOfAnalysis | None:
     """The true system is taken to be as its evidence estimates it."""
-    if not check.rests_on_evidence or check.waiting_for(shelf):
+    if not check.rests_on_evidence or check.waiting_for(store):
         return None
-    formula, quick = check.carried(shelf).formula, check.model_copy(update={"draws": DRAWS})
-    columns = {name: check.column(shelf, name) for name, own in check.inputs.items() if own.holds(shelf, Runs)}
+    formula, quick = check.carried(store).formula, check.model_copy(update={"draws": DRAWS})
+    columns = {name: check.column(store, name) for name, own in check.inputs.items() if own.holds(store, Runs)}
     pools = {name: frozenset(own.evidence) for name, own in check.inputs.items() if own.evidence}
-    counts = {name: check.inputs[name].counted(shelf) for name in pools if name not in columns}
+    counts = {name: check.inputs[name].counted(store) for name in pools if name not in columns}
     first = {pool: name for name, pool in sorted(pools.items(), reverse=True)}
-    random, declared = stream(check.seed, "risks"), draw_inputs(quick, shelf, "posterior")
+    random, declared = stream(check.seed, "risks"), draw_inputs(quick, store, "posterior")
 
     def excess(inputs: dict[str, np.ndarray | float]) -> np.ndarray:
         output = formula.evaluate(inputs)
@@ -56,9 +56,9 @@ def find_risks(check: Model, shelf: Shelf) -> RisksOfAnalysis | None:
         )
 
     estimated = {name: _as_input(own, analysis_risks.estimate(own)) for name, own in counts.items()}
-    truth = excess(draw_inputs(check.model_copy(update={"draws": 10 * DRAWS}), shelf, "posterior") | estimated)
+    truth = excess(draw_inputs(check.model_copy(update={"draws": 10 * DRAWS}), store, "posterior") | estimated)
     edge = float(np.quantile(truth, 1 - check.allowed_risk, method="higher"))
-    most, repeats = most_misses(check, fewest_samples(check, shelf)), [repeat() for _ in range(_REPEATS)]
+    most, repeats = most_misses(check, fewest_samples(check, store)), [repeat() for _ in range(_REPEATS)]
     marginal, good = (float(np.mean([np.mean(own > limit) <= most for own in repeats])) for limit in (edge, 0.0))
     return analysis_risks.from_rates(
         marginal if edge < np.inf else None, good if edge <= 0 else None, _REPEATS, "a system that is as estimated"

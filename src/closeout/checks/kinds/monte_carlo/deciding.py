@@ -22,7 +22,7 @@ from closeout.checks.kinds.monte_carlo.figures import LumpedCase, MonteCarloFigu
 from closeout.checks.shared.campaign_guards import of_campaigns
 from closeout.checks.shared.outcome import Outcome
 from closeout.evidence.kinds.samples import Runs
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.stats.binomial import Tally
 from closeout.stats.numbers import complement
 from closeout.stats.order_statistics import lowest_failure_rate
@@ -36,8 +36,8 @@ class MonteCarloOutcome(Outcome[MonteCarloFigures]):
     lumped: list[JudgedCase] = field(default_factory=list)
 
 
-def decide(check: MonteCarlo, shelf: Shelf) -> MonteCarloOutcome:
-    evidence = check.runs(shelf)
+def decide(check: MonteCarlo, store: SummaryStore) -> MonteCarloOutcome:
+    evidence = check.runs(store)
     sampling = tuple(guards.not_independent(evidence))
     counted = [count_case(check, case) for runs in evidence for case in runs.cases]
     if not counted:

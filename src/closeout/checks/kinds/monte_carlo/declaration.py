@@ -15,7 +15,7 @@ from closeout.common import display
 from closeout.common.errors import Invalid
 from closeout.evidence.kinds.samples import Runs
 from closeout.evidence.shared.columns import refuse_bare_limits
-from closeout.evidence.shared.summary import Shelf, Summary
+from closeout.evidence.shared.summary import Summary, SummaryStore
 from closeout.model.declaration import Shorthand
 from closeout.model.easing import Eases
 from closeout.model.methods import Method
@@ -115,10 +115,10 @@ class MonteCarlo(RiskedCheck, Limits):
     def column_names(self) -> list[str]:
         return [self.output]
 
-    def columns_judged(self, shelf: Shelf) -> Iterator[tuple[str, str]]:
+    def columns_judged(self, store: SummaryStore) -> Iterator[tuple[str, str]]:
         return ((name, self.output) for name in self.evidence)
 
-    def suspects(self, other: Summary, size: int, shelf: Shelf) -> Suspects:
+    def suspects(self, other: Summary, size: int, store: SummaryStore) -> Suspects:
         assert isinstance(other, Runs)
         return Suspects(~self.passes(other.cases[0].output(self.output, self.scale.target)[:size]), True)
 
@@ -136,15 +136,15 @@ class MonteCarlo(RiskedCheck, Limits):
             runs = both[0] if both else runs
         return Demand(runs, self.coverage, self.allowed_risk)
 
-    def check_against(self, shelf: Shelf) -> None:
+    def check_against(self, store: SummaryStore) -> None:
         for name in self.evidence:
-            for case in shelf.summary(name, Runs).cases:
+            for case in store.summary(name, Runs).cases:
                 try:
                     case.on(self.scale, self.output)
                 except Invalid as fault:
                     raise Invalid(fault.cause, fault.remedy, "output") from None
         units = sorted(
-            {case.unit(self.output) for name in self.evidence for case in shelf.summary(name, Runs).cases} - {""}
+            {case.unit(self.output) for name in self.evidence for case in store.summary(name, Runs).cases} - {""}
         )
         for unit in () if self.unit else units:
             refuse_bare_limits(self.output, unit, (self.min, self.max))
@@ -155,5 +155,5 @@ class MonteCarlo(RiskedCheck, Limits):
         if not self.fit:
             self.rule.check_plan(self.plan, "run")
 
-    def runs(self, shelf: Shelf) -> list[Runs]:
-        return [shelf.summary(name, Runs) for name in self.evidence]
+    def runs(self, store: SummaryStore) -> list[Runs]:
+        return [store.summary(name, Runs) for name in self.evidence]

@@ -9,7 +9,7 @@ from closeout.checks.shared.outcome import Outcome
 from closeout.checks.shared.rules import Judged, Prior, reliability_margin
 from closeout.checks.shared.trial_rule import AgreedPlan, Approach, TrialRule
 from closeout.evidence.kinds.trials import TrialCounts, total_trials
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.figures import Figures, Shown, where_it_applies
 from closeout.stats.binomial import Tally
 from closeout.stats.fleet import new_system
@@ -46,8 +46,8 @@ class PassFailOutcome(Outcome[PassFailFigures]):
     own: Tally
 
 
-def decide(check: PassFail, shelf: Shelf) -> PassFailOutcome:
-    declared, own = check.rule(shelf), total_trials(shelf, check.evidence)
+def decide(check: PassFail, store: SummaryStore) -> PassFailOutcome:
+    declared, own = check.rule(store), total_trials(store, check.evidence)
     rule = declared.guarded(own)
     bound = rule.bound(own)
     margin = reliability_margin(bound if own.trials else None, rule.reliability)
@@ -70,9 +70,9 @@ def decide(check: PassFail, shelf: Shelf) -> PassFailOutcome:
     )
     standing = (
         *(guards.prior_conflict(prior.predictive_probability) if prior else ()),
-        *(own_guards.prior_heterogeneous(check.prior_systems(shelf)) if prior and not declared.fleet else ()),
+        *(own_guards.prior_heterogeneous(check.prior_systems(store)) if prior and not declared.fleet else ()),
         *guards.no_plan(rule.approach, bool(check.plan)),
-        *own_guards.several_systems(shelf.summary(name, TrialCounts) for name in check.evidence),
+        *own_guards.several_systems(store.summary(name, TrialCounts) for name in check.evidence),
     )
     return PassFailOutcome(by_rule=rule.verdict(own, check.plan), figures=figures, guards=standing, rule=rule, own=own)
 

@@ -10,7 +10,7 @@ from closeout.checks.shared.trial_rule import AgreedPlan, Approach, TrialRule
 from closeout.common import display
 from closeout.common.errors import Invalid
 from closeout.evidence.kinds.trials import TrialCounts, total_trials
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.easing import Eases
 from closeout.model.values import Ids, PositiveCount, Probability
 from closeout.stats.binomial import Tally
@@ -63,17 +63,17 @@ class PassFail(RiskedCheck):
         level, risk = display.exact(self.reliability), display.exact_percent(self.allowed_risk)
         return f"Reliability at least {level}, at {risk} risk ({self.approach.replace('bayes', 'Bayes')})"
 
-    def check_against(self, shelf: Shelf) -> None:
-        self.rule(shelf).check_plan(self.plan, "trial")
+    def check_against(self, store: SummaryStore) -> None:
+        self.rule(store).check_plan(self.plan, "trial")
 
-    def rule(self, shelf: Shelf) -> TrialRule:
-        prior = total_trials(shelf, self.prior)
-        fleet = self.prior_systems(shelf) if self.pooling == "hierarchical" else ()
-        accelerated = tuple(test for name in self.evidence if (test := shelf.summary(name, TrialCounts).accelerated))
+    def rule(self, store: SummaryStore) -> TrialRule:
+        prior = total_trials(store, self.prior)
+        fleet = self.prior_systems(store) if self.pooling == "hierarchical" else ()
+        accelerated = tuple(test for name in self.evidence if (test := store.summary(name, TrialCounts).accelerated))
         return TrialRule(
             self.approach, self.reliability, self.allowed_risk, self.design_reliability, prior, fleet, accelerated
         )
 
-    def prior_systems(self, shelf: Shelf) -> tuple[Tally, ...]:
-        items = (shelf.summary(name, TrialCounts) for name in self.prior)
+    def prior_systems(self, store: SummaryStore) -> tuple[Tally, ...]:
+        items = (store.summary(name, TrialCounts) for name in self.prior)
         return tuple(sorted(own for item in items for own in item.systems.values() or [item.tally] if own.trials))

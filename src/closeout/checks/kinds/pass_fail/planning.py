@@ -9,7 +9,7 @@ from closeout.checks.shared import trial_planning
 from closeout.checks.shared.outcome import Finding
 from closeout.checks.shared.trial_planning import RisksOfPlan, TrialPlans, TrialRisks
 from closeout.evidence.kinds.trials import total_trials
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.figures import Figures, where_it_applies
 from closeout.stats.binomial import Beta
 
@@ -25,13 +25,13 @@ class RisksAndPrediction(TrialRisks):
     prediction: Prediction | None = where_it_applies()
 
 
-def find_plans(check: PassFail, shelf: Shelf) -> Finding[TrialPlans]:
+def find_plans(check: PassFail, store: SummaryStore) -> Finding[TrialPlans]:
     approaches = dict.fromkeys(("classical", "bayesian", check.approach))
-    return trial_planning.find_plans(check.rule(shelf), approaches, check.producer_risk)
+    return trial_planning.find_plans(check.rule(store), approaches, check.producer_risk)
 
 
-def find_risks(check: PassFail, shelf: Shelf) -> RisksOfPlan:
-    own, rule = total_trials(shelf, check.evidence), check.rule(shelf)
+def find_risks(check: PassFail, store: SummaryStore) -> RisksOfPlan:
+    own, rule = total_trials(store, check.evidence), check.rule(store)
     if plan := check.plan:
         found = trial_planning.find_risks(rule, plan.trials, plan.allowed_failures, True, check.producer_risk)
     else:

@@ -9,7 +9,7 @@ from closeout.checks.kinds.pass_fail.declaration import PassFail
 from closeout.checks.shared.outcome import Finding
 from closeout.checks.shared.trial_rule import Approach, TrialRule
 from closeout.evidence.kinds.trials import TrialCounts
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.figures import Figures, where_it_applies
 from closeout.stats import binomial
 from closeout.stats.binomial import JEFFREYS, Tally
@@ -72,12 +72,12 @@ class Validated(Finding[Validation]):
     pools: dict[str, Surrogate]
 
 
-def validate(check: PassFail, shelf: Shelf) -> Validated | None:
-    if not (items := [shelf.summary(name, TrialCounts) for name in check.surrogates]):
+def validate(check: PassFail, store: SummaryStore) -> Validated | None:
+    if not (items := [store.summary(name, TrialCounts) for name in check.surrogates]):
         return None
     # Surrogates were not tested to this design's sequential rule.
     rule = (
-        replace(check.rule(shelf), accelerated=())
+        replace(check.rule(store), accelerated=())
         .without_prior()
         .by("bayesian" if check.approach == "bayesian" else "classical")
     )

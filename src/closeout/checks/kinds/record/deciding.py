@@ -8,7 +8,7 @@ from closeout.checks.shared.outcome import Outcome
 from closeout.evidence.kinds.junit import SoftwareTests, TestCounts, counts
 from closeout.evidence.kinds.log import Logged
 from closeout.evidence.kinds.record import Recorded
-from closeout.evidence.shared.summary import Shelf, Summary
+from closeout.evidence.shared.summary import Summary, SummaryStore
 from closeout.model.figures import Shown
 from closeout.reading.junit import CaseResult
 
@@ -42,8 +42,8 @@ class RecordOutcome(Outcome[RecordFigures]):
         return self.failed + self.gaps.get(Gap.FLAKY, [])
 
 
-def decide(check: RecordCheck, shelf: Shelf) -> RecordOutcome:
-    items = [shelf.summary(name, Summary) for name in check.evidence]
+def decide(check: RecordCheck, store: SummaryStore) -> RecordOutcome:
+    items = [store.summary(name, Summary) for name in check.evidence]
     records = [item for item in items if isinstance(item, Recorded)]
     records += (rows := [row for item in items if isinstance(item, Logged) for row in item.records])
     suites = [item for item in items if isinstance(item, SoftwareTests)]

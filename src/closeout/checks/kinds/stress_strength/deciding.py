@@ -18,7 +18,7 @@ from closeout.checks.shared.analysis_rules import by_exact_reliability, unless_m
 from closeout.checks.shared.outcome import Effect, Guard, Outcome, guarded
 from closeout.checks.shared.rules import Margin, by_fit, reliability_margin
 from closeout.checks.shared.time_logs import time_logs_among
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.figures import Shown, where_it_applies
 from closeout.stats import interference
 from closeout.stats.numbers import at_most
@@ -41,9 +41,9 @@ class StressStrengthOutcome(Outcome[StressStrengthFigures]):
     sides: dict[str, Side] | NoFit
 
 
-def decide(check: StressStrength, shelf: Shelf) -> StressStrengthOutcome:
-    unit, sides, required = check.scale(shelf).unit, fitted_sides(check, shelf), check.reliability
-    bare = [name for name, own in check.sampled.items() if not own.units(shelf, name)]
+def decide(check: StressStrength, store: SummaryStore) -> StressStrengthOutcome:
+    unit, sides, required = check.scale(store).unit, fitted_sides(check, store), check.reliability
+    bare = [name for name, own in check.sampled.items() if not own.units(store, name)]
     if isinstance(sides, NoFit):
         nothing = StressStrengthFigures(reliability=required)
         return StressStrengthOutcome(by_rule="open", figures=nothing, unit=unit, bare=bare, sides=sides)
@@ -56,7 +56,7 @@ def decide(check: StressStrength, shelf: Shelf) -> StressStrengthOutcome:
         margin = unless_misleading(_margin(bound, required, at_most(risk, check.allowed_risk), standing), verdict)
         if guarded(verdict, standing) == "verified":
             no_model = extrapolation.find(check, stress, strength, failing, bound)
-        standing += (*extrapolation.guards(check, no_model), *time_logs_among(check, shelf))
+        standing += (*extrapolation.guards(check, no_model), *time_logs_among(check, store))
     else:
         verdict, estimate, margin = by_exact_reliability(failing, required)
     figures = StressStrengthFigures(
@@ -75,9 +75,9 @@ def decide(check: StressStrength, shelf: Shelf) -> StressStrengthOutcome:
     return StressStrengthOutcome(by_rule=verdict, figures=figures, guards=standing, unit=unit, bare=bare, sides=sides)
 
 
-def fitted_sides(check: StressStrength, shelf: Shelf) -> dict[str, Side] | NoFit:
-    scale = check.scale(shelf)
-    samples = {name: np.sort(own.column(shelf, name, scale)) for name, own in check.sampled.items()}
+def fitted_sides(check: StressStrength, store: SummaryStore) -> dict[str, Side] | NoFit:
+    scale = check.scale(store)
+    samples = {name: np.sort(own.column(store, name, scale)) for name, own in check.sampled.items()}
     for name, values in samples.items():
         if no_fit := why_no_fit(name, values):
             return no_fit

@@ -10,7 +10,7 @@ from closeout.checks.shared.refusals import require_above
 from closeout.common import display
 from closeout.common.errors import Invalid, KeyPath, at_key
 from closeout.evidence.shared.columns import refuse_bare_limits
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.easing import Eases
 from closeout.model.scales import DIFFERENCE, Scale, all_alike
 from closeout.model.values import Probability, Text
@@ -72,32 +72,32 @@ class StressStrength(analysis.Analysis):
         level = display.exact(self.reliability)
         return f"Strength exceeds stress with probability at least {level}{self.at_risk(bool(self.sampled))}"
 
-    def check_against(self, shelf: Shelf) -> None:
-        scale = self.scale(shelf)
+    def check_against(self, store: SummaryStore) -> None:
+        scale = self.scale(store)
         for name, own in self.sides.items():
             with at_key(name):
                 if not own.evidence:
                     own.law_on(name, scale)
-                elif (own.column(shelf, name, scale) <= 0).any() and self.families[name] != "normal":
+                elif (own.column(store, name, scale) <= 0).any() and self.families[name] != "normal":
                     raise Invalid(
                         f"a {self.families[name]} fit needs values above 0", "Correct the data, or fit a normal."
                     )
 
-    def scale(self, shelf: Shelf) -> Scale:
+    def scale(self, store: SummaryStore) -> Scale:
         """Without `unit`, the first that a side states. Each side is what the other is measured against."""
         stated = {}
         for name, own in self.sides.items():
             with at_key(name):
-                stated[name] = own.units(shelf, name)
+                stated[name] = own.units(store, name)
         units = [*stated["strength"], *stated["stress"]]
         if not self.unit and not all(stated.values()) and not all_alike(units):
             raise Invalid(f"the evidence is in {display.series(units)}", "Add the 'unit' of the side that has none.")
         for name, own in self.sides.items():
             if units and not self.unit and not stated[name]:
-                refuse_bare_limits("the samples", units[0], [own.typical(shelf, name, Scale(""))])
+                refuse_bare_limits("the samples", units[0], [own.typical(store, name, Scale(""))])
         unit, marks = self.unit or "".join(units[:1]), []
         for name, own in self.sides.items():
             if all_alike([unit, *stated[name]]) and not all_alike([unit, *units]):
                 with at_key(name):
-                    marks.append(own.typical(shelf, name, Scale(unit)))
+                    marks.append(own.typical(store, name, Scale(unit)))
         return Scale(unit, self.difference, tuple(marks))

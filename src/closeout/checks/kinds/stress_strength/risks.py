@@ -10,7 +10,7 @@ from closeout.checks.kinds.stress_strength.declaration import StressStrength
 from closeout.checks.kinds.stress_strength.fitting import NoFit, Side
 from closeout.checks.shared import analysis_risks
 from closeout.checks.shared.analysis_risks import RisksOfAnalysis
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.stats.interference import Law
 from closeout.stats.numbers import complement
 from closeout.stats.pivots import Populations, failure_probabilities
@@ -18,8 +18,8 @@ from closeout.stats.pivots import Populations, failure_probabilities
 _REPEATS, _DRAWS, _NODES = 300, 400, 33
 
 
-def find_risks(check: StressStrength, shelf: Shelf) -> RisksOfAnalysis | None:
-    if not check.sampled or isinstance(sides := fitted_sides(check, shelf), NoFit):
+def find_risks(check: StressStrength, store: SummaryStore) -> RisksOfAnalysis | None:
+    if not check.sampled or isinstance(sides := fitted_sides(check, store), NoFit):
         return None
     room = complement(check.reliability)
 

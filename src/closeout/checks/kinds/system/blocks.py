@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from closeout.checks.shared.inputs import Input
 from closeout.common.errors import Invalid
 from closeout.evidence.kinds.exposure import TimeOnTest, require_measure
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.declaration import Shorthand
 from closeout.model.easing import Eases
 from closeout.model.figures import Figures, where_it_applies
@@ -85,13 +85,13 @@ class Block(Input):
             raise Invalid("this has more than one source", "Give one of a number, a distribution and evidence.")
         return self
 
-    def check_against(self, shelf: Shelf, mission: Amount | None) -> None:
-        if (self.unit or self.holds(shelf, TimeOnTest)) and not mission:
+    def check_against(self, store: SummaryStore, mission: Amount | None) -> None:
+        if (self.unit or self.holds(store, TimeOnTest)) and not mission:
             raise Invalid("this block's reliability depends on time", "Add the check's 'mission'.")
         if mission and self.unit:
             use_unit(self.unit).require_same(mission.unit, "this life", "the mission", "unit")
-        if mission and self.holds(shelf, TimeOnTest):
-            require_measure(shelf, self.evidence, mission.unit, "the mission", "evidence")
+        if mission and self.holds(store, TimeOnTest):
+            require_measure(store, self.evidence, mission.unit, "the mission", "evidence")
         if self.is_declared and not self.unit and self.law().cdf(0) + self.law().sf(1) > _OVERHANG:
             remedy = "Use beta or truncated_normal. For a life distribution, add its 'unit' and the check's 'mission'."
             raise Invalid("this distribution reaches outside 0 to 1, so it is not of a reliability", remedy)

@@ -30,7 +30,7 @@ from closeout.checks.shared.known_time import failure_time_unknown
 from closeout.checks.shared.outcome import Outcome
 from closeout.checks.shared.rules import Margin
 from closeout.evidence.kinds.events import EventRecord
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.figures import Figures, Shown, where_it_applies
 from closeout.model.results import Verdict
 from closeout.stats.numbers import at_most, complement
@@ -76,11 +76,11 @@ class _Judged(NamedTuple):
     drawn: Drawn | None = None
 
 
-def decide(check: System, shelf: Shelf) -> SystemOutcome:
-    pools, series = pools_of(check, shelf), Series.of(check)
+def decide(check: System, store: SummaryStore) -> SystemOutcome:
+    pools, series = pools_of(check, store), Series.of(check)
     # Where the draws come in pieces, the first is enough to describe the blocks.
     first = Drawer(check, check.pieces()[0])
-    once, judged = first.blocks(pools, "posterior"), _judged(check, shelf, first)
+    once, judged = first.blocks(pools, "posterior"), _judged(check, store, first)
     is_believed = check.approach == "bayesian" or not check.uncertain
     mean = float((judged.failing if is_believed else system_failing(check, once)).mean())
     means = {n: float(system_failing(check, once, n).mean()) for n in sorted(check.cycles) if check.cycles[1:]}
@@ -102,16 +102,16 @@ def decide(check: System, shelf: Shelf) -> SystemOutcome:
         by_cycles=[AfterCycles(cycles=n, estimate=1 - chance) for n, chance in means.items()] or None,
     )
 
-    def holds(other: Shelf) -> bool:
+    def holds(other: SummaryStore) -> bool:
         return _judged(check, other, first).verdict == "verified"
 
-    histories, is_verified = [shelf.summary(name, EventRecord) for name in check.events], judged.verdict == "verified"
+    histories, is_verified = [store.summary(name, EventRecord) for name in check.events], judged.verdict == "verified"
     return SystemOutcome(
         by_rule=judged.verdict,
         figures=figures,
         guards=(
-            *wearout_untested(check, shelf, holds if is_verified else None),
-            *(failure_time_unknown(check, shelf, holds) if is_verified else ()),
+            *wearout_untested(check, store, holds if is_verified else None),
+            *(failure_time_unknown(check, store, holds) if is_verified else ()),
             *guards.worsening_trends(histories),
         ),
         failing=judged.failing,
@@ -125,8 +125,8 @@ def outlook_of(check: System) -> Outlook:
     return "cautious" if check.approach == "classical" else "posterior"
 
 
-def _judged(check: System, shelf: Shelf, first: Drawer) -> _Judged:
-    pools, room = pools_of(check, shelf), complement(check.reliability)
+def _judged(check: System, store: SummaryStore, first: Drawer) -> _Judged:
+    pools, room = pools_of(check, store), complement(check.reliability)
     failing = _in_all_draws(first, pools, outlook_of(check))
     if not check.uncertain:
         verdict, _, margin = by_exact_reliability(float(failing[0]), check.reliability)
@@ -136,7 +136,7 @@ def _judged(check: System, shelf: Shelf, first: Drawer) -> _Judged:
         hopeful = int((_in_all_draws(first, pools, "hopeful") > room).sum())
     if series := Series.of(check):
         return _of_series(series, pools, failing, share_at_most(check.draws - hopeful, check.draws))
-    drawn = by_draws(check, Misses(believed, hopeful), check.waiting_for(shelf))
+    drawn = by_draws(check, Misses(believed, hopeful), check.waiting_for(store))
     worst = cautious_quantile(failing, check.allowed_risk)
     return _Judged(
         drawn.verdict, drawn.risk, worst, drawn.margin(failure_margin(worst, check.reliability)), failing, drawn

@@ -11,7 +11,7 @@ from closeout.checks.shared.inputs import Input
 from closeout.checks.shared.refusals import require_above
 from closeout.common import display
 from closeout.common.errors import Invalid, KeyPath, at_key, suggest
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.easing import Eases
 from closeout.model.use import Use
 from closeout.model.values import Ids, PositiveCount, Probability, Text, Texts, accepts, as_list
@@ -99,10 +99,10 @@ class System(analysis.Simulated):
         level = display.exact(self.reliability)
         return f"System reliability at least {level}{over}{self.at_risk(self.uncertain)}{approach}"
 
-    def check_against(self, shelf: Shelf) -> None:
+    def check_against(self, store: SummaryStore) -> None:
         for name, block in self.blocks.items():
             with at_key("blocks", name):
-                block.check_against(shelf, self.mission)
-                if self.approach == "classical" and block.is_empty(shelf):
+                block.check_against(store, self.mission)
+                if self.approach == "classical" and block.is_empty(store):
                     remedy = "Add its trials, or use approach: bayesian until there are some."
                     raise Invalid(f"the block '{name}' has no trials, so no classical bound exists", remedy)

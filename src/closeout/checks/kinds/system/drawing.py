@@ -8,14 +8,14 @@ from closeout.checks.kinds.system import classical
 from closeout.checks.kinds.system.classical import Pools, pool_of
 from closeout.checks.kinds.system.declaration import System
 from closeout.checks.shared.inputs import Counted, Outlook, failure_draws
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.stats.exposure import Record
 
 Failing = Mapping[str, np.ndarray | float]
 
 
-def pools_of(check: System, shelf: Shelf) -> Pools:
-    return {pool_of(block): block.counted(shelf) for block in check.blocks.values() if block.evidence}
+def pools_of(check: System, store: SummaryStore) -> Pools:
+    return {pool_of(block): block.counted(store) for block in check.blocks.values() if block.evidence}
 
 
 class Drawer:

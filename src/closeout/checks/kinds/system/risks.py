@@ -14,7 +14,7 @@ from closeout.checks.shared import analysis_risks
 from closeout.checks.shared.analysis_risks import DRAWS, REPEATS, RisksOfAnalysis
 from closeout.checks.shared.analysis_rules import most_misses
 from closeout.checks.shared.inputs import Counted
-from closeout.evidence.shared.summary import Shelf
+from closeout.evidence.shared.summary import SummaryStore
 from closeout.stats.exposure import Record
 from closeout.stats.numbers import at_most, complement
 from closeout.stats.sampling import stream
@@ -22,8 +22,8 @@ from closeout.stats.sampling import stream
 _BLOCK_REPEATS, _FEWEST_REPEATS = 20_000, 100
 
 
-def find_risks(check: System, shelf: Shelf) -> RisksOfAnalysis | None:
-    if not (pools := pools_of(check, shelf)) or check.waiting_for(shelf):
+def find_risks(check: System, store: SummaryStore) -> RisksOfAnalysis | None:
+    if not (pools := pools_of(check, store)) or check.waiting_for(store):
         return None
     drawer, series, room = Drawer(check, range(DRAWS)), Series.of(check), complement(check.reliability)
     most, repeats = most_misses(check), max(_FEWEST_REPEATS, min(REPEATS, _BLOCK_REPEATS // len(check.blocks)))
