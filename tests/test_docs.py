@@ -34,7 +34,12 @@ def test_the_tutorial(project):
     "page", [page for page in PAGES if page.stem not in ("tutorial", "programme")], ids=lambda page: page.stem
 )
 def test_each_pages_yaml_is_a_valid_project(project, page):
-    blocks = [text for _, language, text in BLOCK.findall(page.read_text("utf-8")) if language == "yaml"]
+    blocks = []
+    for name, language, text in BLOCK.findall(page.read_text("utf-8")):
+        if name:
+            project.write(name, text)
+        elif language == "yaml":
+            blocks.append(text)
     for index, text in enumerate(blocks):
         folder = "requirements" if text.startswith("requirements:") else "evidence"
         project.write(f"{folder}/{index}.yaml", text)
