@@ -125,10 +125,11 @@ def _gaps(resolution: Resolution, scope: Scope, entries: Sequence[Disposition]) 
         parts[entry.observation.item, entry.why, folded(entry.observation.article)].append(entry)
     counted = [scope.evidence.summary(name, Summary) for name in items] if parts else []
     for (item, why, _), some in parts.items():
+        if item in items and why in OF_OTHER_HARDWARE:
+            continue
         aside = store.recording(item).summary([entry.observation for entry in some])
         # Rows of the same list that a label left out are parts of the same sum.
-        is_owed = why in REPLACED or (item in items and why not in OF_OTHER_HARDWARE)
-        if missing := check.left_out(aside, counted, is_owed):
+        if missing := check.left_out(aside, counted, why in REPLACED or item in items):
             reason = f"{said(resolution, some[0])}, and nothing that counts has its {display.series(missing, 3)}."
             remedy = f"Add what is missing. If it no longer applies, exclude {item} with the reason."
             yield Guard(Code.LEFT_OUT, reason, remedy, Effect.HOLDS_OPEN)

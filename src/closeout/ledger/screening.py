@@ -1,5 +1,6 @@
 """Finds, among many rows that do not count, the few that could make a check worse."""
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ from closeout.reading.tables.coding import Rows, as_array, merged, picked, posit
 
 # Rows that cannot be summarised together are halved this many times, to save those that can.
 _MOST_HALVINGS = 7
+_NAN = re.compile(r"nan|#ind|\*\*", re.IGNORECASE)
 
 
 class Suspected(NamedTuple):
@@ -54,15 +56,18 @@ class Pool:
     def with_unread_rows(self) -> list[int]:
         return np.unique(self._block_of[~self._is_readable]).tolist()
 
-    def doubtful(self, number: int) -> Iterator[Observation]:
-        """The rows of one block that hold something that cannot be read, and so may be a failure."""
-        block = self._blocks[number]
+    def doubtful(self, number: int, is_meant: bool) -> Iterator[Observation]:
+        """The rows of one block that cannot be read, and yet may be failures."""
+        block, blank_is_failure = self._blocks[number], self._recording.item.blank_is_failure
+        if not (is_meant or blank_is_failure):
+            return
         unread = np.flatnonzero(~self._is_readable[as_array(positions_of(block.rows, self._rows))])
-        if len(unread) and not self._recording.item.blank_is_failure:
-            table, is_blank = self._recording.table.only(picked(block.rows, unread)), np.zeros(len(unread), bool)
+        if len(unread) and not (is_meant and blank_is_failure):
+            # Another test's rows leave this column empty as a matter of course, but a run that diverged writes NaN.
+            is_telling = _holds_something if is_meant else _NAN.search
+            table = self._recording.table.only(picked(block.rows, unread))
             for column in self._columns:
-                is_blank |= table.coded(column).each(lambda text: has_no_value(text) or text.casefold() in PENDING)
-            unread = unread[~is_blank]
+                unread, table = unread[told := table.coded(column).each(is_telling)], table.only(np.flatnonzero(told))
         if len(unread):
             yield block.only(unread)
 
@@ -104,3 +109,7 @@ class Pool:
             block = self._blocks[number]
             rows: Rows = picked(self._rows, some)
             yield number, block.only(positions_of(rows, block.rows))
+
+
+def _holds_something(cell: str) -> bool:
+    return not has_no_value(cell) and cell.casefold() not in PENDING

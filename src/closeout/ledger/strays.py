@@ -73,7 +73,7 @@ def _rows(
             continue
         for found in suspected[number]:
             yield entry._replace(observation=found.observation, is_adverse=found.is_failure)
-        for observation in pool.doubtful(number) if entry.is_meant else ():
+        for observation in pool.doubtful(number, entry.is_meant):
             yield entry._replace(observation=observation, is_adverse=True)
 
 

@@ -71,8 +71,8 @@ class Weighing:
                 in_doubt.add(found.number)
         for number, entry in enumerate(entries):
             failures = suspects.get(number, [])
-            if recording.item.blank_is_failure or (entry.is_meant and entry.why and not entry.why.is_explained):
-                failures += pool.doubtful(number)
+            is_meant = entry.is_meant and not (entry.why and entry.why.is_explained)
+            failures += pool.doubtful(number, is_meant)
             if not failures:
                 yield self._alone(entry) if number in in_doubt else entry
             elif entry.why and entry.why.is_explained:
@@ -134,7 +134,9 @@ class Weighing:
         counted = scope.counted if counted is None else counted
         added: list[int] = []
         for is_meant in (True, False):
-            group = [at for at, entry in enumerate(entries) if entry.is_meant == is_meant and self._is_open(entry)]
+            group = [
+                at for at, entry in enumerate(entries) if entry.is_meant == is_meant and self._is_in_doubt(entry, scope)
+            ]
             if group and self._is_worse(
                 [*counted, *(entries[at].observation for at in added + group)], outcome, is_meant
             ):
@@ -144,13 +146,20 @@ class Weighing:
                 added += group
         return entries
 
-    def _is_open(self, entry: Disposition) -> bool:
-        """Whether only judging it beside the rest can tell. What a retest or a change replaced would count twice."""
-        if entry.why is None or entry.why.is_explained or entry.is_adverse or entry.observation.result:
+    def _is_in_doubt(self, entry: Disposition, scope: Scope) -> bool:
+        """Whether only judging it beside the rest can tell."""
+        row, check = entry.observation, self._check
+        if entry.why is None or entry.why.is_explained or entry.is_adverse or row.result:
             return False
-        if entry.is_leftover:
-            return True
-        return self._check.pools_rows and entry.why not in (Why.BESIDE_RETEST, Why.OTHER_CONFIGURATION, Why.FUTURE)
+        if entry.is_leftover or not check.pools_rows:
+            return entry.is_leftover
+        if entry.why not in (Why.OTHER_CONFIGURATION, Why.FUTURE):
+            return entry.why is not Why.BESIDE_RETEST
+        # Another edition of the same list would count twice, so only a part that the counted rows lack is added.
+        if row.item not in scope.check.evidence or not check.needs_every_part:
+            return row.item in scope.check.evidence
+        counted = [scope.evidence.summary(row.item, Summary)]
+        return bool(check.left_out(self._store.recording(row.item).summary([row]), counted, True))
 
     def _is_worse(self, observations: Sequence[Observation], before: Outcome[Any], is_meant: bool) -> bool:
         """Rows that were meant for the check are worse if they so much as thin its margin."""
