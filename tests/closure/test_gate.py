@@ -8,8 +8,8 @@ from support import REPOSITORY, pass_fail, requirement, trials
 
 from closeout.checks import CHECK_KINDS
 from closeout.closure.changes import compare
+from closeout.model.digests import Sketch
 from closeout.model.easing import declared_easing
-from closeout.model.holdings import Sketch
 from closeout.model.results import Results
 
 RECORD = {"kind": "record", "evidence": ["E"]}

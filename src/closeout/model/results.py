@@ -9,8 +9,8 @@ from pydantic_core import from_json
 
 from closeout.model.codes import Code
 from closeout.model.declaration import FORMAT
+from closeout.model.digests import Attribution, EvidenceDigest, Sketch
 from closeout.model.figures import Shown
-from closeout.model.holdings import Attribution, Holdings, Sketch
 from closeout.model.ledger import LedgerCounts, NotCounted
 
 Verdict = Literal["verified", "open", "failed"]
@@ -130,7 +130,7 @@ class CheckResult(Shown):
     evidence: dict[str, list[str]] = {}
     articles: dict[str, Verdict] = {}
     # For a log or a test report, what the rows that name this requirement hold.
-    parts_judged: dict[str, Holdings] = {}
+    parts_judged: dict[str, EvidenceDigest] = {}
     # For a table of which it uses only some rows, a hash of those.
     rests_on: dict[str, str] = {}
     not_counted: list[NotCounted] = []
@@ -223,7 +223,7 @@ class EvidenceResult(BaseModel):
     read_by: dict[str, Any]
     declared: dict[str, Any] = {}
     # None in results that were stored before there were any.
-    holdings: Holdings | None = None
+    holdings: EvidenceDigest | None = None
     ledger: LedgerCounts | None = None
     sha256: str
     summary: str

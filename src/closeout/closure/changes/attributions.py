@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from closeout.closure.changes.evidence import EvidenceChanges
-from closeout.model.holdings import Attribution
+from closeout.model.digests import Attribution
 from closeout.model.results import CheckResult
 
 

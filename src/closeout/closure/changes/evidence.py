@@ -7,8 +7,8 @@ from closeout.closure.changes.change import Change
 from closeout.closure.changes.keys import Edit, edits
 from closeout.common import display
 from closeout.evidence import EVIDENCE_KINDS
+from closeout.model.digests import EvidenceDigest
 from closeout.model.easing import Eases
-from closeout.model.holdings import Holdings
 from closeout.model.results import EvidenceResult, Results
 
 
@@ -96,8 +96,8 @@ def _content(item: EvidenceResult) -> str:
     return item.model_dump_json(include={"kind", "declared", "holdings", "files", "excluded", "article", "date"})
 
 
-def losses(was: Holdings, now: Holdings | None) -> Iterator[str]:
-    now = now or Holdings()
+def losses(was: EvidenceDigest, now: EvidenceDigest | None) -> Iterator[str]:
+    now = now or EvidenceDigest()
     if now.failures < was.failures:
         yield f"held {display.failures(was.failures)}, and now holds {display.failures(now.failures)}"
     if gone := now.vanished(was):
@@ -113,11 +113,11 @@ def _repeats(old: EvidenceResult, new: EvidenceResult) -> Iterator[str]:
         yield "has grown by rows that repeat earlier ones"
 
 
-def _from_counts(item: EvidenceResult) -> Holdings:
+def _from_counts(item: EvidenceResult) -> EvidenceDigest:
     """Results that were stored with no holdings still have their counts."""
     values = item.model_dump()
     amounts = (values.get(key) for key in ("tests", "runs", "successes", "exposure_hours", "observed_hours", "units"))
-    return Holdings(
+    return EvidenceDigest(
         amount=next((amount for amount in amounts if isinstance(amount, int | float)), values.get("result") == "pass"),
         failures=values.get("failures") or values.get("events") or int(values.get("result") == "fail"),
     )

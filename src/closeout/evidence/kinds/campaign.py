@@ -18,7 +18,7 @@ from closeout.common.errors import Invalid, KeyPath
 from closeout.evidence.kinds.samples import Case, Runs
 from closeout.evidence.shared.base import Evidence, Source
 from closeout.model.codes import Code
-from closeout.model.holdings import Holdings
+from closeout.model.digests import EvidenceDigest
 from closeout.model.results import Caution
 from closeout.model.units import convert, same_unit
 
@@ -89,7 +89,7 @@ class Campaign(CampaignPlan, Evidence):
             id=self.id,
             text=f"{size}; {self.sampling.replace('_', ' ')} sampling, seed {self.seed}{state}",
             figures=figures,
-            holdings=Holdings(amount=study.runs),
+            holdings=EvidenceDigest(amount=study.runs),
             tables=list(campaign_tables(study, figures)),
             cautions=[*self._cautions(source, notes), *self._untested(study, proofs)],
             assumptions=list(self._assumptions(proofs)),

@@ -17,8 +17,8 @@ from closeout.evidence.shared.tables import Selection, TableEvidence
 from closeout.model.charts import Axis, Chart, Series
 from closeout.model.dates import hours_since_epoch, parse_moment
 from closeout.model.declaration import Declaration
+from closeout.model.digests import EvidenceDigest, Sketch
 from closeout.model.easing import Eases
-from closeout.model.holdings import Holdings, Sketch
 from closeout.model.use import HOURS, Used, UseUnit, UseUnitName, in_use, parse_use, use_unit
 from closeout.model.values import Name, Texts, parse_number
 from closeout.reading.tables import Table
@@ -129,7 +129,7 @@ class Events(TableEvidence):
         return self._events(selection.table, failed=failed, **selection.how_read(self.time.column))
 
     def _events(self, table: Table | None, **more: Any) -> EventRecord:
-        histories = {name: self._history(name, marks) for name, marks in sorted(self._marks(table).items())}
+        histories = {name: self._history(name, marks) for name, marks in sorted(self.marks(table).items())}
         whole = _trend(self.id, list(histories.values()))
         systems = [_trend(name, [history]) for name, history in histories.items()] if self.system else []
         record = Record(whole.observed_hours or 0.0, whole.events)
@@ -141,7 +141,7 @@ class Events(TableEvidence):
             text=f"{display.count(record.failures, 'event')} in {unit.show(record.exposure)}; {_finding(whole)}",
             figures=in_use(EventFigures(**whole.model_dump(exclude={"name"}), systems=systems), unit),
             **more,
-            holdings=Holdings(
+            holdings=EvidenceDigest(
                 amount=record.exposure, failures=record.failures, values={"event times": Sketch.of(times)}
             ),
             charts=[self._chart(histories, systems)],
@@ -161,7 +161,7 @@ class Events(TableEvidence):
                 return parse_number(text) * self.measure.size
             return hours_since_epoch(parse_moment(text, "For times, add their 'unit'."))
 
-    def _marks(self, table: Table | None) -> dict[str, dict[str, list[float]]]:
+    def marks(self, table: Table | None) -> dict[str, dict[str, list[float]]]:
         """For each system, the hours of its events, and of any start and end rows."""
         marks: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
         if table is None or not self.time:

@@ -11,8 +11,8 @@ from closeout.common import display
 from closeout.evidence.shared.acceleration import Acceleration
 from closeout.evidence.shared.base import Evidence, Source
 from closeout.evidence.shared.summary import Summary, SummaryStore
+from closeout.model.digests import EvidenceDigest
 from closeout.model.easing import Eases
-from closeout.model.holdings import Holdings
 from closeout.model.use import HOURS, Use, Used, UseUnit, in_use
 from closeout.model.values import Count, PositiveCount
 from closeout.stats.exposure import Record
@@ -73,7 +73,7 @@ class Exposure(Evidence):
             id=self.id,
             text=f"{describe(record, unit)} ({' × '.join(terms)})",
             figures=in_use(figures, unit),
-            holdings=Holdings(amount=self.units * self.duration, failures=self.failures),
+            holdings=EvidenceDigest(amount=self.units * self.duration, failures=self.failures),
             assumptions=assumptions,
             record=record,
             age=age,

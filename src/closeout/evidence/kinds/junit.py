@@ -18,9 +18,9 @@ from closeout.evidence.shared.recording import Recording
 from closeout.evidence.shared.summary import Summary
 from closeout.evidence.shared.tables import SetAside, SetAsides
 from closeout.model.codes import Code
+from closeout.model.digests import EvidenceDigest, packed
 from closeout.model.easing import Eases
 from closeout.model.figures import Figures
-from closeout.model.holdings import Holdings, packed
 from closeout.model.results import Caution
 from closeout.model.values import Name
 from closeout.reading.files import DataFile
@@ -153,13 +153,13 @@ class JUnit(Evidence):
         )
 
 
-def _holdings(cases: list[CaseResult]) -> Holdings:
+def _holdings(cases: list[CaseResult]) -> EvidenceDigest:
     named = [case for case in cases if case.name]
     failed = {case.full_name for case in named if case.outcome in ("failed", "flaky")}
     idle = {case.full_name for case in named if case.outcome == "skipped" and not case.in_doubt} - failed
     passed = {case.full_name for case in named if case.outcome == "passed"} - failed - idle
     # A module that broke while loading has no name to follow, but the tests that it then shows add to the amount.
-    return Holdings(amount=len(passed), failed=sorted(failed), idle=sorted(idle), passed=packed(passed))
+    return EvidenceDigest(amount=len(passed), failed=sorted(failed), idle=sorted(idle), passed=packed(passed))
 
 
 def counts(cases: Iterable[CaseResult]) -> TestCounts:

@@ -14,9 +14,9 @@ from closeout.evidence.shared.base import Source
 from closeout.evidence.shared.summary import Summary
 from closeout.evidence.shared.tables import Selection, TableEvidence
 from closeout.model.declaration import Declaration, Shorthand
+from closeout.model.digests import EvidenceDigest, Sketch
 from closeout.model.easing import Eases
 from closeout.model.figures import Figures
-from closeout.model.holdings import Holdings, Sketch
 from closeout.model.use import HOURS, UseUnit, UseUnitName, use_unit
 from closeout.model.values import Name, Positive, PositiveCount, Texts
 from closeout.reading.tables import Table, comparable
@@ -213,11 +213,11 @@ def _by_mode(table: Table, column: str, rows: Lives) -> dict[str, Lives]:
     return {name: rows._replace(high=np.where(names == name, rows.high, np.inf)) for name in modes}
 
 
-def _holdings(lives: Lives) -> Holdings:
+def _holdings(lives: Lives) -> EvidenceDigest:
     # A row of many units counts as a few, so that a fleet of millions is not spelt out.
     times = np.repeat(lives.high[lives.failed], np.minimum(lives.units[lives.failed], 1000).astype(int))
     values = {"times of failure": Sketch.of(times)}
-    return Holdings(amount=float(lives.last_seen @ lives.units), failures=lives.failures, values=values)
+    return EvidenceDigest(amount=float(lives.last_seen @ lives.units), failures=lives.failures, values=values)
 
 
 def _inspections(times: np.ndarray, found: np.ndarray, units: int) -> Lives:

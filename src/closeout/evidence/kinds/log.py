@@ -19,9 +19,9 @@ from closeout.evidence.shared.labels import KnownLabels, LabelColumns
 from closeout.evidence.shared.observation import Observation, clock_of
 from closeout.evidence.shared.summary import Summary
 from closeout.evidence.shared.tables import Selection, TableEvidence, TableRecording
+from closeout.model.digests import EvidenceDigest
 from closeout.model.easing import Eases
 from closeout.model.figures import Figures
-from closeout.model.holdings import Holdings
 from closeout.model.methods import method_named
 from closeout.model.values import Name, Texts
 from closeout.reading.files import DataFile
@@ -141,7 +141,7 @@ class Log(TableEvidence):
             figures=LogFigures(
                 rows=len(rows), passed=counts["pass"], pending=counts["pending"], failed=[row.name for row in failed]
             ),
-            holdings=Holdings(amount=counts["pass"], failed=sorted(names)),
+            holdings=EvidenceDigest(amount=counts["pass"], failed=sorted(names)),
             **read,
             rows=rows,
         )

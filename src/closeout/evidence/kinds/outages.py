@@ -13,9 +13,9 @@ from closeout.evidence.shared import columns
 from closeout.evidence.shared.base import Source
 from closeout.evidence.shared.summary import Summary
 from closeout.evidence.shared.tables import Selection, TableEvidence
+from closeout.model.digests import EvidenceDigest, Sketch
 from closeout.model.easing import Eases
 from closeout.model.figures import Figures
-from closeout.model.holdings import Holdings, Sketch
 from closeout.model.values import TimeUnit, accepts, hours_in, parse_positive
 from closeout.reading.tables import Table
 
@@ -91,7 +91,7 @@ class Outages(TableEvidence):
             id=self.id,
             text=f"{display.count(len(up), 'outage')}; {totals}",
             figures=OutageFigures(outages=len(up), up_hours=running, down_hours=repairing),
-            holdings=Holdings(
+            holdings=EvidenceDigest(
                 amount=running, failures=len(up), values={"times up": Sketch.of(up), "times down": Sketch.of(down)}
             ),
             **more,

@@ -11,9 +11,9 @@ from closeout.common.errors import KeyPath
 from closeout.evidence.shared.base import Evidence, Source
 from closeout.evidence.shared.observation import Observation
 from closeout.evidence.shared.summary import Summary
+from closeout.model.digests import EvidenceDigest
 from closeout.model.easing import Eases
 from closeout.model.figures import Figures
-from closeout.model.holdings import Holdings
 from closeout.model.values import Texts
 
 Result = Literal["pass", "fail", "pending"]
@@ -50,7 +50,7 @@ class Record(Evidence):
     def read(self, source: Source) -> Recorded:
         attached = display.count(len(source.all_files()), "file") if self.files else "no file"
         text = f"a record that {_WORDS[self.result]}, with {attached} attached"
-        holdings = Holdings(amount=self.result != "pending", failures=self.result == "fail")
+        holdings = EvidenceDigest(amount=self.result != "pending", failures=self.result == "fail")
         return Recorded(
             id=self.id, text=text, figures=ResultFigures(result=self.result), holdings=holdings, result=self.result
         )

@@ -11,9 +11,9 @@ from closeout.common import display
 from closeout.common.errors import at_key
 from closeout.evidence.shared.summary import Summary
 from closeout.evidence.shared.tables import Selection, TableEvidence
+from closeout.model.digests import EvidenceDigest, Sketch
 from closeout.model.easing import Eases
 from closeout.model.figures import Figures
-from closeout.model.holdings import Holdings, Sketch
 from closeout.model.scales import Scale
 from closeout.model.units import convert
 from closeout.model.values import Count, Name, Texts
@@ -114,7 +114,7 @@ class Samples(TableEvidence):
             id=self.id,
             text=f"{display.count(runs, 'run')}{crashed}; {self.sampling.replace('_', ' ')} sampling",
             figures=SampleFigures(runs=runs, crashed_runs=self.crashed_runs, sampling=self.sampling),
-            holdings=Holdings(amount=runs),
+            holdings=EvidenceDigest(amount=runs),
             **selection.how_read(),
             is_table=True,
             is_sampling_assumed="sampling" not in self.model_fields_set,

@@ -17,9 +17,9 @@ from closeout.evidence.shared.base import Source
 from closeout.evidence.shared.summary import Summary, SummaryStore
 from closeout.evidence.shared.tables import Selection, TableEvidence
 from closeout.model.declaration import Shorthand
+from closeout.model.digests import EvidenceDigest
 from closeout.model.easing import Eases
 from closeout.model.figures import Figures, where_it_applies
-from closeout.model.holdings import Holdings
 from closeout.model.values import Count, Name, Texts
 from closeout.stats.binomial import Tally
 from closeout.stats.shortfall import Tested
@@ -122,7 +122,7 @@ class Trials(TableEvidence):
         text = describe(tally) + (f" of {display.count(len(systems), 'system')}" if systems else "")
         factor = self.acceleration.value if self.acceleration else None
         figures = TrialFigures(successes=tally.successes, failures=tally.failures, acceleration=factor)
-        holdings, assumptions = Holdings(amount=tally.trials, failures=tally.failures), []
+        holdings, assumptions = EvidenceDigest(amount=tally.trials, failures=tally.failures), []
         if self.acceleration and factor:
             tally, systems = _in_use(tally, factor), {name: _in_use(own, factor) for name, own in systems.items()}
             text += f", which stand for {display.count(tally.trials, 'trial')} in use"

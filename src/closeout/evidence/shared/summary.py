@@ -8,8 +8,8 @@ import numpy as np
 
 from closeout.model import results
 from closeout.model.charts import Chart
+from closeout.model.digests import EvidenceDigest, Sketch
 from closeout.model.figures import Figures
-from closeout.model.holdings import Holdings, Sketch
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,7 +20,7 @@ class Summary:
     text: str
     figures: Figures = field(default_factory=Figures)
     reading: list[str] = field(default_factory=list)
-    holdings: Holdings = field(default_factory=Holdings)
+    holdings: EvidenceDigest = field(default_factory=EvidenceDigest)
     assumptions: list[str] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
     # For the item's own section of the report.

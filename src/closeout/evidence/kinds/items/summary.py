@@ -11,8 +11,8 @@ import numpy as np
 from closeout.common import display
 from closeout.common.errors import Place
 from closeout.evidence.shared.summary import Summary
+from closeout.model.digests import EvidenceDigest, Sketch
 from closeout.model.figures import Figures
-from closeout.model.holdings import Holdings, Sketch
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +65,7 @@ def itemised(name: str, items: Sequence[Item], **more: Any) -> Itemised:
     )
 
 
-def holdings(items: Sequence[Item]) -> Holdings:
+def holdings(items: Sequence[Item]) -> EvidenceDigest:
     """An item's blanks may be filled in, but it may neither vanish nor change unnoticed."""
     values, seen = {}, Counter[str]()
     for item in items:
@@ -76,4 +76,4 @@ def holdings(items: Sequence[Item]) -> Holdings:
         label = f"'{item.name}'" + (f" number {seen[item.name]}" if seen[item.name] > 1 else "")
         for what, (number, unit) in numbers.items():
             values[f"items: the {what} of {label}"] = Sketch.of(np.array([number], float), unit, is_record=True)
-    return Holdings(amount=sum(item.is_complete for item in items), values=values)
+    return EvidenceDigest(amount=sum(item.is_complete for item in items), values=values)

@@ -13,8 +13,8 @@ from closeout.common.errors import InputError, Invalid, closest
 from closeout.common.hashing import digest
 from closeout.evidence.shared.summary import Summary
 from closeout.evidence.shared.uncertainty import Uncertainty
+from closeout.model.digests import Sketch
 from closeout.model.figures import Figures
-from closeout.model.holdings import Sketch
 from closeout.reading.tables import Table
 from closeout.reading.tables.coding import Coded, Rows, as_index
 from closeout.reading.tables.header import key

@@ -84,7 +84,7 @@ class Attribution(BaseModel, frozen=True):
     counts: bool
 
 
-class Holdings(BaseModel):
+class EvidenceDigest(BaseModel):
     # In trials, hours, units or tests: whatever grows as evidence is added.
     amount: float = 0
     failures: int = 0
@@ -95,7 +95,7 @@ class Holdings(BaseModel):
     # Recorded values, which stay whatever is added.
     values: dict[str, Sketch] = {}
 
-    def vanished(self, earlier: "Holdings") -> list[str]:
+    def vanished(self, earlier: "EvidenceDigest") -> list[str]:
         """A failure that is now skipped has vanished too."""
         passed, failed = set(self.passed.split()), set(self.failed)
         gone = (set(earlier.failed) | (set(earlier.idle) - set(self.idle))) - failed
