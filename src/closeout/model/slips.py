@@ -17,7 +17,7 @@ _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+")
 # The sign in '-40 degC' or 'X+' is no punctuation.
 _SIGN = re.compile(r"(?<![^\s(\[_=:])[-+](?=\w)|(?<=\w)[-+](?![^\s)\]_])")
 _ROMAN = re.compile(r"[ivx]{1,4}")
-_LOOK_ALIKE = str.maketrans("ol", "01")
+_LOOK_ALIKE = str.maketrans("olb", "018")
 # 'Rev B' is another way to write the configuration B.
 _PREFIXES = {"rev", "revision", "config", "configuration", "cfg", "build", "ver", "version", "v", "sn", "no"}
 # Words this short are codes, such as X and Y, or QM and FM.
