@@ -62,7 +62,7 @@ def find_columns(
     is_labelled = has_articles or bool(known.articles and "article" in declared)
     means_it = {
         "article": has_articles,
-        "configuration": is_labelled,
+        "configuration": is_labelled or folded(whole.article) in known.articles,
         "stage": is_labelled and not values.get("stage", set()).isdisjoint(known.stages),
         "date": (is_labelled or known.is_retested) and "date" in headed and _holds_dates(table, headed["date"]),
     }
