@@ -168,7 +168,8 @@ def test_counts_of_trials(project):
 
 def test_a_filter_on_a_day_names_other_spellings_of_it(project):
     project.write("evidence/t", "q,day\n1,2025-01-31\n99,31/01/2025 14:00\n")
-    assert codes(project.judge(LIMIT, RUNS | {"where": {"day": "2025-01-31"}})) == ["no_plan", "rows_skipped"]
+    found = project.judge(LIMIT, RUNS | {"where": {"day": "2025-01-31"}})
+    assert codes(found) == ["no_plan", "rows_skipped", "unaccounted"]
 
 
 def test_a_declared_unit_may_not_contradict_the_file(project):

@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 
 from closeout.checks.shared.outcome import Effect, Guard
 from closeout.common import display
 from closeout.evidence.shared.summary import Summary
 from closeout.evidence.shared.tables import TableRecording
 from closeout.ledger import wording
+from closeout.ledger.context import Context
 from closeout.ledger.dispositions import OF_OTHER_HARDWARE, REPLACED, Disposition, Why
+from closeout.ledger.leftovers import Leftovers
 from closeout.ledger.rules import by_labels, resolve
 from closeout.ledger.scopes import Resolution, Scope
 from closeout.model.codes import Code
@@ -31,6 +34,7 @@ def guards_for(resolution: Resolution, scope: Scope, entries: Sequence[Dispositi
     for name in resolution.offers:
         for caution in resolution.store.recording(name).contradictions:
             yield Guard(caution.code, caution.message, effect=Effect.VOIDS)
+    yield from _near_misses(resolution)
     uncounted = [entry for entry in entries if entry.why]
     if "evidence" not in resolution.check.takes:
         yield from _missing_inputs(resolution, scope, uncounted)
@@ -40,6 +44,24 @@ def guards_for(resolution: Resolution, scope: Scope, entries: Sequence[Dispositi
         yield from _gaps(
             resolution, scope, [entry for entry in (*uncounted, *resolution.others) if not entry.is_leftover]
         )
+
+
+def _near_misses(resolution: Resolution) -> Iterator[Guard]:
+    """Rows that a filter only just left out are worth a look, even if they would do no harm."""
+    store = resolution.store
+    for item in dict.fromkeys(link.id for link in resolution.check.links()):
+        if getattr(store.project.evidence[item].item, "where", None):
+            yield from store.shared(("near misses", item), partial(_near_misses_of, resolution.context, item))
+
+
+def _near_misses_of(context: Context, item: str) -> list[Guard]:
+    leftovers = Leftovers.of(context, item)
+    if not (near := [entry for entry in leftovers.outside if entry.why is Why.FILTERED and entry.is_meant]):
+        return []
+    recording, together = leftovers.recording, near[0]._replace(observation=wording.joined(near))
+    where, rows = wording.places([together.observation], recording), len(together.observation.rows)
+    message = f"The filter left out {display.count(rows, 'row')} at {where}. {'Each' if rows > 1 else 'It'}"
+    return [Guard(Code.ROWS_SKIPPED, f"{message} {wording.reason(together, recording)}.", "Check for a slip.")]
 
 
 def said(resolution: Resolution, entry: Disposition) -> str:

@@ -93,7 +93,7 @@ def reason(entry: Disposition, recording: Recording) -> str:
 
 def remedy(entries: Sequence[Disposition], recording: Recording) -> str:
     """For unaccounted rows that share a reason."""
-    why, row = entries[0].why, _joined(entries)
+    why, row = entries[0].why, joined(entries)
     assert why
     if where := _selector(why, row, recording):
         settled = {"set_aside": [{"where": where, "reason": "WHY"}]}
@@ -116,7 +116,7 @@ def places(observations: Iterable[Observation], recording: Recording) -> str:
     return "; ".join(files) + (f" and {more:,} more" if more else "")
 
 
-def _joined(entries: Sequence[Disposition]) -> Observation:
+def joined(entries: Sequence[Disposition]) -> Observation:
     rows = merged(
         list({(e.observation.block, int(e.observation.rows[0])): e.observation.rows for e in entries}.values())
     )
