@@ -65,7 +65,7 @@ def test_the_columns_and_types_are_as_documented_even_with_no_rows(tables, proje
         own = documented.setdefault(table, {}) if table else list(documented.values())[-1]
         own |= dict.fromkeys(re.findall(r"`(\w+)`", columns), dtype.strip("`") if dtype[0] == "`" else "object")
     empty = closeout.tables(project.declare([]).root)
-    assert [len(frame) for frame in empty.values()] == [0, 0, 0]
+    assert [len(frame) for frame in empty.values()] == [0, 0, 0, 0]
     for frames in (tables, empty):
         assert {name: frame.dtypes.map(str).to_dict() for name, frame in frames.items()} == documented
         assert {(frames[name].index.name, str(frames[name].index.dtype)) for name in ("requirements", "evidence")} == {

@@ -29,7 +29,12 @@ def assess(project: str | os.PathLike[str] = ".", *, as_of: datetime.date | str 
 def tables(
     project: str | os.PathLike[str] = ".", *, as_of: datetime.date | str | None = None
 ) -> "dict[str, pandas.DataFrame]":
-    """The main columns of `assess` as DataFrames: `requirements` and `evidence`, indexed by id, and `checks`."""
-    from closeout.assessment.frames import frames
+    """DataFrames of `requirements` and `evidence`, indexed by id, of `checks`, and of the `ledger`'s rows."""
+    from closeout.assessment.assembling import assess_store
+    from closeout.assessment.frames import frames, ledger_frame
+    from closeout.ledger.listing import listings
+    from closeout.model.dates import as_of_day
+    from closeout.project.loading import load_store
 
-    return frames(assess(project, as_of=as_of))
+    store, day = load_store(Path(project)), as_of_day(as_of)
+    return frames(assess_store(store, day).as_data()) | {"ledger": ledger_frame(list(listings(store, day)))}

@@ -1,9 +1,12 @@
 """Results as pandas DataFrames. The columns are public: add to them, but never rename or remove one."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
+
+from closeout.ledger.listing import Entry, Listing
 
 Record = dict[str, Any]
 
@@ -72,9 +75,41 @@ def frames(results: Record) -> dict[str, pd.DataFrame]:
     }
 
 
+def ledger_frame(listings: Sequence[Listing]) -> pd.DataFrame:
+    """Each distinct value is converted once and then repeated by its code, since there may be millions of rows."""
+
+    def joined(arrays: Iterable[np.ndarray]) -> np.ndarray:
+        return np.concatenate([np.empty(0, np.int64), *arrays])
+
+    def spread(parts: Sequence[tuple[Sequence[Any], np.ndarray]], dtype: str) -> pd.Series:
+        starts = np.cumsum([0, *(len(values) for values, _ in parts)])
+        codes = joined(codes.astype(np.int64) + start for (_, codes), start in zip(parts, starts, strict=False))
+        distinct = pd.Series([value for values, _ in parts for value in values], dtype=dtype)
+        return pd.Series(distinct.array.take(codes), dtype=dtype)
+
+    lines = joined(listing.lines for listing in listings)
+    columns = {
+        "evidence": spread([([part.evidence], np.zeros_like(part.codes)) for part in listings], _TEXT),
+        "file": spread([(part.files.texts, part.files.codes) for part in listings], _TEXT),
+        "line": pd.Series(pd.arrays.IntegerArray(lines, lines == 0)),
+        "name": spread([(part.names.texts, part.names.codes) for part in listings], _TEXT),
+    }
+    for name in Entry._fields:
+        dtype = {"date": _DAY, "requirements": _OBJECT}.get(name, _TEXT)
+        cells = [([_cell(getattr(entry, name), dtype) for entry in part.entries], part.codes) for part in listings]
+        columns[name] = spread(cells, dtype)
+    return pd.DataFrame(columns, copy=False)
+
+
+def _cell(value: Any, dtype: str) -> Any:
+    if dtype == _DAY:
+        return value or None
+    return list(value) if isinstance(value, tuple) else value
+
+
 def _frame(records: list[Record], columns: dict[str, str]) -> pd.DataFrame:
     def column(name: str, dtype: str) -> pd.Series:
-        return pd.Series([(own[name] or None) if dtype == _DAY else own[name] for own in records], dtype=dtype)
+        return pd.Series([_cell(record[name], dtype) for record in records], dtype=dtype)
 
     return pd.DataFrame({name: column(name, dtype) for name, dtype in columns.items()})
 

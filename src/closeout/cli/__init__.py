@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from closeout.cli import bundle, check, diff, exchange, explain, history, init, plan, run, sign, status
+from closeout.cli import bundle, check, diff, exchange, explain, history, init, ledger, plan, run, sign, status
 from closeout.cli.terminal import choose_encoding, default_folder, note
 from closeout.common.errors import CloseoutError, as_failure
 from closeout.common.stopping import on_signals
@@ -21,6 +21,7 @@ for command in (
     run.run,
     plan.plan,
     explain.explain,
+    ledger.ledger,
     sign.sign,
     status.status,
     history.history,

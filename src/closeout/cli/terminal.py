@@ -58,9 +58,13 @@ def note(text: str) -> None:
     print(for_log(text), file=sys.stderr)
 
 
-def show_json(data: object) -> None:
+def json_text(data: object, indent: int | None = 1) -> str:
     """A CI runner would obey '##[' even inside a string. The escape reads back as the same text."""
-    print(re.sub(r"#(?=#(?:vso)?\[)", r"\\u0023", json.dumps(data, indent=1)))
+    return re.sub(r"#(?=#(?:vso)?\[)", r"\\u0023", json.dumps(data, indent=indent))
+
+
+def show_json(data: object) -> None:
+    print(json_text(data))
 
 
 def choose_encoding() -> None:

@@ -43,7 +43,7 @@ def csv_shortcut(grid: Grid, opened: Opener, delimiter: str) -> Shortcut:
             columns = _csv_columns(grid, opened, delimiter, counting, texts, numbers)
         if not (counted := counting.result()) or not columns or columns[0] != counted.lines:
             return None
-        grid.quick_line = lambda row: grid.head[0].line + row + int(np.searchsorted(counted.gaps, row, "right"))
+        grid.quick_line = lambda row: grid.head[0].line + row + np.searchsorted(counted.gaps, row, "right")
         return columns
 
     return shortcut

@@ -39,7 +39,7 @@ class Grid:
     hides_errors: bool = False
     shortcut: Shortcut | None = None
     # A row's line, for as long as the shortcut serves.
-    quick_line: Callable[[int], int] = lambda row: row + 1
+    quick_line: Callable[[np.ndarray], np.ndarray] = lambda row: row + 1
     is_large: bool = False
     # The hash of the content once it is unpacked, and which of its tables this is.
     identity: str = ""
@@ -129,8 +129,14 @@ class Grid:
     def line(self, row: int) -> int:
         self._fetch(set(), set())
         if self.shortcut:
-            return self.quick_line(row)
+            return int(self.quick_line(np.array(row)))
         return (self._scan or self._read(set())).lines[row]
+
+    def all_lines(self) -> np.ndarray:
+        self._fetch(set(), set())
+        if self.shortcut:
+            return np.asarray(self.quick_line(np.arange(self.size)), np.int64)
+        return np.asarray((self._scan or self._read(set())).lines, np.int64)
 
     def texts(self, index: int) -> list[str]:
         self._fetch({index}, set())
