@@ -308,3 +308,18 @@ def test_a_projects_own_notice_must_show_the_verdict_that_it_prints(tmp_path):
     assert audited(restyled).differences == []
     swapped = altered(restyled, {NOTICE: lambda _: member(restyled, "reports/notices/B.pdf")}, True)
     assert audited(swapped).differences == [f"{NOTICE}: it does not show A as failed, as its template would"]
+
+
+@pytest.mark.parametrize(
+    ("edit", "claims", "said"),
+    [
+        (lambda text: text.replace(b'"counted"', b'"unused"'), {}, "that are counted for A"),
+        (lambda text: text.replace(b'"counted"', b'"unused"'), ANOTHER_BUILD, "that are counted for A"),
+        (lambda text: text.replace(b'"article": ""', b'"article": "FM1"'), {}, "line 2 differs"),
+        (lambda _: b"{}", {}, "cannot be read as a ledger"),
+        (lambda _: None, ANOTHER_BUILD, "it is missing"),
+    ],
+)
+def test_the_ledger_is_recomputed(failing, edit, claims, said):
+    found = audited(altered(failing, {"ledger.json": edit}, True, **claims)).differences
+    assert any(line.startswith("ledger.json: ") and said in line for line in found)

@@ -16,8 +16,8 @@ from pydantic import BaseModel, ValidationError
 
 from closeout.assessment.assembling import assess_store
 from closeout.assessment.simulating import Simulations
-from closeout.bundle import manifest, modules
-from closeout.bundle.corrections import CORRECTIONS, VEHICLE_TESTS, explanations
+from closeout.bundle import ledger, manifest, modules
+from closeout.bundle.corrections import CORRECTIONS, LEDGER, VEHICLE_TESTS, explanations
 from closeout.bundle.documents import Documents, faults
 from closeout.bundle.findings import Findings
 from closeout.bundle.results import compare_results
@@ -83,16 +83,24 @@ def audit(file: DataFile, signers: DataFile | None = None, revoked_keys: DataFil
                 findings.compared_less(name, _UNTESTED)
             store.refuse_faults()
             results = assess_store(store, described.as_of)
+            if ledger.MEMBER in paths:
+                carried = archives.read_member(file, archive, ledger.MEMBER)
+                recomputed = ledger.enclosure(store, described.as_of)
+                of_ledger = list(ledger.differences(carried, recomputed, described.is_of_this_build, findings))
+            else:
+                of_ledger = [f"{ledger.MEMBER}: it is missing"] if LEDGER in had else []
             input_tables = list(Simulations(store).tables_to_run_elsewhere())
         except (CloseoutError, ValueError, RecursionError) as error:
             findings.differences.append(f"the verdicts cannot be recomputed: {error}")
             return Audit(described, findings.differences, {}, list(explanations(had, None, [])))
         found = results.as_data()
         differing = compare_results(claimed, found, described.is_of_this_build, findings)
+        findings.differences += of_ledger
         expected = Documents(results, described, root, scratch, findings).expected(input_tables)
         documents = {manifest.REPORTS + name: check for name, check in expected.items()}
         inputs = [manifest.member_name(own.name) for own in project.input_files()]
-        findings.differences += _strays(paths, {manifest.RESULTS, modules.MEMBER, *documents, *runs, *inputs})
+        belonging = {manifest.RESULTS, modules.MEMBER, ledger.MEMBER, *documents, *runs, *inputs}
+        findings.differences += _strays(paths, belonging)
         for name, check in documents.items():
             wrong = faults(check, scratch / name) if (scratch / name).is_file() else ["it is missing"]
             findings.differences += [f"{name}: {fault}" for fault in wrong]

@@ -28,7 +28,7 @@ def _files(*endings: str) -> Callable[[Record], bool]:
 
 _WORKBOOKS = _files(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
-VEHICLE_TESTS = "vehicle-tests"
+VEHICLE_TESTS, LEDGER = "vehicle-tests", "ledger"
 
 # Manifests hold these names, so never rename or remove one.
 CORRECTIONS = {
@@ -54,6 +54,10 @@ CORRECTIONS = {
     VEHICLE_TESTS: Correction("a vehicle is tested against direct draws", _kinds("campaign")),
     "lfs-pointers": Correction("a Git LFS pointer is not the file", _files()),
     "patterns": Correction("a pattern gives the same files on every system", _files()),
+    LEDGER: Correction(
+        "every recorded result is counted or accounted for",
+        lambda record: bool(record.get("not_counted") or record.get("articles")),
+    ),
 }
 
 
