@@ -1,12 +1,15 @@
 """The projects that the benchmarks time. All their data are illustrative."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
 _IN_A_FILE = 100
+_BUS_IN_RANGE = "kind: measurement, quantity: bus, min: 27 V, max: 29 V, risk: 1%, evidence: LOG"
 _APPROACHES = ("bayesian", "classical", "sequential, design_reliability: 0.9995")
 
 
@@ -141,3 +144,149 @@ def programme(root: Path, size: int) -> Path:
     write(root / "evidence/e.yaml", "evidence: [{id: LOG, kind: log, file: log.csv}]\n")
     write(root / "closeout.yaml", "articles: [FM1, FM2]\nroles: [Engineering, Customer]\nsigners: signers.txt\n")
     return root
+
+
+def _fleet(root: Path, size: int, checks: list[str]) -> list[str]:
+    """Declares articles of configuration B, and a requirement on all of them for each check."""
+    articles = [f"SN{n:04}" for n in range(size)]
+    write(root / "closeout.yaml", "articles:\n" + "".join(f"  {name}: {{configuration: B}}\n" for name in articles))
+    requirements = (
+        f"  - {{id: REQ-{n}, text: '{_text(n)}', verify: {{{check}, articles: [{', '.join(articles)}]}}}}\n"
+        for n, check in enumerate(checks)
+    )
+    write(root / "requirements/r.yaml", "requirements:\n" + "".join(requirements))
+    return articles
+
+
+def fleet_log(root: Path, size: int) -> Path:
+    """Ten requirements on each article. One article in ten failed before a change, and another was retested."""
+    rows = ["Id,Requirement,Article,Configuration,Result,Date,Supersedes,Rationale\n"]
+    for number, article in enumerate(_fleet(root, size, ["kind: record"] * 10)):
+        for n in range(10):
+            name, retest = f"T-{number}-{n}", ","
+            if number % 10 < 2:
+                rows.append(f"{name}a,REQ-{n},{article},{'AB'[number % 10]},Fail,2026-03-02,,\n")
+            if number % 10 == 1:
+                retest = f"{name}a,The screw was staked."
+            rows.append(f"{name},REQ-{n},{article},B,Pass,2026-04-06,{retest}\n")
+    write(root / "evidence/log.csv", "".join(rows))
+    write(root / "evidence/e.yaml", "evidence: [{id: LOG, kind: log, file: log.csv}]\n")
+    return root
+
+
+def fleet_measurements(root: Path, size: int) -> Path:
+    """As `fleet_log`, with ten quantities in one table, and the retests in a second table."""
+    checks = [f"kind: measurement, quantity: force {n}, max: 50 N, risk: 1%, evidence: [ATP]" for n in range(10)]
+    first, again = (["Article,Configuration,Date,Parameter,Reading (N)\n"] for _ in range(2))
+    for number, article in enumerate(_fleet(root, size, checks)):
+        for n in range(10):
+            if number % 10 < 2:
+                first.append(f"{article},{'AB'[number % 10]},2026-03-02,force {n},55\n")
+            passed = f"{article},B,2026-04-06,force {n},{40 + (number + n) % 97 / 20:.2f}\n"
+            (again if number % 10 == 1 else first).append(passed)
+    write(root / "evidence/atp.csv", "".join(first))
+    write(root / "evidence/retest.csv", "".join(again))
+    keys = (
+        "kind: measurements, article: {column: Article}, configuration: {column: Configuration}, date: {column: Date}, "
+        "quantity: {column: Parameter}, value: {column: Reading}, uncertainty: 0.1 N"
+    )
+    write(
+        root / "evidence/e.yaml",
+        f"evidence:\n  - {{id: ATP, file: atp.csv, {keys}}}\n"
+        f"  - {{id: RETEST, file: retest.csv, {keys}, supersedes: [ATP], rationale: The screw was staked.}}\n",
+    )
+    return root
+
+
+def software_tests(root: Path, size: int) -> Path:
+    """Each requirement picks its five tests from one JUnit report, by a pattern."""
+    for numbers in _files(size):
+        requirements = (
+            f"  - {{id: REQ-{n:05}, text: '{_text(n)}', "
+            f"verify: {{kind: record, tests: ['*test_mechanism_{n:05}_*'], evidence: [SUITE]}}}}\n"
+            for n in numbers
+        )
+        write(root / f"requirements/{numbers.start:05}.yaml", "requirements:\n" + "".join(requirements))
+    cases = (
+        f'<testcase classname="tests.test_part_{n // 20}" name="test_mechanism_{n:05}_{case}"/>\n'
+        for n in range(size)
+        for case in ("opens", "closes", "latches", "stops", "resets")
+    )
+    write(root / "evidence/junit.xml", f'<testsuite name="all" tests="{5 * size}">\n{"".join(cases)}</testsuite>\n')
+    write(root / "evidence/e.yaml", "evidence: [{id: SUITE, kind: junit, file: junit.xml}]\n")
+    return root
+
+
+def budgets(root: Path, size: int) -> Path:
+    """Each budget takes its assembly's twenty parts from one table."""
+    for numbers in _files(size):
+        requirements = (
+            f"  - {{id: REQ-{n:05}, text: '{_text(n)}', verify: {{kind: budget, max: 30 kg, evidence: [MASS-{n}]}}}}\n"
+            for n in numbers
+        )
+        evidence = (
+            f"  - {{id: MASS-{n}, kind: items, file: parts.csv, name: {{column: Part}}, value: {{column: Mass}}, "
+            f"where: {{Assembly: assembly {n}}}}}\n"
+            for n in numbers
+        )
+        write(root / f"requirements/{numbers.start:05}.yaml", "requirements:\n" + "".join(requirements))
+        write(root / f"evidence/{numbers.start:05}.yaml", "evidence:\n" + "".join(evidence))
+    rows = (f"assembly {n // 20},part {n},{1 + n % 97 / 400:.4f}\n" for n in range(20 * size))
+    write(root / "evidence/parts.csv", "Assembly,Part,Mass (kg)\n" + "".join(rows))
+    return root
+
+
+def _logger(root: Path, readings: int, check: str, keys: str, columns: Callable[[np.ndarray], dict[str, Any]]) -> Path:
+    """One requirement on a CSV file. `columns` gives the cells of the rows that have these numbers."""
+    write(root / "requirements/r.yaml", f"requirements: [{{id: REQ, text: '{_text(0)}', verify: {{{check}}}}}]\n")
+    write(root / "evidence/e.yaml", f"evidence: [{{id: LOG, kind: measurements, file: log.csv, {keys}}}]\n")
+    with (root / "evidence/log.csv").open("wb") as stream:
+        for start in range(0, readings, 100_000):
+            table = pa.table(columns(np.arange(start, min(readings, start + 100_000))))
+            csv.write_csv(table, stream, csv.WriteOptions(include_header=not start, quoting_style="none"))
+    return root
+
+
+def _stamps(rows: np.ndarray) -> np.ndarray:
+    """A reading each second."""
+    return np.datetime64("2025-03-02T08:00:00") + rows
+
+
+def long_table(root: Path, readings: int) -> Path:
+    """As `long_log`, with a row for each reading of four quantities in turn."""
+    random, names = np.random.default_rng(0), pa.array(["bus", "battery", "array", "heater"])
+    return _logger(
+        root,
+        readings,
+        _BUS_IN_RANGE,
+        "quantity: {column: quantity}, value: {column: value}, unit: {column: unit}, uncertainty: 5 mV",
+        lambda rows: {
+            "quantity": names.take(rows % 4),
+            "value": random.normal(28, 0.1, len(rows)).round(4),
+            "unit": pa.repeat("V", len(rows)),
+        },
+    )
+
+
+def stamped_log(root: Path, readings: int) -> Path:
+    """As `long_log`, with a time stamp that dates each reading."""
+    random = np.random.default_rng(0)
+    return _logger(
+        root,
+        readings,
+        _BUS_IN_RANGE,
+        "date: {column: time}, uncertainty: 5 mV",
+        lambda rows: {"time": _stamps(rows), "bus (V)": random.normal(28, 0.1, len(rows)).round(4)},
+    )
+
+
+def chamber_log(root: Path, readings: int) -> Path:
+    """A time-stamped log of thermal cycles that take eight hours each."""
+    random = np.random.default_rng(0)
+
+    def columns(rows: np.ndarray) -> dict[str, Any]:
+        profile = 20 + np.clip(70 * np.sin(2 * np.pi * rows / 28_800), -45, 45)
+        return {"time": _stamps(rows), "plate (degC)": (profile + random.normal(0, 0.05, len(rows))).round(2)}
+
+    check = "kind: cycling, time: time, quantity: plate, hot: 60 degC, cold: -20 degC, dwell: 1 h, cycles: 8"
+    return _logger(root, readings, f"{check}, evidence: LOG", "uncertainty: 0.1 K", columns)

@@ -19,7 +19,7 @@ import projects
 SCRIPTS = Path(sys.executable).parent
 MEGABYTE, GIGABYTE = 2**20, 2**30
 RELEASE = "fe87b98"
-# The same work as Closeout must do, with no checking: hash the file, and read the columns in use.
+# The same work as Closeout must do, with no checking: hash the file, and read the columns in use, or all if none is named.
 READ_COLUMNS = """
 import hashlib, sys, time
 from pyarrow import csv
@@ -126,6 +126,41 @@ def log(scratch: Path, options: argparse.Namespace) -> None:
     against_reading("10 million readings", large, tiny, "evidence/log.csv", "time (s)", "bus (V)")
 
 
+def long_table(scratch: Path, options: argparse.Namespace) -> None:
+    large, tiny = (projects.long_table(scratch / f"long-{size}", size) for size in (10_000_000, 100))
+    against_reading("10 million readings in a long table", large, tiny, "evidence/log.csv")
+
+
+def stamped_log(scratch: Path, options: argparse.Namespace) -> None:
+    large, tiny = (projects.stamped_log(scratch / f"stamped-{size}", size) for size in (10_000_000, 100))
+    against_reading("10 million time-stamped readings", large, tiny, "evidence/log.csv")
+
+
+def chamber_log(scratch: Path, options: argparse.Namespace) -> None:
+    large, tiny = (projects.chamber_log(scratch / f"chamber-{size}", size) for size in (10_000_000, 100))
+    against_reading("Thermal cycles in 10 million time-stamped readings", large, tiny, "evidence/log.csv")
+
+
+def tenfold(work: str, make: Callable[[Path, int], Path], scratch: Path, size: int) -> None:
+    roots = [make(scratch / f"{make.__name__}-{count}", count) for count in (size, 10 * size)]
+    turns = [[cold(root, "--no-pdf", "--fail-on", "open,failed").seconds for root in roots] for _ in range(3)]
+    small, large = map(statistics.median, zip(*turns, strict=True))
+    report(f"{work.format(f'{10 * size:,}')} / {size}", large, small, 12)
+
+
+def articles(scratch: Path, options: argparse.Namespace) -> None:
+    tenfold("One log over {} articles", projects.fleet_log, scratch, 100)
+    tenfold("One table of measurements over {} articles", projects.fleet_measurements, scratch, 100)
+
+
+def patterns(scratch: Path, options: argparse.Namespace) -> None:
+    tenfold("{} requirements with `tests:` patterns", projects.software_tests, scratch, 100)
+
+
+def budgets(scratch: Path, options: argparse.Namespace) -> None:
+    tenfold("{} budgets on one table", projects.budgets, scratch, 50)
+
+
 def measured(scratch: Path, options: argparse.Namespace) -> None:
     roots = projects.measured(scratch / "measured", 1000), projects.pass_fail(scratch / "pass-fail", 1000)
     turns = [[cold(root, "--no-pdf").seconds for root in roots] for _ in range(3)]
@@ -216,6 +251,12 @@ BENCHMARKS = {
     "scale": scale,
     "table": table,
     "log": log,
+    "long": long_table,
+    "stamped": stamped_log,
+    "chamber": chamber_log,
+    "articles": articles,
+    "patterns": patterns,
+    "budgets": budgets,
     "measured": measured,
     "programme": programme,
     "printed": against_strictdoc,
