@@ -78,16 +78,20 @@ class EvidenceStore:
                 # Items that find the same table in a file share it.
                 found = (*asked[:3], None, grid.form, grid.header.ends)
                 grid = self._grids[asked] = self._grids.setdefault(found, grid)
-                grid.load(*self._columns[file.name])
+                texts, numbers, values = self._columns[file.name]
+                # Sign-offs rest on a binary file's values as their text gives them, which may round them.
+                grid.load(*(texts + values, numbers) if grid.only_data else (texts, numbers + values))
             return self._grids[asked]
 
     @cached_property
-    def _columns(self) -> dict[str, tuple[list[str], list[str]]]:
-        """For each file, the columns that evidence names, and those that checks will ask for."""
-        columns: dict[str, tuple[list[str], list[str]]] = defaultdict(lambda: ([], []))
+    def _columns(self) -> dict[str, tuple[list[str], ...]]:
+        """For each file, the labels that evidence names, the columns that checks ask for, and evidence's values."""
+        columns: dict[str, tuple[list[str], ...]] = defaultdict(lambda: ([], [], []))
         for name, declared in self.project.evidence.items():
             for file in self.project.files_of(name):
-                columns[file.name][0].extend(declared.item.column_names())
+                numbers = declared.item.number_columns()
+                columns[file.name][0].extend(column for column in declared.item.column_names() if column not in numbers)
+                columns[file.name][2].extend(numbers)
         for check in (check for own in self.project.requirements.values() for check in own.item.verify):
             for file in (file for name in check.evidence for file in self.project.files_of(name)):
                 columns[file.name][1].extend(check.column_names())

@@ -11,6 +11,7 @@ from closeout.common.errors import Invalid
 from closeout.model.dates import Order, order_shown, parse_moment
 from closeout.reading.tables import Table
 from closeout.reading.tables.cells import has_no_value
+from closeout.reading.tables.clocks import STAMP
 from closeout.reading.tables.grid import Grid
 
 _PARTS = r"(?s)^(?P<minute>.*?\d:\d\d|.*)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?(?P<rest>.*)$"
@@ -24,8 +25,43 @@ def stamp_seconds(table: Table, column: str) -> np.ndarray:
     grid, chosen = table.parts[0]
     kept = _parsed.setdefault(grid, {}) if chosen is None else {}
     if column not in kept:
-        kept[column] = _parse(table, column)
+        quick = _by_the_hour(table, column)
+        kept[column] = _parse(table, column) if quick is None else quick
     return kept[column]
+
+
+def _by_the_hour(table: Table, column: str) -> np.ndarray | None:
+    """For a large file, exactly what `_parse` gives. None unless each cell is a stamp with seconds, or a blank."""
+    grid, chosen = table.parts[0]
+    if table.parts[1:] or not len(table) or not (clocks := grid.clocks(grid.index(column))):
+        return None
+    (codes, texts), seconds, nanoseconds = clocks.only(chosen)
+    matches = list(map(STAMP.fullmatch, texts))
+    # A stamp that still has its minutes or seconds was not split.
+    if any(
+        match[1].strip("0:.") if match else not has_no_value(text) for match, text in zip(matches, texts, strict=True)
+    ):
+        return None
+    texts = [match.string[: match.start(1) + 2] + match.string[match.end(1) :] if match else "" for match in matches]
+    if len(orders := set(filter(None, map(order_shown, texts)))) > 1:
+        return None
+    order = grid.layout.date_order or next(iter(orders), None)
+    is_elapsed = bool(_ELAPSED.fullmatch(next(filter(None, texts), "")))
+    try:
+        hours = np.array([_minute(text, order, is_elapsed) for text in texts])
+    except Invalid:
+        return None
+    row = 0 if np.isfinite(hours[codes[0]]) else int(np.argmax(np.isfinite(hours)[codes]))
+    found = (hours - (hours[codes[row]] + 60 * (int(seconds[row]) // 60)))[codes]
+    if nanoseconds is None:
+        found += seconds
+    else:
+        # One division rounds as reading the digits of the seconds does.
+        within_minute = seconds % 60
+        found += seconds - within_minute
+        found += (1e9 * within_minute + nanoseconds) / 1e9
+    found -= float(found[row])
+    return found
 
 
 def _parse(table: Table, column: str) -> np.ndarray:

@@ -133,6 +133,10 @@ class Evidence(Declaration):
         """Words that count as files where the project has a file of that name."""
         return []
 
+    def number_columns(self) -> list[str]:
+        """Those of `column_names` whose text is not needed, so that a large file can give them as numbers."""
+        return []
+
     def column_names(self) -> list[str]:
         return []
 

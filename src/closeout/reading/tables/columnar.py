@@ -15,13 +15,15 @@ from closeout.reading.files import DataFile
 from closeout.reading.tables import nanoseconds
 from closeout.reading.tables.cells import as_text, has_no_value, is_numeral
 from closeout.reading.tables.census import Census, count_lines
-from closeout.reading.tables.grid import Grid, Shortcut
+from closeout.reading.tables.clocks import STAMP
+from closeout.reading.tables.grid import Columns, Grid, Shortcut
 from closeout.reading.tables.header import Header, Row, is_rule, unmarked
 from closeout.reading.tables.layout import Layout
+from closeout.reading.tables.packed import PackedTexts
 from closeout.reading.tables.sifting import CONFLICT, TOTALS
 
 Opener = Callable[[], AbstractContextManager[BinaryIO]]
-Columns = tuple[int, dict[int, list[str]], dict[int, np.ndarray]]
+_BLOCK = 4 * limits.MEGABYTE
 _MOST_HELD_TWICE = 64 * limits.MEGABYTE
 # Arrow's own list holds some that the careful reader refuses.
 _NO_VALUES = ["", "NA", "N/A", "n/a", "#N/A", "NULL", "null", "None", "1.#IND", "-1.#IND", "1.#QNAN", "-1.#QNAN"]
@@ -58,7 +60,6 @@ def _csv_columns(
     numbers: Collection[int],
 ) -> Columns | None:
     """None at the first sign of anything that the careful reader might treat in another way."""
-    from pyarrow import csv
 
     def is_plain(index: int) -> bool:
         sample = [row.cells[index] for row in grid.head if index < len(row.cells)]
@@ -68,12 +69,55 @@ def _csv_columns(
             and all(is_numeral(c) or has_no_value(c) for c in sample)
         )
 
+    def text_kind(index: int) -> Any:
+        """Arrow codes a column of labels as it reads. That would be slow for a column whose cells all differ."""
+        sample = [row.cells[index] for row in grid.head if index < len(row.cells)]
+        repeats = 2 * len(set(sample)) <= len(sample) and not any(map(STAMP.fullmatch, sample))
+        return pa.dictionary(pa.int32(), pa.string()) if repeats else pa.string()
+
     # The first column is always read: comments, totals and repeated headers show there.
     kinds = {
-        at: pa.float64() if at not in texts and is_plain(at) else pa.string() for at in sorted({0, *texts, *numbers})
+        at: pa.float64() if at not in texts and is_plain(at) else text_kind(at) for at in sorted({0, *texts, *numbers})
     }
+    table = _read_csv(grid, opened, delimiter, kinds)
+    if table is None and pa.float64() in kinds.values():
+        # A cell such as TBD is no number to Arrow. The rows may still be regular.
+        kinds = {at: text_kind(at) for at in kinds}
+        table = _read_csv(grid, opened, delimiter, kinds)
+    if table is None or not (counted := census.result()):
+        return None
+    size, read = table.num_rows, dict(zip(kinds, table.columns, strict=True))
+    del table
+    is_first_full = kinds[0] == pa.float64() and not any(np.isnan(own).any() for own in _floats(read[0]))
+    if is_first_full and 0 not in numbers:
+        del read[0], kinds[0]
+    as_texts = {at: PackedTexts(read.pop(at)) for at, kind in kinds.items() if kind != pa.float64()}
+    as_numbers = _all_taken(read)
+    starts = _telling_cells(as_texts[0], grid.names[0]) if 0 in as_texts else set()
+    if any(
+        Row(0, [text]).is_comment or CONFLICT.match(text) or TOTALS.fullmatch(text) or unmarked(text) == grid.names[0]
+        for text in starts
+    ):
+        return None
+    for at, column in as_texts.items():
+        if column.has_leading_spaces():
+            # A space after the delimiter is dropped, and one inside quotes is kept. Arrow does not say which it was.
+            if counted.has_quotes:
+                return None
+            as_texts[at] = column.without_leading_spaces()
+    empty = (
+        not is_first_full
+        if 0 not in as_texts
+        else "" in starts or any(map(is_numeral, starts)) != all(map(is_numeral, starts))
+    )
+    return None if empty and not _others_filled(as_texts, as_numbers) else (size, {**as_texts}, as_numbers)
+
+
+def _read_csv(grid: Grid, opened: Opener, delimiter: str, kinds: dict[int, Any]) -> Any:
+    from pyarrow import csv
+
     names = [str(at) for at in range(len(grid.names))]
-    reading = csv.ReadOptions(skip_rows=grid.head[0].line - 1, column_names=names, block_size=4 * limits.MEGABYTE)
+    reading = csv.ReadOptions(skip_rows=grid.head[0].line - 1, column_names=names, block_size=_BLOCK)
     converting = csv.ConvertOptions(
         column_types={str(at): kind for at, kind in kinds.items()},
         include_columns=list(map(str, kinds)),
@@ -83,44 +127,23 @@ def _csv_columns(
         with opened() as stream:
             # Through Arrow's own handle where it can be, so that its threads need not wait for Python.
             source = pa.OSFile(str(grid.file.path)) if isinstance(stream, io.BufferedReader) else stream
-            table = csv.read_csv(source, reading, csv.ParseOptions(delimiter=delimiter), converting)
+            return csv.read_csv(source, reading, csv.ParseOptions(delimiter=delimiter), converting)
     except (pa.ArrowException, OSError):
         return None
-    if not (counted := census.result()):
-        return None
-    size, read = table.num_rows, dict(zip(kinds, table.columns, strict=True))
-    del table
-    is_first_full = kinds[0] == pa.float64() and not any(np.isnan(own).any() for own in _floats(read[0]))
-    if is_first_full and 0 not in numbers:
-        del read[0], kinds[0]
-    as_texts = {at: read.pop(at).to_pylist() for at, kind in kinds.items() if kind == pa.string()}
-    as_numbers = _all_taken(read)
-    starts = {text.strip() for text in as_texts.get(0, ())}
-    if any(
-        Row(0, [text]).is_comment or CONFLICT.match(text) or TOTALS.fullmatch(text) or unmarked(text) == grid.names[0]
-        for text in starts
-    ):
-        return None
-    for at, column in as_texts.items():
-        if any(text.startswith(" ") for text in set(column)):
-            # A space after the delimiter is dropped, and one inside quotes is kept. Arrow does not say which it was.
-            if counted.has_quotes:
-                return None
-            as_texts[at] = [text.lstrip(" ") for text in column]
-    empty = (
-        not is_first_full
-        if 0 not in as_texts
-        else "" in starts or any(map(is_numeral, starts)) != all(map(is_numeral, starts))
-    )
-    return None if empty and not _others_filled(as_texts, as_numbers) else (size, as_texts, as_numbers)
 
 
-def _others_filled(texts: dict[int, list[str]], numbers: dict[int, np.ndarray]) -> bool:
+def _telling_cells(column: PackedTexts, name: str) -> set[str]:
+    """The distinct cells of the first column, where a stamp stands for all those of its hour."""
+    is_stamped = not column.is_coded and len(column) and STAMP.fullmatch(column[0]) and not STAMP.search(name)
+    return {text.strip() for text in (column.clocks.hours if is_stamped else column.coded).texts}
+
+
+def _others_filled(texts: dict[int, PackedTexts], numbers: dict[int, np.ndarray]) -> bool:
     """Whether every row has a value somewhere among these columns, and so is no empty row."""
     return 0 in numbers and bool(
         np.any(
             [~np.isnan(own) for own in numbers.values()]
-            + [np.array([bool(text.strip()) for text in own]) for own in texts.values()],
+            + [column.coded.each(lambda text: bool(text.strip())) for column in texts.values()],
             axis=0,
         ).all()
     )

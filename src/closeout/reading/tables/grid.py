@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice, takewhile
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,15 +14,21 @@ from closeout.common.errors import Invalid, suggest
 from closeout.reading import limits
 from closeout.reading.files import DataFile
 from closeout.reading.tables import cells
+from closeout.reading.tables.clocks import STAMP, Clocks
 from closeout.reading.tables.coding import Coded, Rows, as_array, as_index, groups, merged
 from closeout.reading.tables.header import HEAD_ROWS, Header, Row, bracketed_unit, key, unmarked
 from closeout.reading.tables.layout import Layout
 from closeout.reading.tables.likeness import Likeness
 from closeout.reading.tables.sifting import Scan, Sifter
 
+if TYPE_CHECKING:
+    from closeout.reading.tables.packed import PackedTexts
+
 LARGE = 4 * limits.MEGABYTE
+# The number of rows, the columns of text, and the columns of numbers.
+Columns = tuple[int, dict[int, "list[str] | PackedTexts"], dict[int, np.ndarray]]
 # Takes the columns wanted as text and those wanted as numbers. None where only the careful reader will do.
-Shortcut = Callable[[Collection[int], Collection[int]], tuple[int, dict[int, list[str]], dict[int, np.ndarray]] | None]
+Shortcut = Callable[[Collection[int], Collection[int]], Columns | None]
 
 
 @dataclass(eq=False)
@@ -68,7 +75,8 @@ class Grid:
         } | self.header.units
         if not self.names:
             raise self.file.error("no row of column names was found", "Add one, or correct 'header_row'.")
-        self._texts: dict[int, list[str]] = {}
+        self._texts: dict[int, list[str] | PackedTexts] = {}
+        self._lists: dict[int, list[str]] = {}
         self._numbers: dict[int, np.ndarray] = {}
         # Columns of which only some rows have been parsed: the numbers, and which rows those are.
         self._some_numbers: dict[int, tuple[np.ndarray, np.ndarray]] = {}
@@ -116,7 +124,8 @@ class Grid:
 
     @property
     def size(self) -> int:
-        self._fetch(set(), set())
+        if self._size is None:
+            self._fetch(set(), set())
         assert self._size is not None
         return self._size
 
@@ -139,12 +148,29 @@ class Grid:
         return np.asarray((self._scan or self._read(set())).lines, np.int64)
 
     def texts(self, index: int) -> list[str]:
-        self._fetch({index}, set())
-        return self._texts[index]
+        if index not in self._lists:
+            column = self._column(index)
+            self._lists[index] = column if isinstance(column, list) else column.tolist()
+        return self._lists[index]
+
+    def cell(self, index: int, row: int) -> str:
+        return self._column(index)[row]
+
+    def packed(self, index: int) -> "PackedTexts | None":
+        """The column as Arrow holds it, if Arrow read it."""
+        return None if isinstance(column := self._column(index), list) else column
+
+    def clocks(self, index: int) -> Clocks | None:
+        """For a column of time stamps that Arrow read."""
+        packed = self.packed(index)
+        return (
+            packed.clocks if packed and any(STAMP.fullmatch(packed[row]) for row in range(len(packed))[:20]) else None
+        )
 
     def coded(self, index: int) -> Coded:
         if index not in self._coded:
-            self._coded[index] = Coded.of(self.texts(index)).mapped(cells.stripped)
+            packed = self.packed(index)
+            self._coded[index] = (packed.coded if packed else Coded.of(self.texts(index))).mapped(cells.stripped)
         return self._coded[index]
 
     def rows_with(self, index: int, values: Iterable[str]) -> Rows:
@@ -159,8 +185,13 @@ class Grid:
         self._fetch(set(), {index})
         if index in self._numbers:
             return self._numbers[index] if rows is None else self._numbers[index][as_index(rows)]
+        if not lenient and self.packed(index):
+            first = (range(self.size) if rows is None else rows)[:1]
+            # A column of time stamps is refused at its first cell, before a string is made for each row.
+            if len(first) and STAMP.fullmatch(cell := self.cell(index, int(first[0]))):
+                self._parsed(index, first, [cell], lenient)
         if rows is None:
-            values = self._parsed(index, range(self.size), self._texts[index], lenient)
+            values = self._parsed(index, range(self.size), self.texts(index), lenient)
             return values if lenient else self._numbers.setdefault(index, values)
         if index not in self._some_numbers:
             self._some_numbers[index] = np.empty(self.size), np.zeros(self.size, bool)
@@ -168,10 +199,14 @@ class Grid:
         (known, is_known), chosen = self._some_numbers[index], as_array(rows)
         if is_known[chosen].all():
             return known[chosen]
-        values = self._parsed(index, rows, [self._texts[index][row] for row in chosen.tolist()], lenient)
+        values = self._parsed(index, rows, list(map(self.texts(index).__getitem__, chosen.tolist())), lenient)
         if not lenient:
             known[chosen], is_known[chosen] = values, True
         return values
+
+    def _column(self, index: int) -> "list[str] | PackedTexts":
+        self._fetch({index}, set())
+        return self._texts[index]
 
     def _parsed(self, index: int, rows: Rows, texts: list[str], lenient: bool) -> np.ndarray:
         try:
@@ -237,7 +272,8 @@ class Grid:
         return []
 
     def _fetch(self, texts: set[int], numbers: set[int]) -> None:
-        texts, numbers = texts - self._texts.keys(), numbers - self._numbers.keys() - self._texts.keys() - texts
+        texts = {at for at in texts if at not in self._texts}
+        numbers = {at for at in numbers - texts if at not in self._numbers and at not in self._texts}
         if self._size is not None and not (texts or numbers):
             return
         if self.shortcut and (quick := self.shortcut(texts, numbers)):

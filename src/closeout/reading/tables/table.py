@@ -1,8 +1,11 @@
 """Some rows of one file or of several, as evidence uses them."""
 
 import datetime
+from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -57,7 +60,7 @@ class Table:
         return cls([Part(grid) for grid in grids])
 
     def __len__(self) -> int:
-        return sum(len(part.rows) for part in self.parts)
+        return self._starts[-1] + len(self.parts[-1].rows) if self.parts else 0
 
     @property
     def columns(self) -> list[str]:
@@ -72,6 +75,14 @@ class Table:
 
     def texts(self, name: str) -> list[str]:
         return [stripped(cell) for part in self.parts for cell in part.cells(name)]
+
+    def lines(self, name: str) -> Iterator[bytes | memoryview]:
+        """Pieces of `texts` in UTF-8, with a line feed before each cell."""
+        for part in (part for part in self.parts if len(part.rows)):
+            if part.chosen is None and (packed := part.grid.packed(part.grid.index(name))):
+                yield from packed.lines()
+            else:
+                yield "".join(f"\n{stripped(cell)}" for cell in part.cells(name)).encode()
 
     def coded(self, name: str) -> Coded:
         return Coded.joined([part.coded(name) for part in self.parts])
@@ -209,11 +220,14 @@ class Table:
         return [index for index, row in enumerate(rows) if first.setdefault(row, index) != index]
 
     def place(self, index: int) -> Place:
-        for part in self.parts:
-            if index < len(part.rows):
-                break
-            index -= len(part.rows)
-        return Place(part.grid.file.name, part.grid.line(int(part.rows[index])))
+        number = bisect_right(self._starts, index) - 1
+        part = self.parts[number]
+        return Place(part.grid.file.name, part.grid.line(int(part.rows[index - self._starts[number]])))
+
+    @cached_property
+    def _starts(self) -> list[int]:
+        """The position of each part's first row."""
+        return [0, *accumulate(len(part.rows) for part in self.parts[:-1])]
 
     def error(self, index: int, cause: str, remedy: str) -> InputError:
         return InputError(Problem(self.place(index), cause, remedy))

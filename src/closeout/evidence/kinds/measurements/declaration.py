@@ -100,6 +100,9 @@ class Measurements(TableEvidence):
     def named_columns(self) -> list[str | None]:
         return [column for _, column in self._column_keys()]
 
+    def number_columns(self) -> list[str]:
+        return [self.value.column] if isinstance(self.value, InColumn) else []
+
     def label_columns(self) -> dict[str, str]:
         return {name: column for name, column in self._column_keys() if name not in ("value", "unit")}
 

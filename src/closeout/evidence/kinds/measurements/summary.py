@@ -1,9 +1,11 @@
 """What a check sees of measurements, whatever form they came in."""
 
 import hashlib
-from collections.abc import Callable, Collection, Iterator, Sequence
+import json
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
+from itertools import chain
 from typing import Any, Protocol
 
 import numpy as np
@@ -20,6 +22,7 @@ from closeout.reading.tables.coding import Coded, Rows, as_index
 from closeout.reading.tables.header import key
 
 _MOST_NAMED = 200
+_BATCH = 1 << 14
 
 
 @dataclass(frozen=True)
@@ -96,13 +99,18 @@ class Measured(Summary):
             except (InputError, Invalid):
                 # Time stamps are no numbers, and those that date the rows are no quantity.
                 assert self.sheets
-                hashed.update("\n".join(cell for _, own in self.sheets() for cell in own.texts(column)).encode())
+                lines = (piece for _, table in self.sheets() for piece in table.lines(column))
+                for piece in chain([next(lines, b"")[1:]], lines):
+                    hashed.update(piece)
                 continue
             for own in sorted(groups, key=lambda own: own.unit):
                 arrays = [own.values, *(_once(array) for array in own.uncertainty[:2])]
-                order: slice | np.ndarray = slice(None) if self.sheets else np.lexsort(np.broadcast_arrays(*arrays))
-                labels = _labels(own, order)
-                hashed.update(digest(_key(column), own.unit, labels).encode())
+                order: slice | np.ndarray = slice(None)
+                if not self.sheets and not own.occasions and all(len(array) == 1 for array in arrays[1:]):
+                    arrays[0] = _in_order(own.values)
+                elif not self.sheets:
+                    order = np.lexsort(np.broadcast_arrays(*arrays))
+                hashed.update(_heading(column, own, order).encode())
                 for array in arrays:
                     ordered = array[order] if len(array) > 1 else array
                     finite = ordered if np.isfinite(ordered).all() else np.nan_to_num(ordered, nan=-1.5e308)
@@ -140,11 +148,29 @@ def _once(array: np.ndarray) -> np.ndarray:
     return array[:1] if array.strides == (0,) or np.array_equal(array[1:], array[:-1], equal_nan=True) else array
 
 
-def _labels(readings: Readings, order: slice | np.ndarray) -> Sequence[str] | None:
+def _in_order(values: np.ndarray) -> np.ndarray:
+    """What a stable sort gives, but sooner. Only 0 and -0 are equal and yet hash differently."""
+    ordered = np.sort(values)
+    if (start := np.searchsorted(ordered, 0, "left")) < (end := np.searchsorted(ordered, 0, "right")):
+        ordered[start:end] = values[values == 0]
+    return ordered
+
+
+def _heading(column: str, readings: Readings, order: slice | np.ndarray) -> str:
+    """The `digest` of the column's key, the unit and a list of each reading's labels, without making that list."""
     if not readings.occasions:
-        return None
-    codes, texts = readings.occasions()
-    return np.array(texts, object)[codes[as_index(readings.rows)][order]].tolist()
+        return digest(_key(column), readings.unit, None)
+    every, texts = readings.occasions()
+    codes = every[as_index(readings.rows)][order]
+    hashed = hashlib.sha256(f"[{json.dumps(_key(column))},{json.dumps(readings.unit)},[".encode())
+    entry = cache(lambda code: f",{json.dumps(texts[code])}".encode())
+    for start in range(0, len(codes), _BATCH):
+        batch = codes[start : start + _BATCH]
+        firsts = np.flatnonzero(np.diff(batch, prepend=-1))
+        runs = map(bytes.__mul__, map(entry, batch[firsts].tolist()), np.diff(firsts, append=len(batch)).tolist())
+        hashed.update(b"".join(runs)[0 if start else 1 :])
+    hashed.update(b"]]")
+    return hashed.hexdigest()
 
 
 _key = lru_cache(maxsize=1 << 16)(key)
