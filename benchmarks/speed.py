@@ -19,7 +19,7 @@ import projects
 SCRIPTS = Path(sys.executable).parent
 MEGABYTE, GIGABYTE = 2**20, 2**30
 RELEASE = "fe87b98"
-# The same work as Closeout must do, with no checking: hash the file, and read the columns in use, or all if none is named.
+# The same work as Closeout must do, with no checking: hash the file, and read the named columns, or else all.
 READ_COLUMNS = """
 import hashlib, sys, time
 from pyarrow import csv
