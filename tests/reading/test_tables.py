@@ -93,7 +93,6 @@ def test_numbers(project, content, layout, values):
         ("v;q\n1.2;1.500", "could be 1.5 or 1500"),
         ("n,q\na,x\nb,y\nn,q,z\n1,2,3\n2,3,4", "'q' is named on lines 1 and 4"),
         ("n t q\n[s] [MPa]\n1 2 3\n2 3 4", "which columns these units belong to"),
-        ("run,q\n1,2.5\n2,3.5\n1,2.5", "t:4: this run repeats an earlier one"),
         ('{"q": 99, "steps": [{"q": 1}]}', "a key of both the document and its rows"),
         ("q,q\n1,2", "t:1: the column 'q' is repeated"),
         ("n,q\n1,2\nMean,2", "t:3: 'Mean' looks like a row of totals"),

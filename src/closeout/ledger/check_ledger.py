@@ -3,15 +3,16 @@
 import datetime
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from closeout.checks import KINDS
 from closeout.checks.shared.base import Check
 from closeout.checks.shared.outcome import Guard, Outcome
+from closeout.evidence.shared.observation import Observation
 from closeout.ledger import guards, wording
 from closeout.ledger.dispositions import Disposition
-from closeout.ledger.scopes import Resolution
+from closeout.ledger.scopes import Resolution, Scope
 from closeout.ledger.weighing import Weighing
 from closeout.model.ledger import STATUSES, NotCounted
 from closeout.project.store import EvidenceStore
@@ -31,6 +32,7 @@ class CheckLedger:
         found = []
         for scope, outcome, entries in zip(self.scopes, self._decided, self._weighing.by_scope, strict=True):
             more = tuple(dict.fromkeys(guards.guards_for(self.resolution, scope, entries)))
+            more += tuple(self.resolution.repeats.guards(scope.dispositions, partial(self._is_worse, scope, outcome)))
             found.append(replace(outcome, guards=outcome.guards + more) if more else outcome)
         return found
 
@@ -44,7 +46,8 @@ class CheckLedger:
         resolution, gravest = self.resolution, dict[tuple[Any, ...], Disposition]()
         entries = [entry for some in (*self.by_scope, self._weighing.others) for entry in some]
         for name in dict.fromkeys(link.id for link in resolution.check.links() if link.id not in resolution.offers):
-            entries += map(Disposition, resolution.store.recording(name).observations)
+            whole = map(Disposition, resolution.store.recording(name).observations)
+            entries += resolution.repeats.of_others.get(name, whole)
         for entry in entries:
             rows = entry.observation.rows
             part = (*entry.observation.key, len(rows), int(rows[0]) if len(rows) else 0)
@@ -74,6 +77,9 @@ class CheckLedger:
                 + ("" if reason.endswith(".") else "."),
                 adverse=is_adverse,
             )
+
+    def _is_worse(self, scope: Scope, outcome: Outcome[Any], repeats: list[Observation]) -> bool:
+        return self._weighing.is_worse([*scope.counted, *repeats], outcome, is_meant=False)
 
     @cached_property
     def _decided(self) -> list[Outcome[Any]]:

@@ -12,6 +12,7 @@ from closeout.ledger.context import Context
 from closeout.ledger.dispositions import Disposition
 from closeout.ledger.narrowed import Narrowed
 from closeout.ledger.offers import Offer, offered
+from closeout.ledger.repeats import Repeats
 from closeout.ledger.rules import Subject, by_labels, resolve
 from closeout.project.store import EvidenceStore
 from closeout.reading.tables import folded
@@ -45,7 +46,13 @@ class Resolution:
         self._replaceable, self._as_of = set(check.evidence), as_of
         self._dated = {name for name in self.offers if store.recording(name).dates_rows}
         shares, others = self.shared_out(self.observations)
-        self.scopes = [self._scope(article, observations) for article, observations in shares.items()]
+        resolved = {
+            article: resolve(observations, self.subject(article, check.stage), self.context.programme)
+            for article, observations in shares.items()
+        }
+        standing = (entry.observation for entries in resolved.values() for entry in entries if entry.why is None)
+        self.repeats = Repeats(store, check, by_item(standing))
+        self.scopes = [self._scope(article, self.repeats.applied(entries)) for article, entries in resolved.items()]
         # Those of articles that the check does not name.
         self.others = [by_labels(observation, self.scopes[0].subject, self.context.programme) for observation in others]
 
@@ -71,13 +78,14 @@ class Resolution:
     def judged_on(self, observations: Sequence[Observation], any_quantity: bool = False) -> tuple[Check, Narrowed]:
         """The check and its evidence, if only these observations counted."""
         parts = by_item(observations)
+        of_others = {name: [*kept, *parts.pop(name, ())] for name, kept in self.repeats.remaining_of_others().items()}
         narrowed = {name: some for name, some in parts.items() if not self._is_all_of(name, some)}
         check = self.check
         # An analysis keeps its inputs, since it cannot be computed without them.
         if "evidence" in check.takes and parts.keys() != set(check.evidence):
             listed = [name for name in dict.fromkeys([*check.evidence, *parts]) if name in parts]
             check = check.model_copy(update={"evidence": listed})
-        return check, Narrowed(self.store, narrowed, any_quantity)
+        return check, Narrowed(self.store, narrowed | of_others, any_quantity)
 
     def _is_all_of(self, item: str, observations: Sequence[Observation]) -> bool:
         offer = self.offers.get(item)
@@ -88,9 +96,8 @@ class Resolution:
             and all(one is other for one, other in zip(observations, offer.observations, strict=True))
         )
 
-    def _scope(self, article: str, observations: Sequence[Observation]) -> Scope:
+    def _scope(self, article: str, dispositions: list[Disposition]) -> Scope:
         subject = self.subject(article, self.check.stage)
-        dispositions = resolve(observations, subject, self.context.programme)
         check, evidence = self.judged_on([entry.observation for entry in dispositions if entry.why is None])
         return Scope(subject, check, evidence, dispositions)
 

@@ -137,7 +137,7 @@ class Weighing:
             group = [
                 at for at, entry in enumerate(entries) if entry.is_meant == is_meant and self._is_in_doubt(entry, scope)
             ]
-            if group and self._is_worse(
+            if group and self.is_worse(
                 [*counted, *(entries[at].observation for at in added + group)], outcome, is_meant
             ):
                 for at in group:
@@ -161,7 +161,7 @@ class Weighing:
         counted = [scope.evidence.summary(row.item, Summary)]
         return bool(check.left_out(self._store.recording(row.item).summary([row]), counted, True))
 
-    def _is_worse(self, observations: Sequence[Observation], before: Outcome[Any], is_meant: bool) -> bool:
+    def is_worse(self, observations: Sequence[Observation], before: Outcome[Any], is_meant: bool) -> bool:
         """Rows that were meant for the check are worse if they so much as thin its margin."""
         try:
             after = self._kind.decide(*self._resolution.judged_on(observations, any_quantity=True))

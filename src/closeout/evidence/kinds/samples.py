@@ -17,7 +17,6 @@ from closeout.model.figures import Figures
 from closeout.model.scales import Scale
 from closeout.model.units import convert
 from closeout.model.values import Count, Name, Texts
-from closeout.reading.tables.cells import comparable, is_numeral
 
 Sampling = Literal["random", "latin_hypercube", "sobol"]
 
@@ -84,18 +83,6 @@ class Samples(TableEvidence):
 
     def summarise(self, selection: Selection) -> Runs:
         table = selection.table
-
-        # Two runs may tie on a whole number, but not on every digit of a fraction.
-        for at in table.repeats()[:1] if selection.is_whole else ():
-            if any(
-                is_numeral(cell) and not comparable(cell).lstrip("-").isdigit()
-                for cell in (table.texts(name)[at] for name in table.columns)
-            ):
-                raise table.error(
-                    at,
-                    "this run repeats an earlier one, so it would count twice",
-                    "Remove the repeats, or narrow the pattern.",
-                )
         with at_key("units"):
             declared = {table.position(name): table.unit(name, unit) for name, unit in self.units.items()}
 

@@ -21,8 +21,6 @@ from closeout.reading.tables.coding import Coded, Rows, as_array, merged, picked
 from closeout.reading.tables.grid import Grid
 from closeout.reading.tables.header import bracketed_unit, key
 
-_ROW_NUMBERS = ("run", "run id", "run number", "run no", "trial", "trial number", "seed")
-
 
 class Part(NamedTuple):
     grid: Grid
@@ -195,29 +193,10 @@ class Table:
             for grid, _ in self.parts
             if grid.scan.gaps
         ]
-        cautions = [Caution(code=Code.ROWS_SKIPPED, message=message) for message in gaps]
-        if repeats := self.repeats():
-            message = (
-                f"{display.count(len(repeats), 'row')}, from {self.place(repeats[0])}, repeat earlier ones in full, "
-                "and count again."
-            )
-            cautions.append(Caution(code=Code.REPEATED_ROWS, message=message))
-        return cautions
+        return [Caution(code=Code.ROWS_SKIPPED, message=message) for message in gaps]
 
     def has(self, name: str) -> bool:
         return any(key(own) == name for own in self.columns)
-
-    def repeats(self) -> list[int]:
-        """Rows that equal an earlier one in every cell, run number included. Large files are not searched."""
-        if (
-            not any(map(self.has, _ROW_NUMBERS))
-            or len(self.columns) < 2
-            or any(grid.is_large for grid, _ in self.parts)
-        ):
-            return []
-        rows = [row for part in self.parts for row in zip(*map(part.cells, sorted(part.grid.names)), strict=True)]
-        first: dict[tuple[str, ...], int] = {}
-        return [index for index, row in enumerate(rows) if first.setdefault(row, index) != index]
 
     def place(self, index: int) -> Place:
         number = bisect_right(self._starts, index) - 1
