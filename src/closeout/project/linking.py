@@ -27,9 +27,12 @@ def link_evidence(store: EvidenceStore, readable: list[str]) -> Iterator[Problem
             yield from error.problems
     project.parts = [result for result in results if result.block is not None]
     for result in results:
-        yield from _faults(project, result)
+        problems = list(_faults(project, result))
         for requirement in result.verifies:
-            yield from _draw(store, result, requirement)
+            problems += _draw(store, result, requirement)
+        # The rows of an excluded log count for nothing, so they need not fit the project.
+        if result.block is None or result.item not in project.excluded:
+            yield from problems
     yield from link_retests(store, results)
     yield from extend_checks(store)
 
