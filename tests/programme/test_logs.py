@@ -95,7 +95,7 @@ def test_a_junit_property_draws_only_its_own_case(project):
     assert stopped(before, project) == {"B"}
 
 
-def test_a_sheet_of_results_that_no_log_reads_warns(project):
+def test_a_sheet_of_results_that_no_log_reads_holds_the_check_open(project):
     project.declare([requirement("B", TEST)], [first := LOG | {"file": "log.xlsx", "sheet": "March"}])
     sheets = {"March": ["B,test,Pass"], "April": ["B,test,Fail"], "May": []}
     with xlsxwriter.Workbook(project.root / "evidence/log.xlsx") as book:
@@ -104,7 +104,10 @@ def test_a_sheet_of_results_that_no_log_reads_warns(project):
             sheet = book.add_worksheet(name)
             for at, row in enumerate([HEAD.strip(), *rows]):
                 sheet.write_row(at, 0, row.split(","))
-    (warning,) = standing(project)["B"]["checks"][0]["warnings"]
+    check = standing(project)["B"]["checks"][0]
+    warning, failure = check["warnings"]
+    assert (check["verdict"], failure["code"]) == ("open", "unaccounted")
+    assert "evidence/log.xlsx:2 names B with a failure, and is on the sheet 'April'" in failure["message"]
     assert (warning["code"], "Sheet 'April' of evidence/log.xlsx" in warning["message"]) == ("rows_skipped", True)
     for more, verdict, said in (({}, "failed", []), ({"excluded": "A rehearsal."}, "verified", ["evidence_excluded"])):
         project.declare([requirement("B", TEST)], [first, first | {"id": "LOG2", "sheet": "April"} | more])
@@ -124,14 +127,19 @@ def test_columns_of_other_names_are_read_and_the_editors_schema_takes_them(proje
     assert not validator.is_valid({"evidence": [table | {"date": {"colunm": "On"}}]})
 
 
-def test_so_does_a_sheet_of_measurements_until_it_is_declared(project):
+def test_a_sheet_of_measurements_warns_until_it_is_declared(project):
     first = {"id": "M", "kind": "measurements", "file": "m.xlsx", "sheet": "March"}
     checked = [requirement("B", {"kind": "measurement", "max": "10 N", "evidence": ["M"]})]
     project.declare(checked, [first])
     with xlsxwriter.Workbook(project.root / "evidence/m.xlsx") as book:
         for name, column in {"March": ["force (N)", 5], "April": ["force (N)", 50], "Rig": ["age (h)", 9]}.items():
             book.add_worksheet(name).write_column(0, 0, column)
-    for evidence, said in (([first], ["rows_skipped"]), ([first, first | {"id": "M2", "sheet": "April"}], [])):
+    second = first | {"id": "M2", "sheet": "April"}
+    for evidence, said in (
+        ([first], ["rows_skipped", "unaccounted"]),
+        ([first, second], ["unaccounted"]),
+        ([first, second | {"excluded": "A rehearsal."}], []),
+    ):
         project.declare(checked, evidence).run()
         assert codes(project.results()["requirements"][0]["checks"][0]) == said
 

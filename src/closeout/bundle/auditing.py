@@ -16,7 +16,7 @@ from pydantic import BaseModel, ValidationError
 
 from closeout.assessment.assembling import assess_store
 from closeout.assessment.simulating import Simulations
-from closeout.bundle import ledger, manifest, modules
+from closeout.bundle import ledger, manifest, modules, omissions
 from closeout.bundle.corrections import CORRECTIONS, LEDGER, VEHICLE_TESTS, explanations
 from closeout.bundle.documents import Documents, faults
 from closeout.bundle.findings import Findings
@@ -78,6 +78,8 @@ def audit(file: DataFile, signers: DataFile | None = None, revoked_keys: DataFil
             project.enclosed_runs = list(runs.values())
             enclosed = archives.read_member(file, archive, modules.MEMBER) if modules.MEMBER in paths else None
             modules.restore(project, enclosed)
+            omitted = archives.read_member(file, archive, omissions.MEMBER) if omissions.MEMBER in paths else None
+            omissions.restore(project, omitted)
             store = EvidenceStore(project, predates_vehicle_tests=VEHICLE_TESTS not in had)
             for name in (name for name, study in store.studies.items() if study.untested):
                 findings.compared_less(name, _UNTESTED)
@@ -99,7 +101,7 @@ def audit(file: DataFile, signers: DataFile | None = None, revoked_keys: DataFil
         expected = Documents(results, described, root, scratch, findings).expected(input_tables)
         documents = {manifest.REPORTS + name: check for name, check in expected.items()}
         inputs = [manifest.member_name(own.name) for own in project.input_files()]
-        belonging = {manifest.RESULTS, modules.MEMBER, ledger.MEMBER, *documents, *runs, *inputs}
+        belonging = {manifest.RESULTS, modules.MEMBER, omissions.MEMBER, ledger.MEMBER, *documents, *runs, *inputs}
         findings.differences += _strays(paths, belonging)
         for name, check in documents.items():
             wrong = faults(check, scratch / name) if (scratch / name).is_file() else ["it is missing"]

@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
-from closeout.bundle import ledger, manifest, modules
+from closeout.bundle import ledger, manifest, modules, omissions
 from closeout.bundle.corrections import CORRECTIONS
 from closeout.common.errors import InputError, Invalid
 from closeout.common.resources import library_versions, tool_digest
@@ -72,6 +72,8 @@ def _members(build: Build) -> dict[str, Opener]:
         if (record := build.project.simulated(batch)) is None:
             raise cache_changed()
         members[f"{manifest.SIMULATED}{batch.key}.json"] = partial(io.BytesIO, json.dumps(record).encode())
+    if omitted := omissions.enclosure(build.project):
+        members[omissions.MEMBER] = partial(io.BytesIO, omitted)
     if enclosed := modules.enclosure(build.project):
         members[modules.MEMBER] = partial(io.BytesIO, enclosed)
     members[ledger.MEMBER] = partial(io.BytesIO, ledger.enclosure(build.evidence_store, build.options.as_of))

@@ -61,6 +61,8 @@ class Disposition(NamedTuple):
     is_adverse: bool = False
     # A sentence that says what it shows, where that is a failure.
     finding: str = ""
+    # For a row that no item declares: the declaration that would account for it.
+    remedy: str = ""
 
     @property
     def status(self) -> Status:

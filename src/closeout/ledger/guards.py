@@ -14,6 +14,7 @@ from closeout.ledger.dispositions import OF_OTHER_HARDWARE, REPLACED, Dispositio
 from closeout.ledger.leftovers import Leftovers
 from closeout.ledger.rules import by_labels, resolve
 from closeout.ledger.scopes import Resolution, Scope
+from closeout.ledger.undeclared import Undeclared
 from closeout.model.codes import Code
 from closeout.reading.tables import folded
 
@@ -35,6 +36,7 @@ def guards_for(resolution: Resolution, scope: Scope, entries: Sequence[Dispositi
         for caution in resolution.store.recording(name).contradictions:
             yield Guard(caution.code, caution.message, effect=Effect.VOIDS)
     yield from _near_misses(resolution)
+    yield from Undeclared.of(resolution.store).guards(resolution.check)
     uncounted = [entry for entry in entries if entry.why]
     if "evidence" not in resolution.check.takes:
         yield from _missing_inputs(resolution, scope, uncounted)

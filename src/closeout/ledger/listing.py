@@ -18,6 +18,7 @@ from closeout.ledger.context import Context
 from closeout.ledger.dispositions import Disposition, Why
 from closeout.ledger.leftovers import Leftovers
 from closeout.ledger.totals import unclaimed
+from closeout.ledger.undeclared import Undeclared
 from closeout.model.ledger import STATUSES, Status
 from closeout.project.store import EvidenceStore, located
 from closeout.reading.tables.coding import Coded, Rows, as_index, groups
@@ -101,7 +102,7 @@ def listings(
                     claims[disposition.observation.item].append(_Claim(name, disposition))
     checks = project.linked_checks(requirement) if requirement else ()
     linked = {link.id for check in checks for link in check.links()}
-    for item in [evidence] if evidence else project.evidence:
+    for item in [evidence] if evidence else [*project.evidence, *Undeclared.of(store).names()]:
         if not requirement or item in linked or any(claim.requirement == requirement for claim in claims[item]):
             yield _listing(store, item, claims[item], requirement)
 
@@ -119,7 +120,8 @@ def line_ranges(lines: np.ndarray, most: int) -> tuple[list[str], int]:
 def _listing(store: EvidenceStore, item: str, claims: Sequence[_Claim], requirement: str | None) -> Listing:
     recording = store.recording(item)
     elsewhere = Leftovers.of(Context.of(store), item).elsewhere() if store.project.data_files.get(item) else ()
-    standings = [_Standing(disposition) for disposition in chain(unclaimed(store, item), elsewhere)]
+    blocks = Undeclared.of(store).listed(item) if item in store.project.undeclared else unclaimed(store, item)
+    standings = [_Standing(disposition) for disposition in chain(blocks, elsewhere)]
     codes = np.zeros(recording.size, np.int32)
     for number, standing in enumerate(standings):
         codes[as_index(standing.disposition.observation.rows)] = number

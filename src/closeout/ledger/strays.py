@@ -13,6 +13,7 @@ from closeout.ledger.context import Context
 from closeout.ledger.dispositions import Disposition, Why
 from closeout.ledger.leftovers import Leftovers
 from closeout.ledger.screening import Pool
+from closeout.ledger.undeclared import Undeclared
 from closeout.model.slips import is_slip
 from closeout.reading.junit import CaseResult
 from closeout.reading.junit_names import CaseIndex, names_of
@@ -37,6 +38,16 @@ def strays(context: Context, requirement: str, check: Check) -> Iterator[Disposi
             for quantity in leftovers.by_quantity.keys() & {"", *map(key, check.column_names())}:
                 yield from _rows(context, recording, leftovers.by_quantity[quantity], quantity, check)
     yield from _logged(context, requirement, check)
+    if context.project.undeclared:
+        yield from _undeclared(context, requirement, check)
+
+
+def _undeclared(context: Context, requirement: str, check: Check) -> Iterator[Disposition]:
+    undeclared, seen = Undeclared.of(context.store), set[str]()
+    yield from undeclared.naming(requirement)
+    for item in dict.fromkeys(link.id for link in check.links() if link.role in _ROLES):
+        if undeclared.resembling(item) and context.project.evidence[item].item.kind != "log":
+            yield from undeclared.like(item, requirement, check, judged_columns(context, item, check), seen)
 
 
 def judged_columns(context: Context, item: str, check: Check) -> tuple[str, ...]:

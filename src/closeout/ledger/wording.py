@@ -84,7 +84,7 @@ def reason(entry: Disposition, recording: Recording) -> str:
         case Why.OTHER_TEST:
             return f"is the failed test {display.series(_tests(row, recording), 3)}, which no check picks"
         case Why.UNDECLARED:
-            return "is in a file or sheet that no item of evidence declares"
+            return entry.note
         case Why.NO_RESULT:
             return "is a total, a heading or a note"
         case _:
@@ -95,6 +95,8 @@ def remedy(entries: Sequence[Disposition], recording: Recording) -> str:
     """For unaccounted rows that share a reason."""
     why, row = entries[0].why, joined(entries)
     assert why
+    if why is Why.UNDECLARED:
+        return entries[0].remedy
     if where := _selector(why, row, recording):
         settled = {"set_aside": [{"where": where, "reason": "WHY"}]}
     else:

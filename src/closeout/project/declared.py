@@ -24,6 +24,7 @@ from closeout.model.declaration import Declaration
 from closeout.model.settings import Article, Settings
 from closeout.model.values import Attributes, Id, Ids, Level, Text
 from closeout.project.retest_links import Retests
+from closeout.project.stand_ins import StandIn
 from closeout.reading.files import DataFile
 from closeout.reading.tables import folded
 from closeout.reading.yaml_files import Origin
@@ -101,6 +102,13 @@ class Project:
     drawn: dict[tuple[str, int], list[Observation]] = field(default_factory=dict)
     retests: Retests = field(default_factory=Retests)
     extended: dict[str, list[Check]] = field(default_factory=dict)
+    # No file outside this folder is read. None if there is no such limit.
+    boundary: Path | None = None
+    # Filled by `undeclared`: the state of each file under evidence/, and what stands in for a missing declaration.
+    listed: dict[Path, tuple[int, ...]] = field(default_factory=dict)
+    undeclared: dict[str, StandIn] = field(default_factory=dict)
+    # What a sparse checkout leaves out, by the item that would read it, or under "" if it could bear on any check.
+    omitted: dict[str, list[str]] = field(default_factory=dict)
     _observations: dict[str, Observation] = field(default_factory=dict)
 
     def observation(self, evidence_id: str) -> Observation:
@@ -138,6 +146,8 @@ class Project:
 
     def next_date(self, as_of: datetime.date) -> str:
         """The first day after this one on which some evidence may start to count."""
+        if self.undeclared:
+            return str(as_of + datetime.timedelta(1))
         finds_dates = bool(self.settings.articles or self.named_by_retests)
         for name, declared in self.evidence.items():
             # The dates of a table's rows are not known until it is read.
@@ -246,6 +256,7 @@ class Project:
 
     def input_files(self) -> list[DataFile]:
         data = [file for name in self.evidence for file in self.files_of(name)]
+        data += [found.file for found in self.undeclared.values()]
         return list(
             {
                 file.name: file

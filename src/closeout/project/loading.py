@@ -22,7 +22,9 @@ from closeout.project import links, portability, submodules
 from closeout.project.data_files import FileFinder, yaml_files
 from closeout.project.declared import Declared, Project, Requirement
 from closeout.project.linking import link_evidence
+from closeout.project.sparse import omitted_files
 from closeout.project.store import EvidenceStore
+from closeout.project.undeclared import find_undeclared, newly_undeclared
 from closeout.project.validating import kind_of, validated
 from closeout.reading import pasted
 from closeout.reading.files import DataFile
@@ -71,6 +73,8 @@ def _load(root: Path, stores: Sequence[Store], within: Path | None, read_evidenc
     if loader.problems:
         loader.problems += pasted.causes(loader.project.declaration_files, loader.problems)
         raise InputError(*loader.problems)
+    find_undeclared(store)
+    loader.project.omitted = omitted_files(loader.project)
     return store
 
 
@@ -87,7 +91,7 @@ def changed_inputs(project: Project) -> list[str]:
     if changed := [file.name for file in files if not file.is_unchanged()]:
         return changed
     loader = _Loader(project.root, project.stores, None, hashed=files)
-    added = loader.names_found_again(project) - {file.name for file in files}
+    added = (loader.names_found_again(project) | newly_undeclared(project)) - {file.name for file in files}
     return sorted(added or {problem.place.file for problem in loader.problems})
 
 
@@ -103,12 +107,16 @@ class _Loader:
 
     @cached_property
     def _finder(self) -> FileFinder:
-        root = self.project.root
-        return FileFinder(root, self._within if self.project.settings.allow_outside_files else root, self._hashed)
+        return FileFinder(self.project.root, self._boundary, self._hashed)
+
+    @property
+    def _boundary(self) -> Path | None:
+        return self._within if self.project.settings.allow_outside_files else self.project.root
 
     def load(self) -> None:
         self.problems += portability.miscased(self.project.root, SETTINGS_FILES)
         self._settings()
+        self.project.boundary = self._boundary
         self._folder("requirements", {"requirements": self._requirement})
         agreed = {key: partial(self._agreement, model, getattr(self.project, key)) for key, model in AGREEMENTS.items()}
         self._folder("evidence", {"evidence": self._evidence, **agreed})

@@ -37,6 +37,10 @@ class EvidenceStore:
         self._lock = threading.RLock()
 
     def recording(self, evidence_id: str) -> Recording:
+        if found := self.project.undeclared.get(evidence_id):
+            if found.is_declared:
+                return self.recording(found.item.id)
+            return self.shared(("stand-in", evidence_id), lambda: found.record(_StandInSource(self, evidence_id)))
         if evidence_id not in self._recordings:
             with self._lock, located(declared := self.project.evidence[evidence_id]):
                 if evidence_id not in self._recordings:
@@ -174,6 +178,17 @@ class _Source:
 
     def predates_vehicle_tests(self) -> bool:
         return self.store.predates_vehicle_tests
+
+
+class _StandInSource(_Source):
+    def files(self, name: str) -> list[DataFile]:
+        return [self.store.project.undeclared[self.evidence_id].file]
+
+    def observation(self) -> Observation:
+        return self.store.project.undeclared[self.evidence_id].item.observation()
+
+    def known_labels(self) -> KnownLabels:
+        return KnownLabels(self.store.project.articles, self.store.project.named_stages)
 
 
 @contextmanager

@@ -43,6 +43,7 @@ def batch(project: Project, studies: Mapping[str, Study], as_of: datetime.date) 
         project.next_date(as_of),
         # A row that a log does not keep may name any requirement.
         [evidence[name] for name, declared in project.evidence.items() if _may_leave_rows(declared.item)],
+        _undeclared(project, evidence),
     )
     requirements = {
         name: digest(json.dumps(meaning["verify"]), programme, [evidence[used] for used in project.evidence_of(name)])
@@ -71,6 +72,18 @@ def _neighbours(project: Project) -> str:
     ]
     labels = [sorted(project.articles), sorted(project.named_articles), sorted(project.named_stages)]
     return digest(filed, checks, labels, sorted(project.named_by_retests))
+
+
+def _undeclared(project: Project, evidence: Mapping[str, str]) -> str:
+    """A file that no item declares, or that the checkout omits, may name any requirement."""
+    found = [
+        [name, stand_in.file.sha256, stand_in.like, stand_in.originals, stand_in.unlinked]
+        for name, stand_in in project.undeclared.items()
+    ]
+    # Its rows are compared with the declared rows, and a failure of a parent with no check goes to the children.
+    declared = [[evidence[name], item.origin.file] for name, item in project.evidence.items()] if found else []
+    checkless = {name: project.children[name] for name, meaning in project.meanings.items() if not meaning["verify"]}
+    return digest(found, declared, checkless if found else None, project.omitted)
 
 
 def _may_leave_rows(item: Evidence) -> bool:

@@ -32,7 +32,7 @@ from closeout.reading.tables.header import key
 from closeout.reading.tables.instants import instants
 
 # The usual headings of each column.
-_HEADINGS = {
+HEADINGS = {
     "requirement": ("requirement", "requirements", "requirement id", "requirement #", "req", "req id", "verifies"),
     "result": ("result", "outcome", "pass/fail", "verdict", "status"),
     "row_id": ("id", "result id", "entry"),
@@ -97,7 +97,7 @@ class Log(TableEvidence):
     result: Words | None = None
 
     publishes: ClassVar = LogFigures
-    by_row: ClassVar = tuple(role for role in _HEADINGS if role not in ("requirement", "result"))
+    by_row: ClassVar = tuple(role for role in HEADINGS if role not in ("requirement", "result"))
 
     @model_validator(mode="after")
     def _rows_say_it(self) -> Self:
@@ -116,14 +116,14 @@ class Log(TableEvidence):
         return False
 
     def table(self, source: Source) -> Table:
-        hints = self.column_names() or Guesses([*_HEADINGS["requirement"], *_HEADINGS["result"]])
+        hints = self.column_names() or Guesses([*HEADINGS["requirement"], *HEADINGS["result"]])
         return source.table(self.file, self.layout(), hints)
 
     def record(self, source: Source) -> "LogRecording":
         return LogRecording(self, source)
 
     def columns_in(self, table: Table) -> dict[str, str]:
-        return {role: name for role in _HEADINGS if (name := self._column(table, role))}
+        return {role: name for role in HEADINGS if (name := self._column(table, role))}
 
     def summarise(self, selection: Selection) -> Logged:
         rows = sorted(selection.observations, key=lambda row: row.rows[0])
@@ -154,7 +154,7 @@ class Log(TableEvidence):
             return name
         taken = {key(name) for name in declared.values() if name}
         every = [name for part in table.parts for name in part.grid.names]
-        name = next((own for usual in _HEADINGS[role] for own in every if key(own) == usual not in taken), None)
+        name = next((own for usual in HEADINGS[role] for own in every if key(own) == usual not in taken), None)
         if not name and role in ("requirement", "result"):
             remedy = f"Name it, as {role}: {{column: NAME}}. {suggest('', table.columns)}"
             raise Invalid(f"the log has no column of {role}s", remedy, "file")
@@ -181,7 +181,7 @@ class LogRecording(TableRecording):
                 if isinstance(cell, Struck | Uncalculated):
                     raise table.error(at, f"the cell in column '{name}' {cell.cause}", cell.remedy)
         results = self._results(table, strict)
-        texts = {role: table.texts(found[role]) if role in found else [""] * len(table) for role in _HEADINGS}
+        texts = {role: table.texts(found[role]) if role in found else [""] * len(table) for role in HEADINGS}
         moments = instants(table, found["date"], columns.PENDING, not strict).tolist() if "date" in found else None
         methods = {text: method_named(text) for text in set(texts["method"])}
         for at, row in enumerate(as_array(rows).tolist()):
