@@ -15,6 +15,13 @@ function checkFigure(chart) {
   return figure({ ...chart, series }, Math.min(620, byName("detail").clientWidth - 36), 170);
 }
 
+function notCounted(parts) {
+  return parts.length && [element("h3", {}, "Not counted"), pairs(parts.map((part) => [
+    `${capital(part.status.replace("_", " "))}, ${part.rows.toLocaleString("en")} ${part.rows === 1 ? "row" : "rows"}`,
+    `${part.place}. ${part.reason}`,
+  ]))];
+}
+
 function checkDetail(check, _, all) {
   const used = Object.entries(check.evidence).flatMap(([role, ids]) => ids.map((id) => [
     role === "evidence" ? id : `${id} (${role})`, `${evidence.get(id).summary}; SHA-256 ${evidence.get(id).sha256.slice(0, 12)}…`,
@@ -25,7 +32,7 @@ function checkDetail(check, _, all) {
     element("h3", {}, `${capital(check.method)}: ${check.criterion}`),
     all.length > 1 && element("p", {}, state("verdict", check.verdict), " ", check.summary),
     check.chart && checkFigure(check.chart),
-    pairs([...margin, ...facts(false)]), warnings(check.warnings),
+    pairs([...margin, ...facts(false)]), warnings(check.warnings), notCounted(check.not_counted),
     used.length && [element("h3", {}, "Evidence"), pairs(used)],
     facts(true).length && [element("h3", {}, "For the specialist"), pairs(facts(true))]);
 }

@@ -49,10 +49,6 @@ class Judging:
         summary, to_close = self._with_guards(account, worst)
         if self.check.articles:
             summary, to_close = self._by_article(account, worst, summary)
-        not_counted = list(ledger.not_counted())
-        if not_counted:
-            rows = [[part.place, part.status.replace("_", " "), part.reason, f"{part.rows:,}"] for part in not_counted]
-            account.table("Not counted", ["Where", "Status", "Why", "Rows"], rows, words=3)
         standing = dict.fromkeys(guard for one in (worst, *judged) for guard in one.outcome.guards)
         passed_over, risk = ledger.failures_passed_over, worst.outcome.figures.allowed_risk
         record = in_use(worst.outcome.figures, self.check.measure).model_dump()
@@ -70,7 +66,7 @@ class Judging:
             record
             | remembered(ledger)
             | {
-                "not_counted": [part.model_dump() for part in not_counted],
+                "not_counted": [part.model_dump() for part in ledger.not_counted()],
                 "marks": list(marks_of(self.store, ledger.dispositions)),
                 "rests_on": signed_rows(ledger),
                 "failures_seen": sorted(set(self._failures_seen())),

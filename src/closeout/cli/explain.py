@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from closeout.cli.terminal import AsOf, Folder, plain, project_folder, show, show_table, verdict_text
+from closeout.common import display
 
 if TYPE_CHECKING:
     from closeout.model.results import CheckResult, EvidenceResult
@@ -57,6 +58,10 @@ def _show_check(check: "CheckResult", evidence: dict[str, "EvidenceResult"]) -> 
     if facts := [[fact.label, fact.value] for fact in check.facts if not fact.specialist]:
         show_table(["", ""], facts, indent=2)
     _section("Warnings", [f"{warning.code}: {warning.message}" for warning in check.warnings])
+    if check.not_counted:
+        show(plain("\nNot counted", "bold"))
+    for part in check.not_counted:
+        show(f"{part.place} ({display.count(part.rows, 'row')}, {part.status.replace('_', ' ')}): {part.reason}", 2)
     for table in check.tables:
         show(plain(f"\n{table.title}", "bold"))
         show_table(table.headings, table.rows, indent=2, numeric=table.words)

@@ -1,7 +1,7 @@
 """One check's page of the ledger: its outcome for each article, and what it did with every row that concerns it."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
@@ -9,9 +9,11 @@ from typing import Any
 from closeout.checks import KINDS
 from closeout.checks.shared.base import Check
 from closeout.checks.shared.outcome import Guard, Outcome
+from closeout.common import display
 from closeout.evidence.shared.observation import Observation
 from closeout.ledger import guards, wording
-from closeout.ledger.dispositions import Disposition
+from closeout.ledger.dispositions import Disposition, Why
+from closeout.ledger.leftovers import Leftovers
 from closeout.ledger.scopes import Resolution, Scope
 from closeout.ledger.weighing import Weighing
 from closeout.model.ledger import STATUSES, NotCounted
@@ -60,7 +62,7 @@ class CheckLedger:
         return guards.failures_passed_over(self.resolution, self.dispositions)
 
     def not_counted(self) -> Iterator[NotCounted]:
-        uncounted = [entry for entry in self.dispositions if entry.why]
+        uncounted = [entry for entry in self.dispositions if entry.why and not _is_harmless(entry)]
         uncounted.sort(key=lambda entry: (STATUSES.index(entry.status), not entry.is_adverse))
         groups: dict[tuple[str, str, str, bool], list[Disposition]] = {}
         for entry in uncounted:
@@ -77,6 +79,27 @@ class CheckLedger:
                 + ("" if reason.endswith(".") else "."),
                 adverse=is_adverse,
             )
+        yield from self._harmless(uncounted)
+
+    def _harmless(self, listed: Sequence[Disposition]) -> Iterator[NotCounted]:
+        """One line for each item, for the other rows that its filter leaves out."""
+        store = self.resolution.store
+        for item in self.resolution.offers:
+            declared = store.project.evidence[item].item
+            # The rows that a log's filter leaves out are for other requirements, unless they are listed already.
+            if declared.kind == "log" or not getattr(declared, "where", None):
+                continue
+            blocks, count = Leftovers.of(self.resolution.context, item).filtered
+            shown = (entry.observation for entry in listed if entry.observation.item == item)
+            if rows := count - len({row for block in shown if block.block in blocks for row in block.rows}):
+                yield NotCounted(
+                    evidence=item,
+                    place=display.series((file.name for file in store.project.files_of(item)), 2),
+                    rows=rows,
+                    status="unused",
+                    reason=f"Left out by the 'where' of {item}, and would not make this check worse.",
+                    adverse=False,
+                )
 
     def _is_worse(self, scope: Scope, outcome: Outcome[Any], repeats: list[Observation]) -> bool:
         return self._weighing.is_worse([*scope.counted, *repeats], outcome, is_meant=False)
@@ -89,3 +112,7 @@ class CheckLedger:
     @cached_property
     def _weighing(self) -> Weighing:
         return Weighing(self.resolution, self._decided)
+
+
+def _is_harmless(entry: Disposition) -> bool:
+    return entry.why is Why.FILTERED and not (entry.is_adverse or entry.is_meant or entry.observation.verifies)

@@ -57,6 +57,12 @@ class Leftovers:
         ]
 
     @cached_property
+    def filtered(self) -> tuple[set[int | None], int]:
+        """The blocks that `where` leaves out with nothing to explain them, and how many rows they have."""
+        blocks = [entry.observation for entry in self.outside if entry.why is Why.FILTERED]
+        return {block.block for block in blocks}, sum(len(block.rows) for block in blocks)
+
+    @cached_property
     def read_elsewhere(self) -> int:
         """How many rows other items read. Hundreds of items may share a table, so these are not kept as blocks."""
         blocks = [*self.recording.observations, *(entry.observation for entry in self.outside)]

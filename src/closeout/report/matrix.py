@@ -52,7 +52,10 @@ def matrix_rows(requirements: list[RequirementResult]) -> list[Record]:
 def _in_place_of_notice(own: RequirementResult) -> Record:
     """What the row must say, since no other page will."""
     return own.model_dump(include={"summary", "to_close", "signoffs"}) | {
-        "checks": [check.model_dump(include={"kind", "verdict", "summary", "facts", "tables"}) for check in own.checks],
+        "checks": [
+            check.model_dump(include={"kind", "verdict", "summary", "facts", "tables", "not_counted"})
+            for check in own.checks
+        ],
         "warnings": [warning.model_dump() for warning in own.cautions],
     }
 

@@ -29,7 +29,7 @@ _FEWEST_ROWS_IN_A_PART = 18
 MOST_IN_CONTENTS = 120
 _SUMMARY_LINES = 43
 _CHARACTERS_IN_A_LINE = 88
-_NOT_IN_A_NOTICE = {"used_by", "tables", "design_values", "sensitivity", "holdings"}
+_NOT_IN_A_NOTICE = {"used_by", "ledger", "tables", "design_values", "sensitivity", "holdings"}
 
 
 def report_parts(

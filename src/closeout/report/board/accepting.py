@@ -1,5 +1,6 @@
 """What the board is asked to accept: whatever rests on a judgement, and not on the system's own evidence."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
@@ -54,12 +55,12 @@ def accepting(results: Results) -> Accepting:
 
     waivers = [(own, waiver) for own in requirements for waiver in own.waivers]
     waivers.sort(key=lambda pair: (pair[0].verdict != "failed", not pair[1].expired))
-    excluded = sorted((item for item in results.evidence if item.excluded), key=lambda item: not _shows_failure(item))
+    excluded = sorted(_exclusions(results), key=lambda exclusion: not exclusion.shows_failure)
     return Accepting(
         waivers=listing(waivers, lambda pair: line(pair[0], _terms(*pair), 330), MOST["waivers"]),
         failed_waivers=sum(own.verdict == "failed" for own, _ in waivers),
-        exclusions=listing(excluded, _exclusion),
-        excluded_failures=sum(map(_shows_failure, excluded)),
+        exclusions=listing(excluded, lambda exclusion: exclusion),
+        excluded_failures=sum(exclusion.shows_failure for exclusion in excluded),
         superseded=lines(lambda check: (it.message for it in check.warnings if it.code == Code.SUPERSEDED_FAILURE)),
         assumptions=lines(lambda check: _assumptions(check, evidence)),
         priors=lines(_priors),
@@ -86,10 +87,24 @@ def _shows_failure(item: EvidenceResult) -> bool:
     return bool(item.holdings and (item.holdings.failures or item.holdings.failed))
 
 
-def _exclusion(item: EvidenceResult) -> Exclusion:
-    return Exclusion(
-        name(item.id), names(list(item.used_by), 3), _shows_failure(item), clipped(item.excluded or "", 260)
-    )
+def _exclusions(results: Results) -> Iterator[Exclusion]:
+    """Whole items that are excluded, and each reason for which some of an item's rows are set aside."""
+    adverse, users = defaultdict(list), defaultdict(list)
+    for requirement in results.requirements:
+        for part in (part for check in requirement.checks for part in check.not_counted if part.adverse):
+            adverse[part.evidence].append(part.reason)
+            users[part.evidence].append(requirement.id)
+    for item in results.evidence:
+        # A requirement whose only row is set aside no longer uses the item, but the reason still bears on it.
+        used_by = names(list(dict.fromkeys([*users[item.id], *item.used_by])), 3)
+        if item.excluded:
+            yield Exclusion(name(item.id), used_by, _shows_failure(item), clipped(item.excluded, 260))
+            continue
+        for entry in item.read_by.get("set_aside", ()):
+            cells = (f"{column} is {' or '.join(values) or 'blank'}" for column, values in entry["where"].items())
+            reason = f"Set aside where {clipped(display.series(cells), 80)}: {clipped(entry['reason'], 260)}"
+            is_failure = any(f"set aside: {entry['reason']}" in said for said in adverse[item.id])
+            yield Exclusion(name(item.id), used_by, is_failure, reason)
 
 
 def _assumptions(check: CheckResult, evidence: Mapping[str, EvidenceResult]) -> Iterator[str]:
