@@ -35,6 +35,10 @@ from closeout.reading.yaml_files import read_documents, yaml_text
 _UNRESOLVED = "unresolved_parents"
 _MOST_NAMED = 30
 _COMPARED = ("text", "title", "parents", "attributes", "owner", "due")
+_NEW_SETTINGS = """\
+# A check that has one of these warnings cannot be verified.
+hold_open: [unaccounted, unit_assumed, limit_unlike_text, few_units, ties_at_limit]
+"""
 Declarations = dict[str, dict[str, Any]]
 
 
@@ -96,6 +100,9 @@ def merge(root: Path, source: Source, stem: str, overwrite: bool = False) -> Ite
         mine = {name: changes[name] for name in existing.requirements if name in changes}
         if (new := added.get(path, [])) or mine:
             texts[path] = _checked_edit(existing, mine, new)
+    # A project that already runs keeps its settings, even if they are all defaults.
+    if not (files or (root / "closeout.yaml").exists() or (root / "closeout.yml").exists()):
+        texts[root / "closeout.yaml"] = _NEW_SETTINGS
     write_together(root, {path.resolve(): text for path, text in texts.items()}, "import")
     yield from notes
     gone = [
