@@ -10,6 +10,11 @@ from itertools import accumulate
 
 from closeout.reading.junit import CaseResult
 
+_MOST_TRIED = 200
+_WORD = re.compile(r"[^\W_]+")
+# A word with no wildcard beside it is a whole word of every name that the pattern matches.
+_WHOLE_WORD = re.compile(r"(?<![^\W_])(?<![*?])[^\W_]+(?![^\W_]|[*?])")
+
 
 class CaseIndex:
     def __init__(self, cases: Sequence[CaseResult]) -> None:
@@ -46,10 +51,17 @@ class CaseIndex:
             yield pattern
         elif (longest := max(pieces, key=len)) == pieces[0]:
             yield from self._names[bisect_left(self._names, longest) : bisect_left(self._names, longest + "\U0010ffff")]
+        elif (rarest := self._with_rarest_word(pattern)) is not None:
+            yield from rarest
         else:
             text, starts = self._joined
             for match in re.finditer(re.escape(longest), text):
                 yield self._names[bisect_right(starts, match.start()) - 1]
+
+    def _with_rarest_word(self, pattern: str) -> Sequence[str] | None:
+        """The names that have the pattern's rarest word. None if searching the text of all names is quicker."""
+        names = min((self._by_word.get(word, []) for word in _WHOLE_WORD.findall(pattern)), key=len, default=None)
+        return names if names is not None and len(names) <= _MOST_TRIED else None
 
     @cached_property
     def _by_name(self) -> dict[str, list[int]]:
@@ -62,6 +74,14 @@ class CaseIndex:
     @cached_property
     def _names(self) -> list[str]:
         return sorted(self._by_name)
+
+    @cached_property
+    def _by_word(self) -> dict[str, list[str]]:
+        names = defaultdict(list)
+        for name in self._by_name:
+            for word in set(_WORD.findall(name)):
+                names[word].append(name)
+        return names
 
     @cached_property
     def _joined(self) -> tuple[str, list[int]]:
