@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from closeout.evidence.shared.tables import TableRecording
 from closeout.project.store import EvidenceStore
 from closeout.reading.tables import comparable
 from closeout.reading.tables.cells import has_no_value
-from closeout.reading.tables.coding import Rows, as_array, merged, picked, positions_of
+from closeout.reading.tables.coding import Rows, as_array, as_index, merged, picked, positions_of
 
 # Rows that cannot be summarised together are halved this many times, to save those that can.
 _MOST_HALVINGS = 7
@@ -39,22 +40,26 @@ class Pool:
         self._recording, self._blocks, self._any_quantity = recording, blocks, any_quantity
         self._columns = recording.item.result_columns(judged)
         self._rows = merged([block.rows for block in blocks])
-        self._block_of = np.empty(len(self._rows), np.intp)
-        for number, block in enumerate(blocks):
-            self._block_of[as_array(positions_of(block.rows, self._rows))] = number
         self._is_readable = self._readable()
         self._summaries: dict[tuple[int, int], Summary] = {}
 
+    @cached_property
+    def _block_of(self) -> np.ndarray:
+        numbers = np.empty(len(self._rows), np.min_scalar_type(len(self._blocks)))
+        for number, block in enumerate(self._blocks):
+            numbers[as_index(positions_of(block.rows, self._rows))] = number
+        return numbers
+
     def suspects(self, check: Check, store: EvidenceStore) -> Iterator[Suspected]:
-        positions = np.flatnonzero(self._is_readable)
-        found: dict[bool, list[np.ndarray]] = {True: [], False: []}
+        positions: Rows = range(len(self._rows)) if self._is_readable.all() else np.flatnonzero(self._is_readable)
+        found: dict[bool, list[Rows]] = {True: [], False: []}
         for are_failures, some in self._screened(check, store, positions, _MOST_HALVINGS) if len(positions) else ():
             found[are_failures].append(some)
         for are_failures, parts in found.items():
-            yield from (Suspected(*part, are_failures) for part in self._parts(as_array(merged(parts))))
+            yield from (Suspected(*part, are_failures) for part in self._parts(merged(parts)))
 
     def with_unread_rows(self) -> list[int]:
-        return np.unique(self._block_of[~self._is_readable]).tolist()
+        return [] if self._is_readable.all() else np.unique(self._block_of[~self._is_readable]).tolist()
 
     def doubtful(self, number: int, is_meant: bool) -> Iterator[Observation]:
         """The rows of one block that cannot be read, and yet may be failures."""
@@ -85,8 +90,8 @@ class Pool:
         return is_readable
 
     def _screened(
-        self, check: Check, store: EvidenceStore, positions: np.ndarray, halvings: int
-    ) -> Iterator[tuple[bool, np.ndarray]]:
+        self, check: Check, store: EvidenceStore, positions: Rows, halvings: int
+    ) -> Iterator[tuple[bool, Rows]]:
         try:
             if (span := (int(positions[0]), len(positions))) not in self._summaries:
                 parts = [part for _, part in self._parts(positions)]
@@ -94,15 +99,19 @@ class Pool:
             mask, are_failures = check.suspects(self._summaries[span], len(positions), store)
         except (InputError, Invalid):
             if not halvings or len(positions) == 1:
-                self._is_readable[positions] = False
+                self._is_readable[as_index(positions)] = False
                 return
-            for half in np.array_split(positions, 2):
+            for half in np.array_split(as_array(positions), 2):
                 yield from self._screened(check, store, half, halvings - 1)
         else:
-            yield are_failures, positions[mask]
+            yield are_failures, picked(positions, np.flatnonzero(mask))
 
-    def _parts(self, positions: np.ndarray) -> Iterator[tuple[int, Observation]]:
+    def _parts(self, positions: Rows) -> Iterator[tuple[int, Observation]]:
         """The parts of the blocks that these positions fall in."""
+        if len(positions) in (0, len(self._rows)):
+            yield from (part for part in enumerate(self._blocks) if len(positions) and len(part[1].rows))
+            return
+        positions = as_array(positions)
         order = np.argsort(numbers := self._block_of[positions], kind="stable")
         present, starts = np.unique(numbers[order], return_index=True)
         for number, some in zip(present.tolist(), np.split(positions[order], starts[1:]), strict=False):

@@ -21,6 +21,7 @@ from closeout.reading.tables.instants import instants
 LABELS = ("article", "configuration", "stage", "date", "lot")
 _HEADINGS = {"article": ("article",), "configuration": CONFIGURATION, "stage": ("stage",), "date": DATE}
 _DAY = 86400
+_PIECE = 1 << 16
 _NO_DAY = -(1 << 31)
 
 
@@ -150,10 +151,15 @@ def _days_and_clock(table: Table, labels: LabelColumns, strict: bool) -> tuple[n
     if "date" not in labels.columns:
         return None, None
     moments = instants(table, labels.columns["date"], PENDING, lenient=not strict or "date" in labels.found)
-    days, clock = (part.astype(np.int32) for part in np.divmod(moments.view(np.int64), _DAY))
-    is_blank = np.isnat(moments)
-    days[is_blank], clock[is_blank] = _NO_DAY, 0
-    return days.astype(np.int64) if is_blank.any() else days, clock if clock.any() else None
+    days, clock = np.empty((2, len(moments)), np.int32)
+    # A piece at a time, so that a large log needs no more arrays of its own size.
+    for piece in (slice(start, start + _PIECE) for start in range(0, len(moments), _PIECE)):
+        seconds = moments[piece].view(np.int64)
+        days[piece] = whole_days = seconds // _DAY
+        clock[piece] = seconds - whole_days * _DAY
+        if (is_blank := np.isnat(moments[piece])).any():
+            days[piece][is_blank], clock[piece][is_blank] = _NO_DAY, 0
+    return days, clock if clock.any() else None
 
 
 def _date(days: int) -> datetime.date:

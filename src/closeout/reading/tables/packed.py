@@ -38,13 +38,14 @@ class PackedTexts:
     def coded(self) -> Coded:
         """As `Coded.of` gives it, with the texts in the order of their first rows."""
         numbers: dict[str, int] = {}
-        codes, start = np.empty(len(self), np.int32), 0
+        codes, start = np.zeros(len(self), np.int32), 0
         for chunk in filter(len, self._column.chunks):
             encoded = chunk if self.is_coded else chunk.dictionary_encode()
             recoded = [numbers.setdefault(text, len(numbers)) for text in encoded.dictionary.to_pylist()]
             indices = np.frombuffer(encoded.indices.buffers()[1], np.int32, len(chunk), 4 * encoded.offset)
-            is_unchanged = recoded == list(range(len(recoded)))
-            codes[start : start + len(chunk)] = indices if is_unchanged else np.array(recoded, np.int32)[indices]
+            # Memory that is never written costs nothing, and a column of units often holds one text.
+            if any(recoded):
+                np.take(np.array(recoded, np.int32), indices, out=codes[start : start + len(chunk)], mode="clip")
             start += len(chunk)
         return Coded(codes, list(numbers))
 

@@ -17,7 +17,7 @@ from closeout.model.dates import column_order, parse_in_column
 from closeout.model.results import Caution
 from closeout.model.units import is_unit, same_unit
 from closeout.reading.tables.cells import comparable, fraction_unit, stripped, tidied
-from closeout.reading.tables.coding import Coded, Rows, as_array, merged, picked
+from closeout.reading.tables.coding import Coded, Rows, as_array, merged, picked, positions_of
 from closeout.reading.tables.grid import Grid
 from closeout.reading.tables.header import bracketed_unit, key
 
@@ -170,7 +170,7 @@ class Table:
                 )
             else:
                 indices = as_array(indices)
-                inside = indices[slice(*np.searchsorted(indices, [start, end]))] - start
+                inside = positions_of(indices[slice(*np.searchsorted(indices, [start, end]))], range(start, end))
             parts.append(part if len(inside) == len(part.rows) else Part(part.grid, picked(part.rows, inside)))
             start = end
         return replace(self, parts=parts)

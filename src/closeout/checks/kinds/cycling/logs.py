@@ -46,7 +46,7 @@ def read_logs(item: Measured, time: str, quantity: str) -> Iterator[Log]:
             if not unit:
                 raise Invalid(f"'{quantity}' in {name} has no unit", "Give degC, degF or K in the evidence's 'units'.")
             zero = 1 - kelvin(1.0, unit) / kelvins_in(unit)
-        possible = ~(values <= zero) & ~np.isposinf(values)
+        possible = ~(values <= zero) & (values != np.inf)
         columns.require(table, possible, "this is no possible temperature", "Blank it, if the sensor failed.")
         with at_key("time"):
             if table.position(time) == table.position(quantity):

@@ -21,7 +21,7 @@ from closeout.model.scales import all_alike
 from closeout.model.units import Measure, convert, starts_at_zero
 from closeout.model.values import Text
 from closeout.reading.tables.coding import as_index
-from closeout.stats.conformity import Interval, risk_outside
+from closeout.stats.conformity import Interval, coverage_factor, risk_outside
 
 # Enough readings to show what their unit means.
 _SAMPLE = 1000
@@ -142,8 +142,10 @@ class Measurement(RiskedCheck, Limits):
         for low, high in (self.interval, self.acceptance(), self.within_margin()):
             mask |= (values < low) | (values > high)
         standard, dof, _ = group.uncertainty
-        if self.risk and (known := np.isfinite(standard) & np.isfinite(values)).any():
+        if self.risk and len(values):
             limits = self.interval_in(group.unit)
+            near = np.flatnonzero(_is_near(group, limits, self.risk))
+            known = near[np.isfinite(standard[near]) & np.isfinite(values[near])]
             mask[known] |= risk_outside(group.values[known], standard[known], dof[known], limits) > self.risk
         return mask
 
@@ -175,3 +177,10 @@ class Measurement(RiskedCheck, Limits):
             if groups and not units and (others := others - {"", "%"}):
                 raise Invalid(f"the limits have no unit to compare with {min(others)}", "Add the limits' 'unit'.")
             self.in_unit_of(groups)._refuse_no_room()
+
+
+def _is_near(group: Readings, limits: Interval, risk: float) -> np.ndarray:
+    """Whether a reading could have more than this risk. Any other has less than a third of it at each limit."""
+    standard, dof = (array[:1] if array.strides == (0,) else array for array in group.uncertainty[:2])
+    reach = standard * coverage_factor(risk / 3, float(dof.min()))
+    return ~((group.values > limits[0] + reach) & (group.values < limits[1] - reach))

@@ -195,7 +195,9 @@ class Long(_Tabular):
     def _by_unit(self, quantity: str, table: Table) -> dict[str, Rows]:
         """By the unit that is written in the row, or beside its quantity's name, or at the head of the column."""
         headed, name_column = self.table.unit(self.value_column), self.selection.labels.columns.get("quantity")
-        units, names = (table.coded(column) if column else None for column in (self.unit_column, name_column))
+        units = table.coded(self.unit_column) if self.unit_column else None
+        # A name matters only to a row that has no unit of its own.
+        names = table.coded(name_column) if name_column and not (units and all(units.texts)) else None
         if not (units or names):
             return {bracketed_unit(quantity) or headed: range(len(table))}
         parts = defaultdict(list)
