@@ -74,6 +74,23 @@ def test_a_failure_of_a_parent_with_no_check_is_not_verified_through_its_childre
     assert {found["verdict"] for found in project.assess()["requirements"]} == {"open"}
 
 
+def test_labels_that_nothing_declares_do_not_excuse_a_logged_failure(project):
+    measured(project).write("evidence/x.csv", "Requirement,Result,Article,Stage\nR,Fail,Spare,rehearsal\n")
+    check = CURRENT | {"articles": ["FM1"], "stage": "qualification"}
+    assert project.judge(check, READINGS | {"article": "FM1"})["verdict"] == "open"
+
+
+def test_more_samples_of_an_input_of_an_analysis(project):
+    project.table("t.csv", strength=[100 + n % 7 + n / 100 for n in range(40)])
+    check = {"kind": "stress_strength", "reliability": 0.9, "risk": 0.1}
+    check |= {"stress": {"distribution": "normal", "mean": 50, "sd": 3}}
+    check |= {"strength": {"evidence": "E", "column": "strength"}}
+    project.declare([requirement("R", check)], [{"id": "E", "kind": "samples", "file": "t.csv"}])
+    for values, warns in (([102, 103, 104], False), ([2, 3, 4, 5, 6, 7, 8, 9], True)):
+        project.table("x.csv", strength=values)
+        assert ("evidence/x.csv" in said(checked(project))) == warns
+
+
 def test_a_backup_of_a_superseded_failure_holds_nothing_open(project):
     project.write("evidence/t.csv", HEAD + FAILED + "R,Pass,2026-05-01,TR-3,TR-2,Staked.\n")
     project.write("evidence/old/t.csv", "Requirement,Result,Date,Reference\nR,Fail,2026-04-06,TR-2\n")
@@ -187,6 +204,12 @@ KINDS = {
         },
         {"time": {"column": "Hours", "unit": "h"}, "event": {"column": "State"}},
         *("Hours,State", "10{n},running", "1.{n},failed"),
+    ),
+    "events": (
+        {"kind": "life", "mtbf": "100 h", "risk": 0.1, "approach": "classical", "evidence": ["E"]},
+        {"time": {"column": "Hours", "unit": "h"}, "rows": {"column": "What", "event": ["failure"], "end": ["end"]}}
+        | {"system": "Unit"},
+        *("Unit,Hours,What", "U{n},10{n},end", "U100,5,failure"),
     ),
     "outages": (
         {"kind": "availability", "availability": 0.9, "risk": 0.1, "evidence": ["E"]},

@@ -48,7 +48,7 @@ def remedy(project: Project, found: StandIn) -> str:
         width=1 << 20,
     ).strip()
     return (
-        f"If the results count, add this item to {home}{link}: {line} "
+        f"If the results count, add this item to {home}{link}: {line}. "
         "If they must not count, add the same item with one more key: excluded: WHY"
     )
 

@@ -117,7 +117,7 @@ class Weighing:
                 if part.why and part.why.is_explained:
                     placed.append(entry._replace(observation=part.observation, why=part.why, retest=part.retest))
                 else:
-                    is_meant = entry.is_meant and (part.why is None or part.is_meant)
+                    is_meant = entry.is_meant and (part.why is None or part.is_meant or entry.why is Why.UNDECLARED)
                     placed.append(entry._replace(observation=part.observation, is_meant=is_meant))
         return self._together(
             placed, scope, outcome, [entry.observation for entry in scope.dispositions if not entry.why]

@@ -25,7 +25,6 @@ from closeout.reading.sniffing import Sniffed, has_several_sheets, sniff, words_
 from closeout.reading.tables import folded, open_grid
 from closeout.reading.tables.cells import Guesses
 from closeout.reading.tables.grid import Grid
-from closeout.reading.tables.header import key
 
 # What a declaration says of its own file's results, and so of no other file's.
 NOT_INHERITED = (
@@ -273,7 +272,7 @@ class _Search:
 
     @cached_property
     def _words(self) -> dict[frozenset[str], set[str]]:
-        return {columns: set(filter(str.isascii, words_of(" ".join(map(key, columns))))) for columns in self._models}
+        return {columns: words_of(" ".join(filter(str.isascii, columns))) for columns in self._models}
 
 
 def _grouped(items: Mapping[str, TableEvidence]) -> Iterator[_Model]:

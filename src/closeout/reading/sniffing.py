@@ -10,13 +10,14 @@ from typing import BinaryIO, Literal, NamedTuple
 
 from closeout.reading import archives, encodings, limits
 from closeout.reading.files import LFS_POINTER
+from closeout.reading.tables.header import HEAD_ROWS
 
 Form = Literal["text", "workbook", "binary table", "junit", "openhtf"]
 
 _HEAD_BYTES = 1 << 16
 # The endings of the formats of arrays, whose names may be anywhere in the file, or compressed.
 ARRAY_ENDINGS = (".h5", ".hdf5", ".mat", ".npy", ".npz", ".tdms")
-_WORD = re.compile(r"[^\W_]+")
+_WORD = re.compile(r"[a-z]+")
 
 
 class Sniffed(NamedTuple):
@@ -29,7 +30,8 @@ class Sniffed(NamedTuple):
 
 
 def words_of(text: str) -> set[str]:
-    return set(_WORD.findall(text.casefold()))
+    """Only runs of ASCII letters, which read the same in every code page."""
+    return set(_WORD.findall(text.lower()))
 
 
 def sniff(path: Path) -> Sniffed | None:
@@ -69,7 +71,8 @@ def _sniffed(stream: BinaryIO, ending: str) -> Sniffed | None:
         stream.seek(0)
         head = gzip.GzipFile(fileobj=stream).read(_HEAD_BYTES)
     encoding = encodings.unicode_form(head[:200])
-    if b"\0" in head and not encoding:
+    # A text file may have a stray NUL in a cell, but has none in its first line.
+    if not encoding and (b"\0" in head.partition(b"\n")[0] or head.count(b"\0") > head.count(b"\n")):
         return None
     text = head.decode(encoding or "utf-8", "replace").lstrip("\ufeff \t\r\n")
     if re.match(r"<[?!\w]", text):
@@ -79,10 +82,7 @@ def _sniffed(stream: BinaryIO, ending: str) -> Sniffed | None:
         stream.seek(max(0, stream.seek(0, os.SEEK_END) - _HEAD_BYTES))
         if re.search(r'"(dut_id|station_id)"', text + stream.read().decode(errors="replace")):
             return Sniffed("openhtf")
-    if "\ufffd" in text[:-1]:
-        # The code page is not known yet, so only words in ASCII can be trusted.
-        return Sniffed("text", words_of(text) | words_of(head.decode("cp1252", "replace")))
-    return Sniffed("text", words_of(text))
+    return Sniffed("text", words_of(" ".join(text.split("\n", HEAD_ROWS)[:HEAD_ROWS])))
 
 
 def _zipped(archive: zipfile.ZipFile) -> Sniffed | None:
