@@ -7,10 +7,8 @@ import pytest
 from closeout.model.slips import is_slip
 
 SLIPS = "hotfire/hot fire, Hot-Fire/hot fire, hot fier/hot fire, h0t fire/hot fire, curent/current, crrnt/current"
-SLIPS += (
-    ", FM-1/FM1, FM01/FM1, MF1/FM1, FMl/FM1, BB/B, 8/B, Rev B/B, acceptence/acceptance"
+SLIPS += ", FM-1/FM1, FM01/FM1, MF1/FM1, FMl/FM1, BB/B, 8/B, Rev B/B, acceptence/acceptance"
 SLIPS += ", 1.5/1,5, 2.3.2026/2026-03-02"
-)
 OTHERS = "FM2/FM1, FM11/FM1, QM1/FM1, Y axis/X axis, -X/+X, -40/40, 1.5/15, Rev A/Rev B, A/B, Mk II/Mk III, min/max"
 OTHERS += ", static fire/hot fire, inlet/outlet, tempA/tempB, current_a/current_b, Vout B/Vout, cold/hot, /hot"
 
