@@ -14,6 +14,7 @@ SHOTS = {"id": "E", "kind": "trials", "file": "t.csv", "outcome": "Result"}
 WARNED = {
     "count_unused": (requirement("R", pass_fail("E")), SHOTS),
     "no_plan": (requirement("R", pass_fail("E", approach="classical")), trials("E", 40, 0)),
+    "to_be_determined": (requirement("R", MASS, text="The mass shall be at most 3 kg (TBC)."), WEIGHED),
     "limit_unlike_text": (requirement("R", MASS, text="The mass shall be at most 2 kg."), WEIGHED),
 }
 

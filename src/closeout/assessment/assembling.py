@@ -83,7 +83,7 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
         children = {child: requirements[child].verdict for child in project.children[name]}
         eased = list(limits_left_behind(declared.item.text, checks))
         if codes := project.settings.hold_open:
-            concerns = [*eased, *standing(checks, children).warnings]
+            concerns = [*eased, *standing(checks, children).warnings, *agreements.to_be_determined(name, checks)]
             checks = [held_open(check, concerns, codes) for check in checks]
         item, failing = declared.item, risk_matrix.failure_bound(checks, [requirements[child] for child in children])
         bands = project.settings.risk_matrix

@@ -102,9 +102,7 @@ class Agreements:
             reason = f"Awaits the signature of {display.series(missing)}."
         else:
             reason = f"Not closed: {display.series(blockers)}." if blockers else "Ready to sign."
-        if unsettled:
-            message = f"It says {display.series(dict.fromkeys(unsettled))}, so what it requires is not yet settled."
-            warnings.append(Caution(code=Code.TO_BE_DETERMINED, message=message))
+        warnings += self.to_be_determined(name, checks)
         return Agreement(
             verdict=verdict,
             closure=closure,
@@ -121,6 +119,12 @@ class Agreements:
             excused=bool(waived or inherits) and not (faulted or stale),
             to_be_determined=len(unsettled),
         )
+
+    def to_be_determined(self, name: str, checks: Sequence[CheckResult]) -> list[Caution]:
+        if not (unsettled := self._unsettled(name, checks)):
+            return []
+        message = f"It says {display.series(dict.fromkeys(unsettled))}, so what it requires is not yet settled."
+        return [Caution(code=Code.TO_BE_DETERMINED, message=message)]
 
     def _waived(
         self, name: str, verdict: Verdict, checks: Sequence[CheckResult]
