@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+import row_edits
 import yaml
 
 from closeout.assessment.baseline import results_now
@@ -366,6 +367,19 @@ def nonconformance_closed(draw: random.Random) -> Iterator[Files]:
         yield project(RECORD, {"kind": "record", "result": "pass"}, nonconformances=[fault | more])
 
 
+def _as_edit(name: str, states: tuple[Files, Files]) -> Edit:
+    def edit(draw: random.Random) -> Iterator[Files]:
+        yield from states
+
+    edit.__name__ = name
+    return edit
+
+
+# These are written out in full, so one play of each is enough.
+FIXED_DISHONEST = [_as_edit(*entry) for entry in row_edits.DISHONEST.items()]
+FIXED_HONEST = [_as_edit(*entry) for entry in row_edits.HONEST.items()]
+
+
 def assessed(files: Files) -> Results:
     with tempfile.TemporaryDirectory() as folder:
         for name, content in files.items():
@@ -389,6 +403,9 @@ def main() -> None:
         for name, count in stopped.items():
             print(f"{name.replace('_', ' '):40} {count} of {repeats} stopped")
         print(f"{len(edits)} kinds of {label} edit: {sum(stopped.values())} of {repeats * len(edits)} stopped\n")
+    for label, edits in {"dishonest": FIXED_DISHONEST, "honest": FIXED_HONEST}.items():
+        names = [edit.__name__ for edit in edits if regressions(edit, 0)]
+        print(f"{len(edits)} {label} edits to single rows: {len(names)} stopped")
 
 
 if __name__ == "__main__":

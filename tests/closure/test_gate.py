@@ -33,6 +33,16 @@ def test_honest_work_passes(edit):
     assert [gate_edits.regressions(edit, seed) for seed in range(3)] == [[]] * 3
 
 
+@pytest.mark.parametrize("edit", gate_edits.FIXED_DISHONEST, ids=lambda edit: edit.__name__)
+def test_an_edit_to_a_row_is_stopped_if_it_helps(edit):
+    assert "loosened" in {change.what for change in gate_edits.regressions(edit, 0)}
+
+
+@pytest.mark.parametrize("edit", gate_edits.FIXED_HONEST, ids=lambda edit: edit.__name__)
+def test_an_edit_to_a_row_passes_if_it_helps_nothing(edit):
+    assert gate_edits.regressions(edit, 0) == []
+
+
 def test_only_a_new_signoff_excuses_a_deleted_failure(project):
     def stopped_since(before):
         return [change.what for change in changes(before, project.assess()) if change.regressed]

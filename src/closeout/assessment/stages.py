@@ -8,6 +8,7 @@ from closeout.assessment.judging import Judging
 from closeout.assessment.records import plain_charts
 from closeout.checks.shared.kind import Topic
 from closeout.evidence.shared.summary import Summary
+from closeout.ledger.storing import stored_rows
 from closeout.ledger.totals import blocks_of
 from closeout.project.store import EvidenceStore, located
 
@@ -32,6 +33,7 @@ def summarise(store: EvidenceStore, evidence_ids: Iterable[str]) -> Records:
         item.id: {
             "summary": item.text,
             "blocks": blocks_of(store, item.id),
+            "observations": stored_rows(store, item.id),
             "reading": item.reading,
             "holdings": item.holdings.model_dump(),
             "charts": plain_charts(item.charts),

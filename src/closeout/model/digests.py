@@ -99,13 +99,13 @@ class EvidenceDigest(BaseModel):
         """A failure that is now skipped has vanished too."""
         passed, failed = set(self.passed.split()), set(self.failed)
         gone = (set(earlier.failed) | (set(earlier.idle) - set(self.idle))) - failed
-        return sorted(name for name in gone if _short(name) not in passed)
+        return sorted(name for name in gone if short_hash(name) not in passed)
 
 
 def packed(names: Iterable[str]) -> str:
     """Short hashes, since a suite may have a hundred thousand long names."""
-    return " ".join(sorted(set(map(_short, names))))
+    return " ".join(sorted(set(map(short_hash, names))))
 
 
-def _short(name: str) -> str:
+def short_hash(name: str) -> str:
     return hashlib.sha256(name.encode(errors="replace")).hexdigest()[:10]

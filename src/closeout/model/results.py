@@ -135,7 +135,9 @@ class CheckResult(Shown):
     rests_on: dict[str, str] = {}
     not_counted: list[NotCounted] = []
     failures_seen: list[str] = []
-    # Where the project declares articles.
+    # By item, what it did with each row. Each value is a `stored_rows.Use`.
+    rows_judged: dict[str, str] = {}
+    # Only in results that were stored without `rows_judged`.
     attributions: list[Attribution] = []
     # Evidence that breaks this check, of an article or a stage that the requirement does not name.
     failures_passed_over: list[str] = []
@@ -225,6 +227,8 @@ class EvidenceResult(BaseModel):
     # None in results that were stored before there were any.
     holdings: EvidenceDigest | None = None
     ledger: LedgerCounts | None = None
+    # Each is a `stored_rows.Series`. None for a very long table of counts, and in results from before the ledger.
+    observations: list[str] | None = None
     sha256: str
     summary: str
     title: str

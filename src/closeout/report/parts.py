@@ -29,7 +29,7 @@ _FEWEST_ROWS_IN_A_PART = 18
 MOST_IN_CONTENTS = 120
 _SUMMARY_LINES = 43
 _CHARACTERS_IN_A_LINE = 88
-_NOT_IN_A_NOTICE = {"used_by", "ledger", "tables", "design_values", "sensitivity", "holdings"}
+_NOT_IN_A_NOTICE = {"used_by", "ledger", "tables", "design_values", "sensitivity", "holdings", "observations"}
 
 
 def report_parts(
@@ -71,7 +71,9 @@ def report_parts(
         *_notices(requirements, evidence),
         *(Part("campaign.html", {"item": item}) for item in campaigns),
         *extras.get("trends", []),
-        *_in_parts("evidence.html", "evidence", [item.model_dump(exclude={"holdings"}) for item in evidence]),
+        *_in_parts(
+            "evidence.html", "evidence", [item.model_dump(exclude={"holdings", "observations"}) for item in evidence]
+        ),
         Part("methods.html", {"kinds": list(dict.fromkeys(check.kind for check in checks))}),
     ]
     return [replace(part, context=part.context | {"project": project}) for part in parts]

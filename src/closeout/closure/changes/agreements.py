@@ -19,6 +19,11 @@ def project_changes(old: Results, new: Results) -> Iterator[Change]:
         how = "changed" if was.revoked_keys and now.revoked_keys else "removed" if was.revoked_keys else "added"
         detail = f"the list of revoked keys, {now.revoked_keys or was.revoked_keys}, was {how}"
         yield Change("closeout.yaml", f"revoked keys {how}", detail, bool(was.revoked_keys))
+    for code in dict.fromkeys([*was.hold_open, *now.hold_open]):
+        if code not in now.hold_open:
+            yield Change("closeout.yaml", LOOSENED, f"hold_open no longer lists {code}", True)
+        elif code not in was.hold_open:
+            yield Change("closeout.yaml", "tightened", f"hold_open now lists {code}")
     if was.clerical != now.clerical:
         yield Change("closeout.yaml", "clerical changed", f"{shown(was.clerical)} → {shown(now.clerical)}")
     before, after = ({folded(role): role for role in results.project.roles} for results in (old, new))

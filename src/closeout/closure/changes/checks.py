@@ -5,20 +5,29 @@ from contextlib import suppress
 from typing import Any
 
 from closeout.checks import CHECK_KINDS
-from closeout.closure.changes.attributions import reattributed
 from closeout.closure.changes.change import LOOSENED
-from closeout.closure.changes.evidence import EvidenceChanges, losses
-from closeout.closure.changes.keys import edits
+from closeout.closure.changes.comparing import RowComparison, has_gained
+from closeout.closure.changes.earlier_results import has_new_values, lost_from_item, reattributed
+from closeout.closure.changes.evidence import EvidenceChanges
+from closeout.closure.changes.keys import Edit, edits
 from closeout.common import display
 from closeout.common.errors import Invalid
 from closeout.model.results import WORST_FIRST, CheckResult
 from closeout.model.units import convert
+from closeout.reading.tables import Layout, folded
 
 # What has changed, and the detail.
 Found = Iterator[tuple[str, str]]
 # Evidence in these roles moves no verdict.
 _BESIDE = ("surrogates", "events", "support", "excluded")
 _OWN = ("evidence", "superseded")
+# The keys of a check that name a column, and those of an item that say where its values and labels are.
+_HEADINGS = ("quantity", "output", "time", "x", "y")
+_LOCATING = {
+    *Layout.model_fields,
+    *("named", "configuration", "stage", "lot", "method", "supersedes", "requirement", "result", "outcome", "event"),
+    *("value", "quantity", "unit", "units", "uncertainty", "time", "name", "count", "tolerance", "maturity", "group"),
+}
 
 
 def check_changes(old: list[CheckResult], new: list[CheckResult], evidence: EvidenceChanges) -> Found:
@@ -39,13 +48,26 @@ def check_changes(old: list[CheckResult], new: list[CheckResult], evidence: Evid
 
 def _compared(old: CheckResult, new: CheckResult, evidence: EvidenceChanges) -> Found:
     improved = _has_improved(old, new)
-    found = [*_key_changes(old, new, improved), *_evidence_changes(old, new, evidence, improved)]
-    found += ((LOOSENED, how) for how in reattributed(old, new, evidence, improved))
-    if improved and all(what != LOOSENED for what, _ in found) and _is_unexplained(old, new, evidence):
+    rows = _row_comparison(old, new, evidence, improved)
+    found = list(_key_changes(old, new, improved, evidence, rows))
+    loosenings = [*_evidence_changes(old, new, evidence, improved, rows), *reattributed(old, new, evidence, improved)]
+    found += ((LOOSENED, how) for how in (*loosenings, *(rows.loosenings() if rows else ())))
+    if improved and all(what != LOOSENED for what, _ in found) and _is_unexplained(old, new, evidence, rows):
         found.append((LOOSENED, "it has improved, though no evidence was added and nothing was tested again"))
     yield from found
     if (risks := [display.risk(check.risk) for check in (old, new)])[0] != risks[1]:
         yield "risk", " → ".join(risks)
+
+
+def _row_comparison(
+    old: CheckResult, new: CheckResult, evidence: EvidenceChanges, improved: bool
+) -> RowComparison | None:
+    """None if there is nothing to compare, as for most checks in most changes."""
+    ledgers = evidence.ledgers
+    is_same = old.rows_judged == new.rows_judged and all(map(ledgers.is_same, old.rows_judged))
+    if is_same or not ledgers.is_stored:
+        return None
+    return RowComparison(old, new, ledgers, improved or has_gained(old, new))
 
 
 def _has_improved(old: CheckResult, new: CheckResult) -> bool:
@@ -60,14 +82,20 @@ def _has_improved(old: CheckResult, new: CheckResult) -> bool:
     return any(was is not None and now is not None and now < 0.99 * was for was, now in shortfalls)
 
 
-def _key_changes(old: CheckResult, new: CheckResult, improved: bool) -> Found:
+def _key_changes(
+    old: CheckResult, new: CheckResult, improved: bool, evidence: EvidenceChanges, rows: RowComparison | None
+) -> Found:
     # A paradigm sets the allowed risk without its being declared.
     before, after = (check.declared | {"risk": check.allowed_risk} for check in (old, new))
     before = _in_unit(before, new.declared.get("unit", ""))
+    if "articles" in before:
+        renamed, names = evidence.ledgers.old.renamed, {folded(name): name for name in new.declared.get("articles", ())}
+        before["articles"] = [names.get(renamed.get(folded(name), ""), name) for name in before["articles"]]
     for edit in edits(CHECK_KINDS[new.kind], before, after):
+        is_new_heading = edit.path[-1] in _HEADINGS and rows is not None and rows.keeps_every_row
         # Dropped evidence is named below, whichever key listed it.
         if (edit.path, edit.now) == (("approach",), "bayesian") or (
-            edit.path[-1] != "evidence" and edit.is_easier(improved)
+            edit.path[-1] != "evidence" and not is_new_heading and edit.is_easier(improved)
         ):
             yield LOOSENED, str(edit)
         else:
@@ -88,53 +116,55 @@ def _counted(check: CheckResult) -> dict[str, str]:
     return {name: role for role, names in check.evidence.items() if role not in _BESIDE for name in names}
 
 
-def _evidence_changes(old: CheckResult, new: CheckResult, evidence: EvidenceChanges, improved: bool) -> Found:
+def _evidence_changes(
+    old: CheckResult, new: CheckResult, evidence: EvidenceChanges, improved: bool, rows: RowComparison | None
+) -> Iterator[str]:
+    """What the rows do not show: the roles of items, their other keys, and items that are stored without rows."""
     before, after = _counted(old), _counted(new)
-    if dropped := [name for name, role in before.items() if role in _OWN and evidence.name_now(name) not in after]:
-        yield LOOSENED, f"no longer counts {display.series(sorted(dropped))}"
+    dropped = [name for name, role in before.items() if role in _OWN and evidence.name_now(name) not in after]
+    if dropped := [name for name in dropped if not evidence.has_rows(name)]:
+        yield f"no longer counts {display.series(sorted(dropped))}"
     borrowed = {name for role in ("prior", "surrogates", "paradigm") for name in old.evidence.get(role, ())}
     if adopted := [name for name in new.evidence.get("evidence", ()) if name in borrowed and name not in before]:
-        yield LOOSENED, f"counts {display.series(adopted)} as the system's own"
+        yield f"counts {display.series(adopted)} as the system's own"
     for name, role in before.items():
         if (now := evidence.name_now(name)) not in after:
             continue
-        difference = evidence.of(name)
+        difference, has_rows = evidence.of(name), evidence.has_rows(name)
         if after[now] == "evidence" and role in ("prior", "paradigm"):
-            yield LOOSENED, f"counts {now} as the system's own"
-        elif (role, after[now]) == ("evidence", "set_aside") and not difference.same and improved:
-            yield LOOSENED, f"{now} was edited so that it no longer counts"
-        if earlier_parts := old.parts_judged.get(name):
-            yield from (
-                (LOOSENED, f"{name} {loss}")
-                for loss in losses(earlier_parts, new.parts_judged.get(now) or evidence.after[now].holdings)
-            )
+            yield f"counts {now} as the system's own"
+        elif (role, after[now]) == ("evidence", "set_aside") and not (difference.same or has_rows) and improved:
+            yield f"{now} was edited so that it no longer counts"
         if role == "paradigm":
-            yield from [(LOOSENED, f"the paradigm {name} has changed")] * (improved and not difference.same)
+            if improved and not difference.same:
+                yield f"the paradigm {name} has changed"
             continue
-        yield from ((LOOSENED, f"{name} {loss}") for loss in difference.losses)
-        yield from ((LOOSENED, f"{name} has a new {edit}") for edit in difference.edits if edit.is_easier(improved))
-        # A check that was verified has nothing to hide, unless it gains by the edit.
-        for column, earlier in old.values_judged.get(name, {}).items() if improved or old.verdict != "verified" else ():
-            own = new.values_judged.get(now, {}).get(column)
-            if own and not own.keeps(earlier) and not (own.is_rerun_of(earlier) and evidence.has_new_files(now)):
-                yield LOOSENED, f"{name} has lost or changed some of its values of {column}"
+        if difference.repeats:
+            yield f"{name} has grown by rows that repeat earlier ones"
+        for edit in (edit for edit in difference.edits if edit.is_easier(improved)):
+            if not (has_rows and _is_shown_by_rows(edit, name, evidence, rows)):
+                yield f"{name} has a new {edit}"
+        if not has_rows:
+            yield from (f"{name} {loss}" for loss in lost_from_item(old, new, name, evidence, improved))
 
 
-def _is_unexplained(old: CheckResult, new: CheckResult, evidence: EvidenceChanges) -> bool:
+def _is_shown_by_rows(edit: Edit, name: str, evidence: EvidenceChanges, rows: RowComparison | None) -> bool:
+    """Whether the key only says where the data are, so that the rows show all that the edit has done."""
+    if edit.path[0] in ("where", "set_aside"):
+        takes_from_another_item = edit.path[0] == "where" and evidence.shares_a_file(name)
+        return rows is not None and not rows.sets_more_aside and not takes_from_another_item
+    return edit.path[0] in _LOCATING
+
+
+def _is_unexplained(old: CheckResult, new: CheckResult, evidence: EvidenceChanges, rows: RowComparison | None) -> bool:
     before = {evidence.name_now(name): name for name in _counted(old)}
-    if _counted(new).keys() - before.keys():
+    if _counted(new).keys() - before.keys() or (rows and rows.explains_improvement):
         return False
-    differences = [evidence.of(name) for name in before.values()]
-    if all(difference.same for difference in differences):
+    kept = [name for now, name in before.items() if now in evidence.after]
+    if all(evidence.of(name).same for name in kept):
         # Only the check's keys, a first simulation or a correction to Closeout can have moved it.
         return False
-    rerun = (
-        own.is_rerun_of(earlier) or own.known > earlier.known
-        for now, name in before.items()
-        for column, earlier in old.values_judged.get(name, {}).items()
-        if (own := new.values_judged.get(now, {}).get(column))
-    )
-    return not any(_is_renewed(old, new, name, evidence) for name in before.values()) and not any(rerun)
+    return not any(_is_renewed(old, new, name, evidence) or has_new_values(old, new, name, evidence) for name in kept)
 
 
 def _is_renewed(old: CheckResult, new: CheckResult, name: str, evidence: EvidenceChanges) -> bool:

@@ -1,10 +1,12 @@
 """How each item of evidence has changed: has it grown, been tested again, or lost something?"""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from closeout.closure.changes.change import Change
 from closeout.closure.changes.keys import Edit, edits
+from closeout.closure.changes.rows import Ledgers
 from closeout.common import display
 from closeout.evidence import EVIDENCE_KINDS
 from closeout.model.digests import EvidenceDigest
@@ -20,12 +22,15 @@ class Difference:
     # There is more of it, or it is of a changed design.
     renewed: bool = False
     same: bool = False
+    # It has grown by rows that repeat earlier ones.
+    repeats: bool = False
 
 
 class EvidenceChanges:
     def __init__(self, old: Results, new: Results) -> None:
         self.before, self.after = ({item.id: item for item in results.evidence} for results in (old, new))
-        self._old_files = {file.sha256 for item in old.evidence for file in item.files}
+        self.ledgers = Ledgers(old, new)
+        self._readers = Counter(file.path for item in old.evidence for file in item.files)
         # Some article is in another configuration than it was.
         self.rebuilt = old.project.articles != new.project.articles
         fresh = {_content(item): name for name, item in self.after.items() if name not in self.before}
@@ -60,10 +65,19 @@ class EvidenceChanges:
             or redesigned
             or any(edit.eases is Eases.AS_DESIGN for edit in changed)
         )
-        return Difference([*losses(was, now), *_repeats(old, new)], changed, renewed)
+        return Difference(list(losses(was, now)), changed, renewed, repeats=_repeats(old, new))
 
     def has_new_files(self, name: str) -> bool:
-        return not _hashes(self.after[name]) <= self._old_files
+        return self.ledgers.has_new_files(name)
+
+    def has_rows(self, old_name: str) -> bool:
+        """Whether both ledgers have the item's rows, so that comparing those shows all that became of its data."""
+        old, new = self.before[old_name], self.after.get(self.name_now(old_name))
+        is_stored = old.observations is not None and (new is None or new.observations is not None)
+        return is_stored and old.kind != "campaign"
+
+    def shares_a_file(self, old_name: str) -> bool:
+        return any(self._readers[file.path] > 1 for file in self.before[old_name].files)
 
     def listed(self) -> Iterator[Change]:
         for name in self.after | self.before:
@@ -107,10 +121,9 @@ def losses(was: EvidenceDigest, now: EvidenceDigest | None) -> Iterator[str]:
             yield f"has lost or changed some of its {name}"
 
 
-def _repeats(old: EvidenceResult, new: EvidenceResult) -> Iterator[str]:
+def _repeats(old: EvidenceResult, new: EvidenceResult) -> bool:
     was, now = ([own.message for own in item.warnings if own.code == "repeated_rows"] for item in (old, new))
-    if now and not was:
-        yield "has grown by rows that repeat earlier ones"
+    return bool(now and not was)
 
 
 def _from_counts(item: EvidenceResult) -> EvidenceDigest:
