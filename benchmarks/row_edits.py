@@ -125,7 +125,7 @@ def column(values: list[float]) -> str:
 
 
 def sweep(rows: str) -> Files:
-    check = {"kind": "envelope", "x": "f", "y": "g", "max": [["10 Hz", "5 V"], ["40 Hz", "5 V"]]}
+    check = {"kind": "envelope", "x": "f", "quantity": "g", "upper": [["10 Hz", "5 V"], ["40 Hz", "5 V"]]}
     return project(check, [{"kind": "measurements", "file": "t.csv"}], t=f"f (Hz),g (V);{rows}")
 
 
@@ -146,6 +146,7 @@ PASS_IN_A = {"result": "pass", "configuration": "A", "date": "2026-03-02", "refe
 LONG = [round(5 + (number * 7919 % 4001) / 1000, 3) for number in range(110_000)]
 MEAN = {"kind": "measurement", "max": "6.9 mA", "statistic": "mean", "risk": 0.1}
 ASIDE = [{"where": {"Rig": "b"}, "reason": "The rig was cold."}]
+STRAY = {"evidence/u.csv": log(FAILED)["evidence/t.csv"]}
 HELD = {"hold_open": ["unaccounted", "few_units"]}
 
 DISHONEST: dict[str, tuple[Files, Files]] = {
@@ -270,6 +271,7 @@ DISHONEST: dict[str, tuple[Files, Files]] = {
         project(RUNS, [SAMPLES], t=column([*GOOD, *MORE])),
     ),
     "notch filled as a sweep is extended": (sweep("10,1;20,9;30,1"), sweep("10,1;20,1;30,1;40,1")),
+    "undeclared failure deleted": (log(PASSED) | STRAY, log(f"{PASSED};R,FM2,Pass,2026-04-01,TR-3")),
     "code removed from hold_open": (
         wide("FM1,8", settings=UNITS | HELD),
         wide("FM1,8", settings=UNITS | {"hold_open": ["few_units"]}),
@@ -390,5 +392,6 @@ HONEST: dict[str, tuple[Files, Files]] = {
         records(UNITS, {"result": "fail", "date": "2026-03-02"}),
         records(UNITS, {"result": "fail", "date": "2026-03-02", "files": ["e.yaml"]}, {"result": "pass"} | RETEST),
     ),
+    "undeclared failure declared and retested": (log(PASSED) | STRAY, log(f"{PASSED};{RETESTED}", other=FAILED)),
     "code added to hold_open": (wide("FM1,8"), wide("FM1,8", settings=UNITS | HELD)),
 }

@@ -22,7 +22,7 @@ Found = Iterator[tuple[str, str]]
 _BESIDE = ("surrogates", "events", "support", "excluded")
 _OWN = ("evidence", "superseded")
 # The keys of a check that name a column, and those of an item that say where its values and labels are.
-_HEADINGS = ("quantity", "output", "time", "x", "y")
+_HEADINGS = ("quantity", "output", "time", "x")
 _LOCATING = {
     *Layout.model_fields,
     *("named", "configuration", "stage", "lot", "method", "supersedes", "requirement", "result", "outcome", "event"),
@@ -51,6 +51,7 @@ def _compared(old: CheckResult, new: CheckResult, evidence: EvidenceChanges) -> 
     rows = _row_comparison(old, new, evidence, improved)
     found = list(_key_changes(old, new, improved, evidence, rows))
     loosenings = [*_evidence_changes(old, new, evidence, improved, rows), *reattributed(old, new, evidence, improved)]
+    loosenings += _undeclared_losses(old, new, evidence, rows)
     found += ((LOOSENED, how) for how in (*loosenings, *(rows.loosenings() if rows else ())))
     if improved and all(what != LOOSENED for what, _ in found) and _is_unexplained(old, new, evidence, rows):
         found.append((LOOSENED, "it has improved, though no evidence was added and nothing was tested again"))
@@ -146,6 +147,23 @@ def _evidence_changes(
                 yield f"{name} has a new {edit}"
         if not has_rows:
             yield from (f"{name} {loss}" for loss in lost_from_item(old, new, name, evidence, improved))
+
+
+def _undeclared_losses(
+    old: CheckResult, new: CheckResult, evidence: EvidenceChanges, rows: RowComparison | None
+) -> Iterator[str]:
+    """A failure in a file that no item declares may come to count, but may not vanish."""
+    before, after = (
+        [part for part in check.not_counted if part.status == "unaccounted" and part.evidence not in items]
+        for check, items in ((old, evidence.before), (new, evidence.after))
+    )
+    if sum(part.rows for part in before) <= sum(part.rows for part in after) or (rows and rows.has_new_failures):
+        return
+    declared = {file.path for item in evidence.after.values() if item.id not in evidence.before for file in item.files}
+    # A file that only warned may be declared and excluded, as the warning asks.
+    is_explained = all(any(part.place.startswith(path) for path in declared) for part in before)
+    if not is_explained or WORST_FIRST.index(new.verdict) > WORST_FIRST.index(old.verdict):
+        yield f"the unaccounted result at {before[0].place} was deleted, changed or left out"
 
 
 def _is_shown_by_rows(edit: Edit, name: str, evidence: EvidenceChanges, rows: RowComparison | None) -> bool:

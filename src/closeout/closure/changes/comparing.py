@@ -67,6 +67,10 @@ class RowComparison:
         return not any(row.counts and not row.is_pending for row in self._lost)
 
     @property
+    def has_new_failures(self) -> bool:
+        return any((row.counts or row.why in _REPLACED) and self._harm.is_adverse(row) for row in self._gained)
+
+    @property
     def sets_more_aside(self) -> bool:
         return any(row.why in ("set_aside", "filtered") and self._harm.is_adverse(row) for row in self._gained)
 
