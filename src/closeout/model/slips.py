@@ -39,7 +39,9 @@ def is_slip(label: str, meant: str) -> bool:
     if one.numbers != other.numbers:
         is_retyped = len(one.numbers) != len(other.numbers) or one.words != other.words
         looks_alike = one.squashed.translate(_LOOK_ALIKE) == other.squashed.translate(_LOOK_ALIKE)
-        return (is_retyped and looks_alike and one.squashed != other.squashed) or bool(_days(label) & _days(meant))
+        # Two times of one day are two moments, but a day may be written in several ways, with or without a time.
+        is_same_day = not (":" in label and ":" in meant) and bool(_days(label) & _days(meant))
+        return (is_retyped and looks_alike and one.squashed != other.squashed) or is_same_day
     if "".join(one.words) == "".join(other.words):
         return True
     differing = [[word for word in own.words if word not in rest.words] for own, rest in ((one, other), (other, one))]
