@@ -292,3 +292,11 @@ def test_the_bundle_of_a_sparse_checkout_passes_its_audit(project, tmp_path):
     project.command("bundle", "--no-pdf", "-o", tmp_path / "b.zip")
     assert project.verdicts() == {"R": "open"}
     command("audit", tmp_path / "b.zip")
+
+
+@pytest.mark.parametrize("fault", ["R,Pass,2026-04-01,TR-7,,,one,cell,too,many\n", "<<<<<<< HEAD\n", "Total,2\n"])
+def test_one_bad_line_does_not_hide_the_failure_in_an_undeclared_log(project, fault):
+    project.write("evidence/t.csv", HEAD + PASSED)
+    project.write("evidence/april.csv", HEAD + fault + FAILED)
+    check = checked(project.declare([requirement("R", {"kind": "record"})], [LOG]))
+    assert (check["verdict"], "evidence/april.csv:3" in said(check)) == ("open", True)

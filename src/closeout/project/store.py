@@ -23,6 +23,7 @@ from closeout.project.declared import Declared, Project
 from closeout.reading.files import DataFile
 from closeout.reading.tables import Layout, Table, open_grid
 from closeout.reading.tables.grid import Grid
+from closeout.reading.tables.salvaging import salvaged
 
 T = TypeVar("T")
 
@@ -71,7 +72,9 @@ class EvidenceStore:
                     studies[name] = study
         return studies
 
-    def grid(self, file: DataFile, layout: Layout, hints: Collection[str], has_totals: bool) -> Grid:
+    def grid(
+        self, file: DataFile, layout: Layout, hints: Collection[str], has_totals: bool, loads: bool = True
+    ) -> Grid:
         asked = (file.name, layout.model_dump_json(), has_totals, *sorted(hints))
         with self._lock:
             if asked not in self._grids:
@@ -84,7 +87,8 @@ class EvidenceStore:
                 grid = self._grids[asked] = self._grids.setdefault(found, grid)
                 texts, numbers, values = self._columns[file.name]
                 # Sign-offs rest on a binary file's values as their text gives them, which may round them.
-                grid.load(*(texts + values, numbers) if grid.only_data else (texts, numbers + values))
+                if loads:
+                    grid.load(*(texts + values, numbers) if grid.only_data else (texts, numbers + values))
             return self._grids[asked]
 
     @cached_property
@@ -181,6 +185,11 @@ class _Source:
 
 
 class _StandInSource(_Source):
+    def table(self, name: str, layout: Layout, hints: Collection[str], has_totals: bool = False) -> Table:
+        return Table.of(
+            [salvaged(self.store.grid(file, layout, hints, has_totals, loads=False)) for file in self.files(name)]
+        )
+
     def files(self, name: str) -> list[DataFile]:
         return [self.store.project.undeclared[self.evidence_id].file]
 
