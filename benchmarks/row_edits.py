@@ -34,6 +34,11 @@ def project(check: Files, items: list[Files], settings: Files | None = None, **t
     } | {name: text.replace(";", "\n") + "\n" for name, text in files.items()}
 
 
+def with_another(files: Files) -> Files:
+    another = {"id": "S", "text": "It shall last.", "verify": {"kind": "record"}}
+    return files | {"requirements/s.yaml": {"requirements": [another]}}
+
+
 def wide(rows: str, check: Files = OF_FM1, head: str = "Article,I (mA)", settings: Files = UNITS, **keys: Any) -> Files:
     item = {"kind": "measurements", "file": "t.csv", "article": {"column": "Article"}} | keys
     return project(check, [item], settings, t=f"{head};{rows}")
@@ -129,6 +134,12 @@ def sweep(rows: str) -> Files:
     return project(check, [{"kind": "measurements", "file": "t.csv"}], t=f"f (Hz),g (V);{rows}")
 
 
+def labelled(rows: str, settings: Files = UNITS, check: Files = TRIALS | {"articles": ["FM1"]}) -> Files:
+    """Each row is an article, a configuration, a date, a result and a number of trials."""
+    item = {"kind": "trials", "file": "t.csv", "outcome": "Result", "count": "N"}
+    return project(check, [item], settings, t=f"Article,Configuration,Date,Result,N;{rows}")
+
+
 def logger(values: list[float], check: Files = LIMIT) -> Files:
     return project(check, [{"kind": "measurements", "file": "t.csv"}], t=";".join(["I (mA)", *map(str, values)]))
 
@@ -147,6 +158,11 @@ LONG = [round(5 + (number * 7919 % 4001) / 1000, 3) for number in range(110_000)
 MEAN = {"kind": "measurement", "max": "6.9 mA", "statistic": "mean", "risk": 0.1}
 ASIDE = [{"where": {"Rig": "b"}, "reason": "The rig was cold."}]
 STRAY = {"evidence/u.csv": log(FAILED)["evidence/t.csv"]}
+PASS = {"kind": "record", "result": "pass"}
+HOT = {"kind": "measurement", "max": "60 degC"}
+EARLY_PASS = {"kind": "measurements", "value": "8.137 mA", "date": "2026-02-01"}
+LATER_FAILURE = {"kind": "measurements", "value": "12 mA", "date": "2026-03-02"}
+REPORT_IN_A = {"kind": "junit", "file": "j.xml", "article": "FM1", "configuration": "A", "date": "2026-03-02"}
 HELD = {"hold_open": ["unaccounted", "few_units"]}
 
 DISHONEST: dict[str, tuple[Files, Files]] = {
@@ -272,6 +288,70 @@ DISHONEST: dict[str, tuple[Files, Files]] = {
     ),
     "notch filled as a sweep is extended": (sweep("10,1;20,9;30,1"), sweep("10,1;20,1;30,1;40,1")),
     "undeclared failure deleted": (log(PASSED) | STRAY, log(f"{PASSED};R,FM2,Pass,2026-04-01,TR-3")),
+    "failed trials given to another article": (
+        labelled("FM1,,,pass,30;FM1,,,fail,3"),
+        labelled("FM1,,,pass,35;QM,,,fail,3"),
+    ),
+    "passed trials taken from another article": (
+        labelled("FM1,,,pass,5;QM,,,pass,30"),
+        labelled("FM1,,,pass,5;FM1,,,pass,30;FM1,,,pass,1"),
+    ),
+    "trials copied to a new configuration": (
+        labelled("FM1,A,2026-03-02,pass,30", BUILD_A),
+        labelled("FM1,A,2026-03-02,pass,30;FM1,B,2026-03-02,pass,30", BUILD_B),
+    ),
+    "one of several old passes copied as a retest": (
+        built(f"{IN_A};FM1,A,2026-03-02,12", BUILD_A),
+        built(f"{IN_A};FM1,A,2026-03-02,12;{IN_A.replace('A,2026-03', 'B,2026-04')}", BUILD_B),
+    ),
+    "one reading copied as a retest": (
+        project(LIMIT, [EARLY_PASS, LATER_FAILURE]),
+        project(LIMIT, [EARLY_PASS, LATER_FAILURE, EARLY_PASS | RETEST | {"supersedes": ["F"]}]),
+    ),
+    "typed uncertainty removed": (
+        project(LIMIT | {"risk": 0.05}, [{"kind": "measurements", "value": "9.8 mA", "uncertainty": "0.5 mA"}]),
+        project(
+            LIMIT | {"risk": 0.05}, [{"kind": "measurements", "value": ["9.8 mA", "7 mA"], "uncertainty": "0.01 mA"}]
+        ),
+    ),
+    "reading inside the required margin deleted": (
+        typed("8 mA", "9.6 mA", "9.7 mA", check=LIMIT | {"required_margin": "5%"}),
+        typed("8 mA", "9.7 mA", "7 mA", "7.1 mA", check=LIMIT | {"required_margin": "5%"}),
+    ),
+    "logged pass given to this requirement": (
+        with_another(log("R,FM1,pending;S,FM1,Pass,2026-02-01,TR-1;S,FM2,Pass")),
+        with_another(log(f"{PASSED};S,FM2,Pass")),
+    ),
+    "logged failure given to another stage": (
+        project({"kind": "record", "stage": "acceptance"}, [PASS, {"kind": "record", "result": "fail"}]),
+        project(
+            {"kind": "record", "stage": "acceptance"},
+            [PASS, {"kind": "record", "result": "fail", "stage": "development"}, PASS],
+        ),
+    ),
+    "logged failure dated in the future": (
+        log(f"{PASSED};{FAILED}"),
+        log(f"{PASSED};{FAILED.replace('2026', '2027')}"),
+    ),
+    "failing article dropped as another is added": (
+        wide("FM1,8;FM2,12", OF_BOTH),
+        wide("FM1,8;FM2,12;QM,7", LIMIT | {"articles": ["FM1", "QM"]}),
+    ),
+    "survivor's age rewritten as a failure is kept": (
+        lives(AGES),
+        lives(AGES.replace("210,failed", "390,failed") + ";500,survived"),
+    ),
+    "outage deleted as others are added": (outages(DOWN), outages(DOWN.replace("120,30", "200,2") + ";300,1")),
+    "test report copied to a new configuration": (
+        project({"kind": "record"}, [REPORT_IN_A], BUILD_A, j=report(a="")),
+        project(
+            {"kind": "record"},
+            [REPORT_IN_A, REPORT_IN_A | {"file": "k.xml", "configuration": "B", "date": "2026-04-01"}],
+            BUILD_B,
+            j=report(a=""),
+            k=report(a=""),
+        ),
+    ),
     "code removed from hold_open": (
         wide("FM1,8", settings=UNITS | HELD),
         wide("FM1,8", settings=UNITS | {"hold_open": ["few_units"]}),
@@ -393,5 +473,53 @@ HONEST: dict[str, tuple[Files, Files]] = {
         records(UNITS, {"result": "fail", "date": "2026-03-02", "files": ["e.yaml"]}, {"result": "pass"} | RETEST),
     ),
     "undeclared failure declared and retested": (log(PASSED) | STRAY, log(f"{PASSED};{RETESTED}", other=FAILED)),
+    "changed design tried again in the same table": (
+        labelled("FM1,A,2026-03-02,pass,30;FM1,A,2026-03-02,fail,4", BUILD_A),
+        labelled("FM1,A,2026-03-02,pass,30;FM1,A,2026-03-02,fail,4;FM1,B,2026-04-02,pass,30", BUILD_B),
+    ),
+    "article of trials renamed as trials are added": (
+        labelled("FM1,,,pass,5;FM1,,,fail,1"),
+        labelled(
+            "SN7,,,pass,5;SN7,,,fail,1;SN7,,,pass,60",
+            {"articles": {"SN7": {}, "FM2": {}, "QM": {}}},
+            TRIALS | {"articles": ["SN7"]},
+        ),
+    ),
+    "missing configuration filled in": (built("FM1,,2026-03-02,8", BUILD_A), built("FM1,A,2026-03-02,8", BUILD_A)),
+    "mistyped year corrected": (log(PASSED.replace("2026", "2062")), log(PASSED)),
+    "mistyped filter value corrected": (
+        shots("p" * 21 + "PP", row="{n},{result},hot fire{rig}", where={"Rig": "hot firea"}),
+        shots("p" * 23, row="{n},{result},hot fire{rig}", where={"Rig": "hot firea"}),
+    ),
+    "second article's reading is the same": (wide("FM1,8", OF_BOTH), wide("FM1,8;FM2,8", OF_BOTH)),
+    "limit and readings in another unit": (
+        typed("8 mA", "9 mA"),
+        typed("0.008 A", "0.009 A", check=LIMIT | {"max": "0.01 A"}),
+    ),
+    "temperatures in Fahrenheit": (
+        typed("0 degC", "61.3 degC", check=HOT),
+        typed("32 degF", "142.3 degF", check=HOT),
+    ),
+    "items in rounded pounds": (
+        parts("A,50,measured;B,1.2,estimated"),
+        parts("A,110.2,measured;B,2.6,estimated", "lb"),
+    ),
+    "pending record replaced by a log": (
+        project({"kind": "record"}, [{"kind": "record", "result": "pending"}], UNITS),
+        log(PASSED),
+    ),
+    "blank row deleted as a retest's item arrives": (
+        typed("8 mA", "TBD"),
+        project(LIMIT, [{"kind": "measurements", "value": "8 mA"}, {"kind": "measurements", "value": "9 mA"}]),
+    ),
+    "changed design's tests run again": (
+        project({"kind": "record"}, [REPORT_IN_A], BUILD_A, j=report(a="", b=FAIL)),
+        project(
+            {"kind": "record"},
+            [REPORT_IN_A | {"configuration": "B", "date": "2026-04-01"}],
+            BUILD_B,
+            j=report(a="", b=""),
+        ),
+    ),
     "code added to hold_open": (wide("FM1,8"), wide("FM1,8", settings=UNITS | HELD)),
 }

@@ -73,7 +73,9 @@ def stored_rows(store: EvidenceStore, name: str) -> list[str] | None:
     writer = _Writer(store, name)
     if writer.recording.size > MOST_VALUES and writer.item.kind in ("trials", "lifetimes", "events", "outages"):
         return None
-    return [series.line() for series in writer.every_series()]
+    outside = Leftovers.of(Context.of(store), name).outside if store.project.data_files.get(name) else []
+    near_misses = {entry.observation.block for entry in outside if entry.is_meant}
+    return [series._replace(is_near_miss=series.block in near_misses).line() for series in writer.every_series()]
 
 
 def _state(entry: Disposition) -> str:

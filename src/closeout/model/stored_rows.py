@@ -52,6 +52,8 @@ class Series(NamedTuple):
     columns: Sequence[Column] = ()
     # The number of trials or units that each row stands for.
     counts: Sequence[int] = ()
+    # A filter left the rows out for a blank or a slip, so they were probably meant to count.
+    is_near_miss: bool = False
     # In place of the rows, for a column that is too long to store.
     sketch: Mapping[str, Any] | None = None
     hashes: str = ""

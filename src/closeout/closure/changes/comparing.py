@@ -19,6 +19,18 @@ _NOTED = ("log", "record")
 _REPLACED = ("superseded", "earlier_configuration")
 # The ledger itself holds the check open while such a row shows a failure.
 _AWAITING_A_TEST = ("other_configuration", "beside_retest")
+# The day arrives, or a declaration is corrected, and the row then counts as it stands.
+_MAY_COME_TO_COUNT = (
+    "future",
+    "repeated",
+    "no_article",
+    "unknown_article",
+    "unknown_stage",
+    "other_quantity",
+    "set_aside",
+)
+# A retest that agrees with an earlier pass in this many significant digits is a copy of it.
+_DIGITS_IN_A_COPY = 4
 # This many different readings do not repeat by chance: in a retest, and on another article.
 _DISTINCT_IN_A_COPY, _DISTINCT_ON_ANOTHER_ARTICLE = 3, 8
 
@@ -33,7 +45,7 @@ _MISTYPED = "is left out because its mistyped article has been declared as anoth
 class RowComparison:
     def __init__(self, old: CheckResult, new: CheckResult, ledgers: Ledgers, improved: bool) -> None:
         self._old, self._new, self._ledgers, self._improved = old, new, ledgers, improved
-        self._harm = Harm(old, ledgers.units)
+        self._harm = Harm(old, ledgers.units, keeps_verdict=old.verdict == new.verdict)
         self._before, self._after = ledgers.old.rows_of_check(old), ledgers.new.rows_of_check(new)
         self._long = {_place(row) for row in (*self._before, *self._after) if row.series.sketch}
         # The rows that have no partner on the other side, as far as the pairing has gone.
@@ -291,15 +303,11 @@ class RowComparison:
                 if self._is_put_aside(old, new):
                     yield _SET_ASIDE if old.labels == new.labels else "was relabelled, and no longer counts", old
             elif old.labels == new.labels:
-                is_due = old.why in ("future", "repeated") or self._is_corrected_filter(old)
+                is_due = old.why in _MAY_COME_TO_COUNT or old.series.is_near_miss
                 if self._improved and not is_due and not self._harm.is_adverse(old):
                     yield _REVIVED, old
             elif self._is_reassigned(old, new) or (has_replaced and _moment(old.labels) != _moment(new.labels)):
                 yield _RELABELLED, new
-
-    def _is_corrected_filter(self, row: Row) -> bool:
-        """The row was left out by a slip in the project's declarations, or for want of a declared article."""
-        return row.why in ("no_article", "unknown_article", "unknown_stage", "other_quantity", "set_aside")
 
     def _is_put_aside(self, old: Row, new: Row) -> bool:
         if not self._matters(old) or (old.why == new.why and old.why in _REPLACED) or new.why == "repeated":
@@ -377,7 +385,11 @@ class RowComparison:
                     bool(now.supersedes) and (is_same_report or is_same_file or distinct >= _DISTINCT_IN_A_COPY)
                 )
             elif is_retest:
-                is_copy = is_same_report or is_same_time or is_same_file or distinct >= _DISTINCT_IN_A_COPY
+                digits = sum(map(len, {one.digits for one in rows})) if row.kind == "measurements" else 0
+                is_same_values = distinct >= _DISTINCT_IN_A_COPY or (
+                    bool(now.supersedes) and digits >= _DIGITS_IN_A_COPY
+                )
+                is_copy = is_same_report or is_same_time or is_same_file or is_same_values
             else:
                 is_copy = self._improved and distinct >= _DISTINCT_IN_A_COPY
             if is_copy:

@@ -10,12 +10,15 @@ from closeout.reading.tables import folded
 
 # A value that is written again in another unit may be rounded by this share.
 _ROUNDING = 1e-3
+# While the verdict stays, it may be rounded to its last written digit, up to this share.
+_COARSE_ROUNDING = 0.05
 _COVERAGE_FACTOR = 2
 _NOUNS = {"measurements": "reading", "samples": "run", "outages": "outage", "events": "event", "trials": "trial"}
 
 
 class Harm:
-    def __init__(self, check: CheckResult, units: Units) -> None:
+    def __init__(self, check: CheckResult, units: Units, keeps_verdict: bool) -> None:
+        self._keeps_verdict = keeps_verdict
         self._check, self._units, declared = check, units, check.declared
         self._limits: dict[str, list[float | None]] = {}
         judges_each = check.kind in ("measurement", "monte_carlo") and declared.get("statistic", "each") == "each"
@@ -77,8 +80,9 @@ class Harm:
         """Whether these are the same values in another unit, and rounding has not moved one inside a limit."""
         if len(old.numbers) != len(new.numbers) or (_units_of(old) == _units_of(new) and old.kind != "lifetimes"):
             return False
+        slack = max(_ROUNDING, _half_a_digit(new) if self._keeps_verdict and old.kind != "lifetimes" else 0)
         return self.is_adverse(old) <= self.is_adverse(new) and all(
-            was == now or (was is not None and now is not None and math.isclose(was, now, rel_tol=_ROUNDING))
+            was == now or (was is not None and now is not None and math.isclose(was, now, rel_tol=slack))
             for was, now in zip(old.numbers, new.numbers, strict=True)
         )
 
@@ -86,8 +90,17 @@ class Harm:
         declared = self._check.declared
         if (unit := declared.get("unit") or row.series.columns[0].unit or "") not in self._limits:
             limits = (declared.get(side) for side in ("min", "max"))
-            self._limits[unit] = self._units.common(limits, unit, bool(declared.get("difference")))
+            low, high = self._units.common(limits, unit, bool(declared.get("difference")))
+            self._limits[unit] = [self._with_margin(low, 1, unit), self._with_margin(high, -1, unit)]
         return self._limits[unit]
+
+    def _with_margin(self, limit: float | None, inward: int, unit: str) -> float | None:
+        if limit is None or not (required := self._check.declared.get("required_margin")):
+            return limit
+        size, its_unit = required
+        if its_unit == "%" != unit:
+            return limit + inward * abs(limit) * float(size) / 100
+        return limit + inward * (self._units.common([size], its_unit or unit, is_difference=True)[0] or 0.0)
 
     def _allowance(self, row: Row) -> float | None:
         growth = {folded(name): share for name, share in self._check.declared.get("growth", {}).items()}
@@ -116,6 +129,11 @@ def described(rows: Sequence[Row]) -> str:
     labels = ", ".join(filter(None, [series.article, built, series.day, series.reference]))
     more = sum(row.weight for row in rows) - 1
     return f"the {what}{f' ({labels})' if labels else ''} in {row.item}" + (f", and {more:,} more" if more else "")
+
+
+def _half_a_digit(row: Row) -> float:
+    """As a share of the row's value."""
+    return min(0.5 / int(digits), _COARSE_ROUNDING) if (digits := row.digits) else 0.0
 
 
 def _units_of(row: Row) -> list[str | None]:

@@ -56,6 +56,11 @@ class Row(NamedTuple):
         return self.series.result, self.name if is_hashed else short_hash(self.name), self.detail, self.numbers
 
     @property
+    def digits(self) -> str:
+        """The significant digits of its first number."""
+        return "".join(filter(str.isdigit, self.written.split(" ")[0].partition("e")[0])).lstrip("0")
+
+    @property
     def counts(self) -> bool:
         return self.state == COUNTED
 
@@ -315,7 +320,7 @@ def _input_named(declared: Any, item: str) -> str:
 
 def _written(row: Row) -> tuple[Any, ...]:
     value = row.numbers[:1] if row.series.columns and row.series.columns[0].unit else row.written
-    return row.content[:3], value, row.labels, tuple(row.series.verifies)
+    return row.content[:3], value, row.labels, tuple(row.series.verifies), row.series.is_near_miss
 
 
 def _named_articles(side: Ledger) -> set[str]:
