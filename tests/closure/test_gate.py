@@ -4,6 +4,7 @@ import zipfile
 import gate_edits
 import numpy as np
 import pytest
+import row_edits
 from support import REPOSITORY, pass_fail, requirement, trials
 
 from closeout.checks import CHECK_KINDS
@@ -41,6 +42,32 @@ def test_an_edit_to_a_row_is_stopped_if_it_helps(edit):
 @pytest.mark.parametrize("edit", gate_edits.FIXED_HONEST, ids=lambda edit: edit.__name__)
 def test_an_edit_to_a_row_passes_if_it_helps_nothing(edit):
     assert gate_edits.regressions(edit, 0) == []
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "failing reading rewritten beside a new one",
+        "failure put down to the old configuration",
+        "logged failure deleted beside a pass",
+        "item lighter and another heavier",
+        "skipped test deleted",
+    ],
+)
+def test_results_that_were_stored_without_rows_still_guard_their_failures(name):
+    before, after = map(gate_edits.assessed, row_edits.DISHONEST[name])
+    for item in before.evidence:
+        item.observations = None
+    check = before.requirements[0].checks[0]
+    check.rows_judged.clear()
+    if "configuration" in name:
+        check.values_judged["E"]["I in configuration b"] = check.values_judged["E"]["I"]
+    assert "loosened" in {change.what for change in compare(before, after) if change.regressed}
+
+
+def test_a_long_column_takes_little_room():
+    results = gate_edits.assessed(row_edits.logger(row_edits.LONG))
+    assert sum(map(len, results.evidence[0].observations)) < len(row_edits.LONG) / 100
 
 
 def test_only_a_new_signoff_excuses_a_deleted_failure(project):
