@@ -23,10 +23,10 @@ RELEASE = "fe87b98"
 READ_COLUMNS = """
 import hashlib, sys, time
 from pyarrow import csv
-start = time.perf_counter()
+start = time.perf_counter(), time.process_time()
 hashlib.file_digest(open(sys.argv[1], "rb"), "sha256")
 csv.read_csv(sys.argv[1], convert_options=csv.ConvertOptions(include_columns=sys.argv[2:]))
-print(time.perf_counter() - start)
+print(time.perf_counter() - start[0], time.process_time() - start[1])
 """
 PRINTING_ON = """
 from strictdoc.core.project_config import ProjectConfig
@@ -40,6 +40,11 @@ class Cost(NamedTuple):
     # Of the largest process.
     memory: int
     output: str
+    # User and system time together, which other work on the machine disturbs less.
+    processor_seconds: float
+
+    def time(self, options: argparse.Namespace) -> float:
+        return self.processor_seconds if options.processor_time else self.seconds
 
 
 def timed(*command: str | Path, cwd: Path | None = None, **variables: str) -> Cost:
@@ -52,7 +57,7 @@ def timed(*command: str | Path, cwd: Path | None = None, **variables: str) -> Co
         errors.seek(0)
         if status:
             sys.exit(f"{command[0]} failed:\n{output.read()}{errors.read()}")
-        return Cost(seconds, usage.ru_maxrss * 1024, output.read())
+        return Cost(seconds, usage.ru_maxrss * 1024, output.read(), usage.ru_utime + usage.ru_stime)
 
 
 def median(measure: Callable[[], Cost], repeats: int = 3) -> Cost:
@@ -107,58 +112,60 @@ def scale(scratch: Path, options: argparse.Namespace) -> None:
     report("10,000 requirements / 1,000: memory", large.memory / GIGABYTE, small.memory / GIGABYTE, 11, "GB")
 
 
-def against_reading(work: str, large: Path, tiny: Path, name: str, *columns: str) -> None:
+def against_reading(options: argparse.Namespace, work: str, large: Path, tiny: Path, name: str, *columns: str) -> None:
     reading = (sys.executable, "-c", READ_COLUMNS, large / name, *columns)
     turns = [(cold(tiny, "--no-pdf"), cold(large, "--no-pdf"), timed(*reading)) for _ in range(5)]
-    ours = statistics.median(whole.seconds - start_up.seconds for start_up, whole, _ in turns)
-    baseline = statistics.median(float(read.output) for *_, read in turns)
+    ours = statistics.median(whole.time(options) - start_up.time(options) for start_up, whole, _ in turns)
+    baseline = statistics.median(float(read.output.split()[options.processor_time]) for *_, read in turns)
     report(f"{work}, less the time for 100 / hashing and PyArrow", ours, baseline, 1.5)
     report(f"{work}: memory", max(whole.memory for _, whole, _ in turns) / GIGABYTE, 1, 1, "GB")
 
 
 def table(scratch: Path, options: argparse.Namespace) -> None:
     large, tiny = (projects.wide_table(scratch / f"runs-{runs}", runs, 100, 50) for runs in (1_000_000, 100))
-    against_reading("A million runs", large, tiny, "evidence/runs.csv", *(f"q{n}" for n in range(50)))
+    against_reading(options, "A million runs", large, tiny, "evidence/runs.csv", *(f"q{n}" for n in range(50)))
 
 
 def log(scratch: Path, options: argparse.Namespace) -> None:
     large, tiny = (projects.long_log(scratch / f"log-{size}", size) for size in (10_000_000, 100))
-    against_reading("10 million readings", large, tiny, "evidence/log.csv", "time (s)", "bus (V)")
+    against_reading(options, "10 million readings", large, tiny, "evidence/log.csv", "time (s)", "bus (V)")
 
 
 def long_table(scratch: Path, options: argparse.Namespace) -> None:
     large, tiny = (projects.long_table(scratch / f"long-{size}", size) for size in (10_000_000, 100))
-    against_reading("10 million readings in a long table", large, tiny, "evidence/log.csv")
+    against_reading(options, "10 million readings in a long table", large, tiny, "evidence/log.csv")
 
 
 def stamped_log(scratch: Path, options: argparse.Namespace) -> None:
     large, tiny = (projects.stamped_log(scratch / f"stamped-{size}", size) for size in (10_000_000, 100))
-    against_reading("10 million time-stamped readings", large, tiny, "evidence/log.csv")
+    against_reading(options, "10 million time-stamped readings", large, tiny, "evidence/log.csv")
 
 
 def chamber_log(scratch: Path, options: argparse.Namespace) -> None:
     large, tiny = (projects.chamber_log(scratch / f"chamber-{size}", size) for size in (10_000_000, 100))
-    against_reading("Thermal cycles in 10 million time-stamped readings", large, tiny, "evidence/log.csv")
+    against_reading(options, "Thermal cycles in 10 million time-stamped readings", large, tiny, "evidence/log.csv")
 
 
-def tenfold(work: str, make: Callable[[Path, int], Path], scratch: Path, size: int) -> None:
+def tenfold(
+    options: argparse.Namespace, work: str, make: Callable[[Path, int], Path], scratch: Path, size: int
+) -> None:
     roots = [make(scratch / f"{make.__name__}-{count}", count) for count in (size, 10 * size)]
-    turns = [[cold(root, "--no-pdf", "--fail-on", "open,failed").seconds for root in roots] for _ in range(3)]
+    turns = [[cold(root, "--no-pdf", "--fail-on", "open,failed").time(options) for root in roots] for _ in range(3)]
     small, large = map(statistics.median, zip(*turns, strict=True))
     report(f"{work.format(f'{10 * size:,}')} / {size}", large, small, 12)
 
 
 def articles(scratch: Path, options: argparse.Namespace) -> None:
-    tenfold("One log over {} articles", projects.fleet_log, scratch, 100)
-    tenfold("One table of measurements over {} articles", projects.fleet_measurements, scratch, 100)
+    tenfold(options, "One log over {} articles", projects.fleet_log, scratch, 100)
+    tenfold(options, "One table of measurements over {} articles", projects.fleet_measurements, scratch, 100)
 
 
 def patterns(scratch: Path, options: argparse.Namespace) -> None:
-    tenfold("{} requirements with `tests:` patterns", projects.software_tests, scratch, 100)
+    tenfold(options, "{} requirements with `tests:` patterns", projects.software_tests, scratch, 100)
 
 
 def budgets(scratch: Path, options: argparse.Namespace) -> None:
-    tenfold("{} budgets on one table", projects.budgets, scratch, 50)
+    tenfold(options, "{} budgets on one table", projects.budgets, scratch, 50)
 
 
 def measured(scratch: Path, options: argparse.Namespace) -> None:
@@ -270,6 +277,9 @@ if __name__ == "__main__":
     parser.add_argument("--peers", type=Path, default=Path(".venv-peers"), help="The environment that has StrictDoc.")
     parser.add_argument("--chromedriver", default=shutil.which("chromedriver"), help="For StrictDoc's PDF export.")
     parser.add_argument("--pdf-size", type=int, default=1000, help="How many requirements to draw.")
+    parser.add_argument(
+        "--processor-time", action="store_true", help="For large tables and tenfold growth, on a machine that is busy."
+    )
     chosen = parser.parse_args()
     # As pip does on installing, and has done for the peer.
     compileall.compile_dir(Path(__file__).parents[1] / "src", quiet=1)
