@@ -94,13 +94,6 @@ def test_validation(project):
     assert result["verdict"] == "open"
 
 
-def test_rows_are_not_counted_twice(project):
-    project.table("t.csv", lot=[1, 1, 2], result="PPP")
-    rows = {"kind": "trials", "file": "t.csv", "outcome": {"column": "result", "pass": ["P"], "fail": ["F"]}}
-    both = rows | {"id": "ALL"}, rows | {"id": "LOT", "where": {"lot": 1}}
-    assert "count the same 2 rows twice" in project.refusal(pass_fail("ALL", "LOT"), *both)
-
-
 def test_failures_alone_never_verify_whatever_the_prior(project):
     prior = trials("P", 90, 10, rationale="The same design.")
     result = project.judge(pass_fail("T", reliability=0.8, prior=["P"]), trials("T", 0, 1), prior)

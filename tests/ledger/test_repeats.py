@@ -223,6 +223,46 @@ def test_the_input_of_an_analysis(project):
     assert "repeated_rows" in codes(both)
 
 
+def test_one_line_that_two_items_read_needs_no_run_number(project):
+    write(project, "a.csv", "Lot,Result", ["1,pass", "1,pass", "2,pass"])
+    items = item("A"), item("LOT", file="a.csv", where={"Lot": 1})
+    check = project.judge(classical("A", "LOT"), *items)
+    assert tally(check) == (3, 0) and "evidence/a.csv:2, 3" in said(check)
+    check = project.judge(pass_fail("LOT", prior=["A"]), items[0] | {"rationale": "The fleet."}, items[1])
+    assert (tally(check), check["prior"]["successes"]) == ((2, 0), 1)
+
+
+@pytest.mark.parametrize(("rows", "counts"), [(["pass"] * 11, (22, 0)), (["pass"] * 10 + ["fail"], (10, 1))])
+def test_a_copy_of_a_file_counts_once_unless_its_rows_are_all_alike(project, rows, counts):
+    for name in "ab":
+        write(project, f"{name}.csv", "Result", rows)
+    assert tally(project.judge(classical("A", "B"), item("A"), item("B"))) == counts
+
+
+def test_lines_that_two_blocks_or_two_lists_share_leave_the_check_open(project):
+    write(project, "a.csv", "Name,Mass (g),Result", (f"P{n},{n},pass" for n in range(200)))
+    blocks = {"pump": {"evidence": ["A"]}, "valve": {"evidence": ["B"]}}
+    system = {
+        "kind": "system",
+        "reliability": 0.9,
+        "risk": 0.1,
+        "structure": {"series": list(blocks)},
+        "blocks": blocks,
+    }
+    budget = {"kind": "budget", "max": "100 kg", "evidence": ["A", "B"]}
+    listed = {"kind": "items", "file": "a.csv", "name": {"column": "Name"}, "value": {"column": "Mass"}}
+    for check, evidence in ((system | {"evidence": []}, item("A")), (budget, listed)):
+        result = project.judge(check, evidence | {"id": "A"}, evidence | {"id": "B"})
+        assert result["verdict"] == "open" and "the same results twice" in said(result)
+
+
+def test_a_line_that_only_the_second_item_reads_as_a_failure_is_not_dropped(project):
+    write(project, "a.csv", "Result", ["good"] * 30 + ["late"])
+    lenient = item("A", outcome={"column": "Result", "pass": ["good", "late"]})
+    strict = item("B", file="a.csv", outcome={"column": "Result", "pass": ["good"], "fail": ["late"]})
+    assert project.judge(classical("A", "B"), lenient, strict)["verdict"] == "open"
+
+
 def test_large_files(project):
     note = "n" * 700
     for name, numbers in {"a": range(6000), "b": range(4000, 10_000)}.items():

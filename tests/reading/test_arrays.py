@@ -117,7 +117,8 @@ def test_structs_cells_and_matrices(path, form):
     assert table.where({"case": ["hot"]}).numbers("aero.q").tolist() == [20.5, 22.25]
     assert table.numbers("m.2").tolist() == [2, 4, 6, 8]
     assert read(path, sheet="out.m", columns=["a", "b"]).numbers("b").tolist() == [2, 4, 6, 8]
-    assert table.counted("aero.q") == read(path, sheet="out.aero").counted("q")
+    whole, part = table.parts[0].grid, read(path, sheet="out.aero").parts[0].grid
+    assert whole.content_of(whole.index("aero.q")) == part.content_of(part.index("q"))
 
 
 @pytest.mark.parametrize("form", MATLAB)

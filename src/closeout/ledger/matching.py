@@ -14,7 +14,6 @@ from closeout.ledger.row_keys import BLANK, MINUTE, Field, Role, coarsened, coul
 from closeout.project.store import EvidenceStore
 from closeout.reading.tables.coding import Rows, as_array
 from closeout.reading.tables.grid import Grid
-from closeout.reading.tables.header import key
 
 # Rough times can agree by chance, so it takes this many together to show a copy.
 _FEWEST_IN_A_COPY = 3
@@ -36,6 +35,12 @@ class Sheet:
     def fields(self) -> dict[str, Field]:
         name = ("fields", self.recording.item.id, self.grid)
         return self.store.shared(name, partial(fields_of, self.store, self.recording, self.grid, self.start))
+
+    @property
+    def content(self) -> str:
+        """Names the values that it counts, whichever file they are in."""
+        column = self.recording.counted_column
+        return self.grid.content_of(self.grid.index(column)) if column else self.grid.identity
 
     @property
     def shape(self) -> Hashable:
@@ -76,6 +81,11 @@ def matches(store: EvidenceStore, offered: Mapping[str, Rows], priors: Sequence[
         yield from _Comparison(earlier, later).between_files()
 
 
+def shared_lines(store: EvidenceStore, offered: Mapping[str, Rows]) -> Iterator[Match]:
+    """Only the rows that two items read from one file, or from a file and its copy."""
+    return _read_twice([sheet for name, rows in offered.items() for sheet in _sheets(store, name, rows, False)])
+
+
 def _recording(store: EvidenceStore, item: str) -> TableRecording:
     recording = store.recording(item)
     assert isinstance(recording, TableRecording)
@@ -91,22 +101,38 @@ def _sheets(store: EvidenceStore, item: str, rows: Rows, is_prior: bool) -> Iter
 
 
 def _read_twice(sheets: Sequence[Sheet]) -> Iterator[Match]:
-    """Two items that take the same results from the same line of a file need no run number to show it."""
+    """Two items that take their results from one line of a file, or of its copy, need no run number to show it."""
     readers = defaultdict(list)
     for sheet in sheets:
-        results = tuple(map(key, sheet.recording.item.result_columns([])))
-        readers[sheet.grid.file.name, sheet.grid.form, sheet.grid.size, results].append(sheet)
+        readers[sheet.content].append(sheet)
     for some in (some for some in readers.values() if some[1:]):
-        owners = np.full(some[0].grid.size, -1, np.int32)
-        for number, sheet in enumerate(some):
-            taken = owners[sheet.rows]
-            for owner in np.unique(taken[taken >= 0]).tolist():
-                rows, first = sheet.rows[taken == owner], some[owner]
-                yield Match(
-                    sheet.recording.item.id, rows + sheet.start, first.recording.item.id, rows + first.start, False
-                )
-            sheet.rows = sheet.rows[taken < 0]
-            owners[sheet.rows] = number
+        by_file, by_labels = defaultdict(list), defaultdict(list)
+        for sheet in some:
+            declared = sheet.recording.declared
+            by_file[sheet.grid.file.name].append(sheet)
+            by_labels[declared.article, declared.day, declared.lot, declared.stage, declared.configurations].append(
+                sheet
+            )
+        for alike in by_file.values():
+            yield from _same_lines(alike, is_doubtful=False)
+        # Two files whose rows are all alike, such as two plain columns of passes, are equal by chance.
+        grid = some[0].grid
+        if len(by_file) > 1 and any(grid.coded(at).texts[1:] for at in range(len(grid.names))):
+            for alike in by_labels.values():
+                yield from _same_lines(alike, is_doubtful=not any(field.is_stamp for field in alike[0].fields.values()))
+
+
+def _same_lines(sheets: Sequence[Sheet], is_doubtful: bool) -> Iterator[Match]:
+    owners = np.full(max(sheet.grid.size for sheet in sheets), -1, np.int32)
+    for number, sheet in enumerate(sheets):
+        taken = owners[sheet.rows]
+        for owner in np.unique(taken[taken >= 0]).tolist():
+            rows, first = sheet.rows[taken == owner], sheets[owner]
+            yield Match(
+                sheet.recording.item.id, rows + sheet.start, first.recording.item.id, rows + first.start, is_doubtful
+            )
+        sheet.rows = sheet.rows[taken < 0]
+        owners[sheet.rows] = number
 
 
 def _paired(one: Mapping[str, Field], other: Mapping[str, Field]) -> list[tuple[str, str]]:

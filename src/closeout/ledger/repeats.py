@@ -13,13 +13,15 @@ from closeout.evidence.shared.observation import Observation
 from closeout.evidence.shared.tables import TableRecording
 from closeout.ledger import wording
 from closeout.ledger.dispositions import Disposition, Why
-from closeout.ledger.matching import Match, matches
+from closeout.ledger.matching import Match, matches, shared_lines
 from closeout.model.codes import Code
 from closeout.project.store import EvidenceStore
-from closeout.reading.tables.coding import Rows, as_array, as_index, merged, positions_of
+from closeout.reading.tables.coding import Rows, as_array, as_index, merged
 
 # The kinds of table whose rows are always pooled. Measurements are pooled only for a mean.
 _POOLED = ("trials", "samples", "lifetimes", "events", "outages")
+# Samples are not among these, since two inputs may take different columns of the same runs.
+_NEVER_SHARED = ("trials", "lifetimes", "events", "outages", "items")
 _MOST_WARNINGS = 5
 _TELL_APART = (
     "If they are different results, add a column that tells them apart, such as a time stamp, a date or a serial "
@@ -36,13 +38,15 @@ class Repeats:
         blocks = {name: store.recording(name).observations for name in others} | dict(counted)
         priors = [name for name, role in others.items() if role == "prior"]
         self._matches: list[Match] = []
-        # Records of a period that share some of their rows. Taking those out would leave their time counted twice.
+        # Rows that two items share and that neither can give up: of two periods, two lists or two inputs.
         self._overlaps: list[Match] = []
-        for pool in dict.fromkeys(self._pools(priors, others)):
+        pools = list(dict.fromkeys(self._pools(priors, others)))
+        for pool in pools:
             names = sorted((name for name in pool if name in blocks and self._is_pooled(name)), key=self._precedence)
             if names:
                 rows = {name: merged([block.rows for block in blocks[name]]) for name in names}
                 self._take(list(matches(store, rows, priors)), rows)
+        self._overlaps += self._shared_between(pools, blocks)
         # By item, for each row: the number of the match that sets it aside, or else -1.
         self._found: dict[str, np.ndarray] = {}
         for number, match in enumerate(self._matches):
@@ -68,7 +72,7 @@ class Repeats:
     def guards(self, entries: Sequence[Disposition], is_worse: Callable[[list[Observation]], bool]) -> Iterator[Guard]:
         """For one scope's dispositions. `is_worse` says whether more observations would make its verdict worse."""
         for match in self._overlaps[:_MOST_WARNINGS]:
-            if any(entry.observation.item == match.item for entry in entries):
+            if match.item not in self._check.evidence or any(entry.observation.item == match.item for entry in entries):
                 yield self._overlap_guard(match)
         if not self._found:
             return
@@ -92,10 +96,30 @@ class Repeats:
             repeated[match.item] += len(match.rows)
         for match in found:
             is_in_part = match.item != match.first_item and repeated[match.item] < len(offered[match.item])
-            if not (is_in_part and self._is_one_record(match.item)):
-                self._matches.append(match)
-            elif self._failures(match.item, match.rows):
+            failures = self._failures(match.item, match.rows)
+            # Two items may read one line differently, and neither reading may hide the other's failure.
+            if failures > self._failures(match.first_item, match.first_rows):
                 self._overlaps.append(match)
+            elif not (is_in_part and self._is_one_record(match.item)):
+                self._matches.append(match)
+            elif failures:
+                self._overlaps.append(match)
+
+    def _shared_between(
+        self, pools: Sequence[Sequence[str]], blocks: Mapping[str, Sequence[Observation]]
+    ) -> Iterator[Match]:
+        """Items that the check takes to be separate, although they count the same lines."""
+        for roles in self._check.counted_together:
+            links = (link for link in self._check.links() if link.role in roles and link.id in blocks)
+            names = [link.id for link in links if self._kind(link.id) in _NEVER_SHARED]
+            if not names[1:]:
+                continue
+            for match in shared_lines(
+                self._store, {name: merged([block.rows for block in blocks[name]]) for name in names}
+            ):
+                is_pooled = any(match.item in pool and match.first_item in pool for pool in pools)
+                if match.item != match.first_item and not (is_pooled and self._is_pooled(match.item)):
+                    yield match
 
     def _pools(self, priors: Sequence[str], others: Iterable[str]) -> Iterator[tuple[str, ...]]:
         """The items whose rows are added together."""
@@ -110,10 +134,14 @@ class Repeats:
             yield (*check.evidence, *priors)
         yield from ((name,) for name in others if name not in priors and name not in check.evidence)
 
+    def _kind(self, item: str) -> str:
+        """Empty for an item that is no table."""
+        recording = self._store.recording(item)
+        return recording.item.kind if isinstance(recording, TableRecording) else ""
+
     def _is_pooled(self, item: str) -> bool:
-        if not isinstance(recording := self._store.recording(item), TableRecording):
-            return False
-        return recording.item.kind in _POOLED or (self._check.kind == "measurement" and self._check.pools_rows)
+        is_mean = self._check.kind == "measurement" and self._check.pools_rows
+        return self._kind(item) in (("measurements",) if is_mean else _POOLED)
 
     def _is_one_record(self, item: str) -> bool:
         recording = self._store.recording(item)
@@ -141,7 +169,7 @@ class Repeats:
         recording = self._store.recording(item)
         assert isinstance(recording, TableRecording)
         failed = recording.whole.failed
-        return 0 if failed is None else int(failed[positions_of(rows, recording.rows)].sum())
+        return 0 if failed is None else int(failed[np.searchsorted(as_array(recording.rows), rows)].sum())
 
     def _both_places(self, match: Match, rows: np.ndarray) -> str:
         originals = np.unique(match.first_rows[np.searchsorted(match.rows, rows)])
@@ -167,10 +195,13 @@ class Repeats:
         return Guard(Code.REPEATED_ROWS, reason, _TELL_APART)
 
     def _overlap_guard(self, match: Match) -> Guard:
+        if self._is_one_record(match.item):
+            what, remedy = "one period", "Declare one item for the whole record."
+        else:
+            what, remedy = "the same results", "Narrow one item with 'where', or remove it from the check."
         return Guard(
             Code.REPEATED_ROWS,
-            f"{self._both_places(match, match.rows)}, "
-            f"so {match.first_item} and {match.item} would count one period twice.",
-            "Declare one item for the whole record. If the items are of different systems, give each an 'article'.",
+            f"{self._both_places(match, match.rows)}, so {match.first_item} and {match.item} would count {what} twice.",
+            f"{remedy} If the rows are of different units, add a column of serial numbers.",
             Effect.VOIDS,
         )

@@ -6,13 +6,11 @@ from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
 from typing import Any, TypeVar
 
 from closeout.campaign.batches import BatchId
 from closeout.campaign.study import Demand, Study
 from closeout.checks.shared.base import Check
-from closeout.common import display
 from closeout.common.errors import InputError, Invalid, Problem
 from closeout.evidence.shared.base import Source
 from closeout.evidence.shared.labels import KnownLabels
@@ -124,25 +122,11 @@ class EvidenceStore:
             if not unreadable.isdisjoint(link.id for link in check.item.links()):
                 continue
             try:
-                problems += self._rows_counted_twice(check)
                 with located(check):
                     check.item.check_against(self)
             except InputError as error:
                 problems += error.problems
         return problems
-
-    def _rows_counted_twice(self, check: Declared[Check]) -> Iterator[Problem]:
-        for roles in check.item.counted_together:
-            links = [link for link in check.item.links() if link.role in roles]
-            from_files = [(link, summary) for link in links if (summary := self.summary(link.id, Summary)).counted]
-            for (_, first), (link, second) in combinations(from_files, 2):
-                if first.id != second.id and (shared := first.shared_rows(second)):
-                    yield Problem(
-                        check.origin.place(*link.path),
-                        f"'{first.id}' and '{second.id}' count the same {display.count(shared, 'row')} twice",
-                        "Narrow one with 'where', or drop it. If two tests gave identical files, add a column "
-                        "that tells them apart.",
-                    )
 
 
 @dataclass(frozen=True)

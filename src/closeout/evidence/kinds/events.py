@@ -117,6 +117,9 @@ class Events(TableEvidence):
         numbers = dict.fromkeys([self.time.column] if self.time and self.time_unit else [])
         return numbers | ({self.rows.column: [*self.rows.event, *self.rows.start, *self.rows.end]} if self.rows else {})
 
+    def counted_column(self) -> str:
+        return self.time.column if self.time else ""
+
     def is_one_record(self) -> bool:
         return True
 
@@ -126,7 +129,7 @@ class Events(TableEvidence):
     def summarise(self, selection: Selection) -> EventRecord:
         assert self.time
         failed = np.array(self._roles(selection.table), object) == "event"
-        return self._events(selection.table, failed=failed, **selection.how_read(self.time.column))
+        return self._events(selection.table, failed=failed, **selection.how_read())
 
     def _events(self, table: Table | None, **more: Any) -> EventRecord:
         histories = {name: self._history(name, marks) for name, marks in sorted(self.marks(table).items())}

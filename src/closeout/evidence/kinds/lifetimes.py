@@ -141,7 +141,7 @@ class Lifetimes(TableEvidence):
             _by_mode(table, self.mode, lives) if self.mode else {},
             table.unit(self.stress.column, self.stress.unit) if self.stress else None,
             failed=(lives.failed & (lives.units > 0))[: len(table)],
-            **selection.how_read(self.time.column, not self.count),
+            **selection.how_read(counts_each_row=not self.count),
         )
 
     def _records(self, lives: Lives, modes: dict[str, Lives], stress_unit: str | None, **more: Any) -> LifeRecords:

@@ -81,7 +81,7 @@ class Outages(TableEvidence):
         return self._outages(None)
 
     def summarise(self, selection: Selection) -> OutageRecord:
-        return self._outages(selection.table, **selection.how_read(self.other_columns()[0]))
+        return self._outages(selection.table, **selection.how_read())
 
     def _outages(self, table: Table | None, **more: Any) -> OutageRecord:
         up, down = (self._hours(table, side) for side in _SIDES)

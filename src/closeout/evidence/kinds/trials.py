@@ -116,7 +116,9 @@ class Trials(TableEvidence):
         tally = _by_system([""] * len(passes), passes, sizes).get("", Tally())
         with at_key("system"):
             systems = _by_system(columns.names(table, self.system), passes, sizes) if self.system else {}
-        return self._counts(tally, systems, failed=~passed & (counts > 0), **selection.how_read(column, not self.count))
+        return self._counts(
+            tally, systems, failed=~passed & (counts > 0), **selection.how_read(counts_each_row=not self.count)
+        )
 
     def _counts(self, tally: Tally, systems: dict[str, Tally], **more: Any) -> TrialCounts:
         text = describe(tally) + (f" of {display.count(len(systems), 'system')}" if systems else "")

@@ -1,6 +1,6 @@
 """What some evidence shows, in the form that checks work from."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Protocol, TypeVar
 
@@ -27,8 +27,6 @@ class Summary:
     tables: list[results.Table] = field(default_factory=list)
     # Every check that uses the item repeats these.
     cautions: list[results.Caution] = field(default_factory=list)
-    # The rows counted, by the content they were counted from, so that none is counted twice.
-    counted: Mapping[str, frozenset[int]] = field(default_factory=dict)
     # For each row of a table, whether it records a failure. None where only a check's limits can tell.
     failed: np.ndarray | None = None
 
@@ -47,9 +45,6 @@ class Summary:
     def content(self, columns: Collection[str]) -> str:
         """A hash of the rows that a check uses, where a sign-off should rest on those and not on the whole file."""
         return ""
-
-    def shared_rows(self, other: "Summary") -> int:
-        return sum(len(rows & other.counted[key]) for key, rows in self.counted.items() if key in other.counted)
 
 
 S = TypeVar("S", bound=Summary)

@@ -58,8 +58,8 @@ class Selection:
         """Each observation, with its rows' positions in `table`."""
         return ((block, positions_of(block.rows, self.rows)) for block in self.observations)
 
-    def how_read(self, column: str = "", counts_each_row: bool = False) -> dict[str, Any]:
-        """The fields of a summary that come from its table. `column` is the one whose rows count as evidence."""
+    def how_read(self, *, counts_each_row: bool = False) -> dict[str, Any]:
+        """The fields of a summary that come from its table."""
         if not self.is_whole:
             return {"reading": [], "cautions": []}
         table, cautions = self.table, self.table.cautions()
@@ -67,7 +67,7 @@ class Selection:
             file = table.parts[0].grid.file.name
             message = f"Each row of {file} counts once. If its '{name}' says how many, add count: {name}."
             cautions.append(Caution(code=Code.COUNT_UNUSED, message=message))
-        return {"reading": table.describe(), "cautions": cautions, "counted": table.counted(column) if column else {}}
+        return {"reading": table.describe(), "cautions": cautions}
 
 
 def _as_written(schema: dict[str, Any], model: type["TableEvidence"]) -> None:
@@ -133,6 +133,10 @@ class TableEvidence(Layout, Evidence):
         """The columns that make a row a result, each with its words, or None for numbers. A check reads `judged`."""
         return dict.fromkeys(judged)
 
+    def counted_column(self) -> str:
+        """The column whose rows are the results, if the declaration names it."""
+        return next(iter(self.result_columns([])), "")
+
     def dates_its_rows(self) -> bool:
         return "date" in self.named
 
@@ -189,6 +193,10 @@ class TableRecording(Recording):
     def results_among(self, rows: Rows) -> Rows:
         """Less any rows that are no results, as the totals of a budget are not."""
         return rows
+
+    @property
+    def counted_column(self) -> str:
+        return self.item.counted_column()
 
     def as_signed(self) -> Recording:
         return self._as_declared if self.labels.found else self

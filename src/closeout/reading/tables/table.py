@@ -175,14 +175,6 @@ class Table:
             start = end
         return replace(self, parts=parts)
 
-    def counted(self, name: str) -> dict[str, frozenset[int]]:
-        """The rows in use, by the content that they come from."""
-        counted: dict[str, frozenset[int]] = {}
-        for part in self.parts:
-            content = part.grid.content_of(part.grid.index(name))
-            counted[content] = counted.get(content, frozenset()).union(as_array(part.rows).tolist())
-        return counted
-
     def describe(self) -> list[str]:
         return [f"{part.grid.file.name}: {'; '.join(_notes(part, self.filters))}" for part in self.parts]
 

@@ -37,6 +37,10 @@ class ItemRecording(TableRecording):
         items = self._kept[0] if rows is self.rows else self._every_item
         return as_array([row for row in as_array(rows).tolist() if row in items])
 
+    @property
+    def counted_column(self) -> str:
+        return self._shape.columns["value"].column
+
     def as_signed(self) -> Recording:
         return self
 
@@ -45,7 +49,7 @@ class ItemRecording(TableRecording):
         if not selection.is_whole:
             rows = as_array(selection.rows).tolist()
             return itemised(self.item.id, [kept.get(row) or self._every_item[row] for row in rows])
-        read = selection.how_read(self._shape.columns["value"].column, "count" not in self._shape.columns)
+        read = selection.how_read(counts_each_row="count" not in self._shape.columns)
         for part, outline in zip(self.table.parts, outlines, strict=True):
             read["reading"] += [f"{part.grid.file.name}: {note}" for note in outline.notes()]
             # A printed total is of every row, and not of those that a filter keeps.
