@@ -16,13 +16,10 @@ from closeout.model.results import Caution
 from closeout.reading.tables import Table, folded
 from closeout.reading.tables.coding import Coded, Rows, as_index, groups, picked
 from closeout.reading.tables.header import key
-from closeout.reading.tables.instants import instants
+from closeout.reading.tables.instants import NO_DAY, days_and_seconds, instants
 
 LABELS = ("article", "configuration", "stage", "date", "lot")
 _HEADINGS = {"article": ("article",), "configuration": CONFIGURATION, "stage": ("stage",), "date": DATE}
-_DAY = 86400
-_PIECE = 1 << 16
-_NO_DAY = -(1 << 31)
 
 
 @dataclass(frozen=True)
@@ -121,7 +118,7 @@ def blocks(
                 remedy = "Give the item a 'rationale' that says why it still applies after the change."
                 raise table.error(first, "a reading for several configurations needs a rationale", remedy)
             configurations = (cells["configuration"],)
-        day = None if days is None or days[first] == _NO_DAY else _date(int(days[first]))
+        day = None if days is None or days[first] == NO_DAY else _date(int(days[first]))
         occasion = _in_words(cells, configurations, day)
         yield whole._replace(
             name=f"{whole.item} ({occasion})" if occasion else whole.item,
@@ -150,15 +147,8 @@ def _coded(table: Table, label: str, column: str) -> Coded:
 def _days_and_clock(table: Table, labels: LabelColumns, strict: bool) -> tuple[np.ndarray | None, np.ndarray | None]:
     if "date" not in labels.columns:
         return None, None
-    moments = instants(table, labels.columns["date"], PENDING, lenient=not strict or "date" in labels.found)
-    days, clock = np.empty((2, len(moments)), np.int32)
-    # A piece at a time, so that a large log needs no more arrays of its own size.
-    for piece in (slice(start, start + _PIECE) for start in range(0, len(moments), _PIECE)):
-        seconds = moments[piece].view(np.int64)
-        days[piece] = whole_days = seconds // _DAY
-        clock[piece] = seconds - whole_days * _DAY
-        if (is_blank := np.isnat(moments[piece])).any():
-            days[piece][is_blank], clock[piece][is_blank] = _NO_DAY, 0
+    lenient = not strict or "date" in labels.found
+    days, clock = days_and_seconds(table, labels.columns["date"], PENDING, lenient)
     return days, clock if clock.any() else None
 
 

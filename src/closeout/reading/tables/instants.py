@@ -9,11 +9,38 @@ from closeout.model.dates import column_order, parse_in_column
 from closeout.reading.tables.cells import stripped, tidied
 from closeout.reading.tables.table import Part, Table
 
+_DAY = 86400
+# Before any date that can be written.
+NO_DAY = -1_000_000
+
 
 def instants(table: Table, column: str, blanks: Collection[str], lenient: bool = False) -> np.ndarray:
     """To the second. NaT where a cell is one of `blanks`, and if `lenient` where it is no date."""
-    found = [_instants(part, column, blanks, lenient) for part in table.parts]
+    found = []
+    for moments, codes, seconds in (_parsed(part, column, blanks, lenient) for part in table.parts):
+        found.append(moments[codes] if seconds is None else moments[codes] + seconds)
     return np.concatenate(found) if found[1:] else found[0]
+
+
+def days_and_seconds(
+    table: Table, column: str, blanks: Collection[str], lenient: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """As `instants`, in half the memory: days since 1970, or NO_DAY, and seconds since midnight."""
+    found = []
+    for moments, codes, seconds in (_parsed(part, column, blanks, lenient) for part in table.parts):
+        days, clock = np.divmod(moments.view(np.int64), _DAY)
+        days[np.isnat(moments)], clock[np.isnat(moments)] = NO_DAY, 0
+        is_late = clock.max(initial=0) > _DAY - 3600
+        days, clock = days.astype(np.int32)[codes], clock.astype(np.int32)[codes]
+        if seconds is not None:
+            clock += seconds
+            # In a zone that is not a whole number of hours from UTC, midnight falls inside an hour.
+            if is_late:
+                days, clock = days + clock // _DAY, clock % _DAY
+        found.append((days, clock))
+    return (
+        found[0] if len(found) == 1 else (np.concatenate([d for d, _ in found]), np.concatenate([c for _, c in found]))
+    )
 
 
 def _as_written(cause: str, parsed: str, cell: str) -> str:
@@ -21,7 +48,10 @@ def _as_written(cause: str, parsed: str, cell: str) -> str:
     return cause.replace(parsed, cell, 1).replace(" ".join(parsed.split()), " ".join(cell.split()), 1)
 
 
-def _instants(part: Part, column: str, blanks: Collection[str], lenient: bool) -> np.ndarray:
+def _parsed(
+    part: Part, column: str, blanks: Collection[str], lenient: bool
+) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]:
+    """The distinct moments, which of them each row has, and any seconds that each row adds."""
     grid, index, declared = part.grid, part.grid.index(column), part.grid.layout.date_order
     every = grid.clocks(index)
     clocks = every and every.only(part.chosen)
@@ -41,7 +71,4 @@ def _instants(part: Part, column: str, blanks: Collection[str], lenient: bool) -
         row, (cause, remedy) = int(part.rows[first]), faults[coded.codes[first]]
         cause = _as_written(cause, texts[coded.codes[first]], tidied(stripped(grid.cell(index, row))))
         raise grid.file.error(cause, remedy, grid.line(row))
-    found = moments[coded.codes]
-    if clocks:
-        found += clocks.seconds
-    return found
+    return moments, coded.codes, clocks.seconds if clocks else None
