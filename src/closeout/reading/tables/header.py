@@ -42,6 +42,8 @@ class Header:
     # The last line above the data.
     ends: int
     units: dict[int, str] = field(default_factory=dict)
+    # Where the file states each of those units, such as "line 3 of the preamble".
+    unit_sources: dict[int, str] = field(default_factory=dict)
     hints_found: int = 0
     unit_cells: int = 0
     # A first row that could hold units, or be a run with no values.
