@@ -56,7 +56,21 @@ _DEFINITIONS = (
     "FIT = 1e-9 / hour",
 )
 _PREFIX = "[kMGmuμn]?"
+# What instruments add to volts and amperes to say how they were measured. Peak-to-peak volts are still volts.
+_COUPLING = r"(?:[ _-]?(?i:ac\+dc|dc|ac|rms|pk-pk|p-p|pp|pk|peak)| ?\((?i:dc|ac|rms)\))"
+_WORDS = (
+    "volt|amp|ampere|ohm|watt|hertz|second|minute|hour|newton|pascal|joule|farad|henry|siemens|coulomb|tesla|lux"
+    "|meter|metre|gram|inch|inches|feet|foot|pound|degree|radian|percent|decibel|liter|litre"
+)
 _REWRITES = {
+    rf"(?i)\b((?:nano|micro|milli|centi|kilo|mega|giga)?(?:{_WORDS})s?)\b": lambda match: match[1].lower(),
+    rf"\b({_PREFIX})(V|A|volts?|amps?){_COUPLING}{{1,2}}(?!\w)": r"\1\2",
+    r"^(?:DC|AC) ?(V|A|volts?|amps?)$": r"\1",
+    rf"\b({_PREFIX})(?:Volts?|Amps?)\b": lambda match: match[1] + match[0][len(match[1])],
+    r"(?i)^ohms? ?[24]w$": "ohm",
+    r"(?i)^(?:°|deg(?:rees?)?)[ _.]*(celsius|fahrenheit|kelvin)$": r"\1",
+    r"(?i)^(?:centigrade|\*C|oC|deg\. ?C)$": "degC",
+    r"(?i)^(?:% ?RH|RH ?%)$": "%",
     r"(?i)(?:°|\bdeg(?:rees?)?)[ _]?([CFRK])\b": lambda match: f"deg{match[1].upper()}",
     r"(?i)\b(celsius|fahrenheit|kelvin|rankine|psi|ksi|bar|rpm|deg|secs?|hrs?)\b": lambda match: match[1].lower(),
     rf"\b({_PREFIX})(?:Ohms?|OHMS?)\b": r"\1ohm",

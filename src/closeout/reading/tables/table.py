@@ -114,6 +114,12 @@ class Table:
             declared = declared or own
         return declared
 
+    def unit_source(self, name: str) -> str:
+        """Where the file states a column's unit, in words. Blank if it states none."""
+        grid = self.parts[0].grid
+        at = grid.index(name)
+        return grid.header.unit_sources.get(at, "the column's name") if at in grid.units else ""
+
     def moments(self, name: str) -> list[datetime.datetime]:
         moments: list[datetime.datetime] = []
         for part in self.parts:
