@@ -113,7 +113,7 @@ class Undeclared:
             for number, item in enumerate(found.originals):
                 original = self._store.recording(item)
                 if isinstance(recording, TableRecording) and isinstance(original, TableRecording):
-                    copy_of[copied_rows(recording, original)] = number
+                    copy_of[copied_rows(self._store, recording, original)] = number
         except _UNREADABLE:
             return []
         for block in recording.observations:
