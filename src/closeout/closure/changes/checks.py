@@ -140,8 +140,6 @@ def _evidence_changes(
             if improved and not difference.same:
                 yield f"the paradigm {name} has changed"
             continue
-        if difference.repeats:
-            yield f"{name} has grown by rows that repeat earlier ones"
         for edit in (edit for edit in difference.edits if edit.is_easier(improved)):
             if not (has_rows and _is_shown_by_rows(edit, name, evidence, rows)):
                 yield f"{name} has a new {edit}"

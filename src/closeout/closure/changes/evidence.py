@@ -22,8 +22,6 @@ class Difference:
     # There is more of it, or it is of a changed design.
     renewed: bool = False
     same: bool = False
-    # It has grown by rows that repeat earlier ones.
-    repeats: bool = False
 
 
 class EvidenceChanges:
@@ -65,7 +63,7 @@ class EvidenceChanges:
             or redesigned
             or any(edit.eases is Eases.AS_DESIGN for edit in changed)
         )
-        return Difference(list(losses(was, now)), changed, renewed, repeats=_repeats(old, new))
+        return Difference(list(losses(was, now)), changed, renewed)
 
     def has_new_files(self, name: str) -> bool:
         return self.ledgers.has_new_files(name)
@@ -119,11 +117,6 @@ def losses(was: EvidenceDigest, now: EvidenceDigest | None) -> Iterator[str]:
     for name, earlier in was.values.items():
         if earlier.count and not (name in now.values and now.values[name].keeps(earlier)):
             yield f"has lost or changed some of its {name}"
-
-
-def _repeats(old: EvidenceResult, new: EvidenceResult) -> bool:
-    was, now = ([own.message for own in item.warnings if own.code == "repeated_rows"] for item in (old, new))
-    return bool(now and not was)
 
 
 def _from_counts(item: EvidenceResult) -> EvidenceDigest:
