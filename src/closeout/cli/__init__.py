@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from closeout.cli import bundle, check, diff, exchange, explain, history, init, ledger, plan, run, sign, status
+from closeout.cli import add, bundle, check, diff, exchange, explain, history, init, ledger, plan, run, sign, status
 from closeout.cli.terminal import choose_encoding, default_folder, note
 from closeout.common.errors import CloseoutError, as_failure
 from closeout.common.stopping import on_signals
@@ -17,6 +17,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 app.info.context_settings = {"help_option_names": ["-h", "--help"]}
 for command in (
     init.init,
+    add.add,
     check.check,
     run.run,
     plan.plan,

@@ -1,6 +1,7 @@
 """What to say of a file or sheet that no item declares, and the YAML that would declare it."""
 
 import re
+import shlex
 from pathlib import Path
 from typing import Any
 
@@ -47,8 +48,10 @@ def remedy(project: Project, found: StandIn) -> str:
         sort_keys=False,
         width=1 << 20,
     ).strip()
+    command = ["closeout", "add", found.file.name, *(["--sheet", found.sheet] if found.sheet else [])]
     return (
         f"If the results count, add this item to {home}{link}: {line}. "
+        f"Or write an item with the command: {shlex.join(command)} --verifies ID. "
         "If they must not count, add the same item with one more key: excluded: WHY"
     )
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from closeout.campaign.declaration import CampaignPlan
 from closeout.checks import CHECK_KINDS
@@ -52,17 +52,27 @@ def load_project(root: Path, stores: Sequence[Store] = (), within: Path | None =
     return _load(root, stores, within, read_evidence=False).project
 
 
-def load_store(root: Path) -> EvidenceStore:
+class Unwritten(NamedTuple):
+    """Files that are not in the project yet. Each has the name that it would have there."""
+
+    declaration: DataFile
+    data: DataFile
+
+
+def load_store(root: Path, unwritten: Unwritten | None = None) -> EvidenceStore:
     """The project with its evidence, which has been read and found sound."""
-    return _load(root, (), None, read_evidence=True)
+    return _load(root, (), None, read_evidence=True, unwritten=unwritten)
 
 
-def _load(root: Path, stores: Sequence[Store], within: Path | None, read_evidence: bool) -> EvidenceStore:
+def _load(
+    root: Path, stores: Sequence[Store], within: Path | None, read_evidence: bool, unwritten: Unwritten | None = None
+) -> EvidenceStore:
     # An unpacked bundle or an old commit is given other stores, and is read exactly as it came.
     if not stores:
         recover(root)
     require_project(root)
     loader = _Loader(root.resolve(), list(stores) or [Store(root.resolve())], within)
+    loader.unwritten = unwritten
     loader.load()
     loader.problems += submodules.not_fetched(loader.project)
     store = EvidenceStore(loader.project)
@@ -102,6 +112,7 @@ class _Loader:
         self.problems: list[Problem] = []
         self.graph = links.Graph()
         self._settings_origin = Origin(SETTINGS_FILES[0], 0, None)
+        self.unwritten: Unwritten | None = None
         self.sound_evidence: list[str] = []
         self.sound_checks: list[Declared[Check]] = []
 
@@ -120,6 +131,10 @@ class _Loader:
         self._folder("requirements", {"requirements": self._requirement})
         agreed = {key: partial(self._agreement, model, getattr(self.project, key)) for key, model in AGREEMENTS.items()}
         self._folder("evidence", {"evidence": self._evidence, **agreed})
+        if self.unwritten:
+            self.project.declaration_files.append(file := self.unwritten.declaration)
+            for document in read_documents(file, self.problems, yaml_text(file)[0]):
+                self._evidence(document.inside("evidence").inside(0))
         for waiver in self.project.waivers:
             self.problems += self.graph.unknown_requirements([waiver.item.requirement], waiver.origin)
         for fault in self.project.nonconformances:
@@ -295,6 +310,11 @@ class _Loader:
     def _files(self, declared: Declared[Evidence]) -> Iterator[tuple[str, list[DataFile]]]:
         item, folder = declared.item, (self.project.root / declared.origin.file).parent
         for key, name in item.file_names():
+            if self.unwritten and declared.origin.file == self.unwritten.declaration.name:
+                data = self.unwritten.data
+                if not (self.project.root / data.name).exists():
+                    yield name, [data]
+                    continue
             try:
                 with at_key(*key):
                     files = self._finder.named(folder, name)
