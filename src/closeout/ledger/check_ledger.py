@@ -106,8 +106,8 @@ class CheckLedger:
 
     @cached_property
     def _decided(self) -> list[Outcome[Any]]:
-        decide = KINDS[self.resolution.check.kind].decide
-        return [decide(scope.check, scope.evidence) for scope in self.scopes]
+        judge = KINDS[self.resolution.check.kind].judge
+        return [judge(scope.check, scope.evidence) for scope in self.scopes]
 
     @cached_property
     def _weighing(self) -> Weighing:

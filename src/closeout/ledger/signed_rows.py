@@ -4,6 +4,7 @@ Stored sign-offs hold these hashes, so what goes into them must never change.
 """
 
 from closeout.common.hashing import digest
+from closeout.evidence.kinds.measurements.summary import Measured
 from closeout.ledger.check_ledger import CheckLedger
 from closeout.ledger.dispositions import Why
 from closeout.ledger.offers import linked
@@ -26,7 +27,11 @@ def signed_rows(ledger: CheckLedger) -> dict[str, str]:
         of_its_articles = [row for row in rows if check.articles and folded(row.article) in articles] or rows
         is_whole = offer.is_whole and len(of_its_articles) == len(rows)
         summary = recording.whole if is_whole else recording.summary(of_its_articles)
-        hashes[name] = summary.content(columns.get(name, ()))
+        if isinstance(summary, Measured):
+            assumed = {read.column: read.wanted for read in check.units_read(store) if read.item == name}
+            hashes[name] = summary.content(columns.get(name, ()), assumed)
+        else:
+            hashes[name] = summary.content(columns.get(name, ()))
     # A failure that is added and set aside in one change leaves the counted rows as they were.
     for entry in ledger.dispositions:
         if entry.why is Why.SET_ASIDE and (name := entry.observation.item) in hashes:

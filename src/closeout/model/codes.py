@@ -49,6 +49,7 @@ class Code(StrEnum):
     TO_BE_DETERMINED = auto()
     UNACCOUNTED = auto()
     UNIT_ASSUMED = auto()
+    UNIT_MISMATCH = auto()
     VALUE_UNMATCHED = auto()
     VEHICLE_MOVED = auto()
     VEHICLE_SHORT = auto()

@@ -9,7 +9,7 @@ import numpy as np
 
 from closeout.common.errors import Invalid
 from closeout.model.spellings import readings
-from closeout.model.units import as_nautical, convert, difference_in, matched, ratio, same_unit
+from closeout.model.units import as_nautical, convert, difference_in, is_unfit, matched, ratio, same_unit
 
 DIFFERENCE = "Whether degrees are differences, such as a rise, and not temperatures. Asked for where in doubt."
 
@@ -42,7 +42,7 @@ class Scale(NamedTuple):
         return convert(values, unit, self.target)
 
     def refuse_doubt(self, name: str, values: np.ndarray, unit: str, holder: str = "the check") -> None:
-        if not unit or not self.unit or unit == self.unit:
+        if not unit or not self.unit or unit == self.unit or is_unfit(unit, self.unit):
             return
         matched(unit, self.unit)
         if self.difference is None and zeros_differ(unit, self.unit):
@@ -70,7 +70,7 @@ def middle(values: np.ndarray) -> float:
 
 def zeros_differ(unit: str, other: str) -> bool:
     """Whether a temperature and a difference would convert differently."""
-    if not unit or not other or unit == other:
+    if not unit or not other or unit == other or is_unfit(unit, other):
         return False
     return matched(unit, other)[0].level == "temperature" and convert(0.0, unit, other) != 0
 

@@ -66,6 +66,7 @@ _REWRITES = {
     rf"(?i)\b((?:nano|micro|milli|centi|kilo|mega|giga)?(?:{_WORDS})s?)\b": lambda match: match[1].lower(),
     rf"\b({_PREFIX})(V|A|volts?|amps?){_COUPLING}{{1,2}}(?!\w)": r"\1\2",
     r"^(?:DC|AC) ?(V|A|volts?|amps?)$": r"\1",
+    r"\b(micro|milli|kilo)?amps?\b": r"\1ampere",
     rf"\b({_PREFIX})(?:Volts?|Amps?)\b": lambda match: match[1] + match[0][len(match[1])],
     r"(?i)^ohms? ?[24]w$": "ohm",
     r"(?i)^(?:°|deg(?:rees?)?)[ _.]*(celsius|fahrenheit|kelvin)$": r"\1",

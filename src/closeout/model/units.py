@@ -37,6 +37,53 @@ class Quantity(NamedTuple):
         return f"{display.exact(self.value)} {self.unit}".strip()
 
 
+class FileUnit(str):
+    """A unit that was read from a file, with what is known of how sure that reading is."""
+
+    # It was not written as the column's unit outright. If it does not fit, the check stays open, and is not refused.
+    is_inferred = False
+    # The text may be no unit at all, as in Errors/h. If it does not fit, the column is taken to state none.
+    is_tentative = False
+    # Some rows state no unit, and were given this one.
+    is_borrowed = False
+    # Some rows were converted to it as temperatures, from a scale with another zero.
+    is_shifted = False
+    # Why not all of the rows could be put in it.
+    doubt = ""
+
+    @classmethod
+    def inferred(cls, text: str, is_tentative: bool = False) -> "FileUnit":
+        return cls.like(text, is_inferred=True, is_tentative=is_tentative)
+
+    @classmethod
+    def like(cls, unit: str, **notes: bool | str) -> "FileUnit":
+        noted = cls(unit)
+        vars(noted).update((vars(unit) if isinstance(unit, cls) else {}) | notes)
+        return noted
+
+
+def is_inferred(unit: str) -> bool:
+    return isinstance(unit, FileUnit) and unit.is_inferred
+
+
+def is_tentative(unit: str) -> bool:
+    return isinstance(unit, FileUnit) and unit.is_tentative
+
+
+def fits(unit: str, target: str) -> bool:
+    """Whether values can be converted from the one to the other."""
+    try:
+        convert(1.0, str(unit), str(target))
+    except Invalid:
+        return False
+    return True
+
+
+def is_unfit(unit: str, other: str) -> bool:
+    """Whether either was inferred, and does not fit the other. A guard reports that, so nothing is refused."""
+    return (is_inferred(unit) or is_inferred(other)) and not fits(unit, other)
+
+
 def parse_quantity(text: Any) -> Quantity:
     match = re.fullmatch(r"\s*([-+−]?[\d.]+(?:[eE][-+]?\d+)?)\s*(\S.*?)?\s*", str(text), re.DOTALL)
     if not match:
@@ -72,6 +119,7 @@ def same_unit(first: str, second: str) -> bool:
     if {first.casefold(), second.casefold()} <= _TEMPERATURES.keys():
         return kelvin(1.0, first) == kelvin(1.0, second)
     try:
+        first, second = str(first), str(second)
         return any(convert(np.arange(2.0), own, second).tolist() == [0, 1] for own in (first, as_nautical(first)))
     except Invalid:
         return False
@@ -97,7 +145,7 @@ def convert(values: N, unit: str, target: str, *, difference: bool = False) -> N
 
     A difference, such as a rise or an uncertainty, takes no account of where the scales start.
     """
-    if not unit or not target or target in (unit, difference_in(unit)):
+    if not unit or not target or target in (unit, difference_in(unit)) or is_unfit(unit, target):
         return values
     source, wanted = matched(unit, target)
     difference = difference or source.is_difference or wanted.is_difference

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from closeout.checks.shared.base import ANY_KIND, Link, RiskedCheck
 from closeout.checks.shared.inputs import Input, PhysicalInput, input_links, refuse_partly_shared
+from closeout.checks.shared.unit_guards import UnitRead
 from closeout.common import display
 from closeout.common.errors import Invalid, KeyPath
 from closeout.evidence.shared.summary import SummaryStore
@@ -44,6 +45,17 @@ class Analysis(RiskedCheck):
         for path, own in self.inputs_by_path().items():
             if isinstance(own, PhysicalInput):
                 yield from ((case.name, column) for case, column in own.columns(store, str(path[-1])))
+
+    def units_read(self, store: SummaryStore) -> Iterator[UnitRead]:
+        for path, given in self.inputs_by_path().items():
+            if isinstance(given, PhysicalInput):
+                for case, column in given.columns(store, str(path[-1])):
+                    unit = given.unit or case.unit(column)
+                    yield self._unit_read(store, UnitRead(case.name, column, unit, unit))
+
+    def _unit_read(self, store: SummaryStore, read: UnitRead) -> UnitRead:
+        """With the unit in which this kind of check takes an input's samples."""
+        return read
 
     def check_inputs(self, uncertain: bool) -> None:
         refuse_partly_shared(self.inputs_by_path())

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from closeout.campaign.study import Demand
+from closeout.checks.shared.unit_guards import UnitRead, units_of
 from closeout.common.errors import Invalid, KeyPath
 from closeout.evidence.shared.summary import Summary, SummaryStore
 from closeout.model.declaration import Declaration
@@ -110,6 +111,12 @@ class Check(Declaration):
     def columns_judged(self, store: SummaryStore) -> Iterator[tuple[str, str]]:
         """Each item whose columns it reads, with a column. The gate watches these for lost values."""
         yield from ()
+
+    def units_read(self, store: SummaryStore) -> Iterator[UnitRead]:
+        """The unit of each set of values that it reads, and the unit in which it takes them."""
+        wanted, is_difference = getattr(self, "unit", ""), bool(getattr(self, "difference", False))
+        for item, column in self.columns_judged(store):
+            yield from (UnitRead(item, column, unit, wanted, is_difference) for unit in units_of(store, item, column))
 
     def suspects(self, other: Summary, size: int, store: SummaryStore) -> Suspects:
         """`other` summarises `size` rows of a table that do not count, and `store` has the check's own evidence."""

@@ -21,6 +21,7 @@ from closeout.model.scales import DIFFERENCE, Scale, all_alike, middle
 from closeout.model.units import convert, is_unit, same_unit
 from closeout.model.values import Fraction, Ids, Name, Text
 from closeout.reading.tables.header import key
+from closeout.reading.tables.stated_units import bare_key
 from closeout.stats.binomial import Tally
 from closeout.stats.exposure import Record
 
@@ -153,7 +154,8 @@ class PhysicalInput(Input):
     def columns(self, store: SummaryStore, usual: str) -> Iterator[tuple[Case, str]]:
         for name in sorted(self.evidence) if self.holds(store, Runs) else ():
             for case in store.summary(name, Runs).cases:
-                if not self.output and len(case.columns) > 1 and key(usual) not in map(key, case.columns):
+                names = (form(column) for form in (key, bare_key) for column in case.columns)
+                if not self.output and len(case.columns) > 1 and key(usual) not in names:
                     raise Invalid("'output' is missing", f"Name the column. {suggest('', case.columns)}")
                 yield case, self.output or (usual if case.columns[1:] else case.columns[0])
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
@@ -86,8 +87,9 @@ class Samples(TableEvidence):
         with at_key("units"):
             declared = {table.position(name): table.unit(name, unit) for name, unit in self.units.items()}
 
+        @cache
         def unit_of(column: str) -> str:
-            return table.unit(column, declared.get(table.position(column), ""))
+            return declared.get(table.position(column)) or table.unit(column)
 
         def output(column: str, unit: str) -> np.ndarray:
             values = convert(table.numbers(column), unit_of(column), unit)

@@ -122,7 +122,8 @@ def require(table: Table, holds: np.ndarray, cause: str, remedy: str) -> None:
 def counts(table: Table, column: str | None) -> np.ndarray:
     """How many each row stands for."""
     with at_key("count"):
-        values = table.numbers(column) if column else np.ones(len(table))
+        values = table.written_numbers(column) if column else np.ones(len(table))
+        values = np.full(len(table), np.nan) if column and table.unit_source(column) == "the cells" else values
     whole = (values >= 0) & (values <= MOST_COUNT) & (values == np.round(values))
     require(table, whole, f"'{column}' is not a count", "Give a whole number.")
     return values

@@ -34,6 +34,12 @@ class Percentage(Exact):
     """The fraction that a cell shows as a percentage."""
 
 
+class Labelled(Exact):
+    """A number whose format shows a word after it, as 0.0 "kg" does."""
+
+    label: str
+
+
 class Duration(Exact):
     """Reads as a clock does, and counts in seconds until its column is given a unit."""
 

@@ -21,6 +21,7 @@ from closeout.reading.tables.header import Header, Row, is_rule, unmarked
 from closeout.reading.tables.layout import Layout
 from closeout.reading.tables.packed import PackedTexts
 from closeout.reading.tables.sifting import CONFLICT, TOTALS
+from closeout.reading.tables.stated_units import parquet_units
 
 Opener = Callable[[], AbstractContextManager[BinaryIO]]
 _BLOCK = 4 * limits.MEGABYTE
@@ -175,7 +176,8 @@ def _floats(column: Any) -> Iterator[np.ndarray]:
 
 
 def parquet_grid(file: DataFile, opened: Opener, layout: Layout) -> Grid:
-    names, size = _parquet(file, opened, lambda source: (source.schema_arrow.names, source.metadata.num_rows))
+    schema, size = _parquet(file, opened, lambda source: (source.schema_arrow, source.metadata.num_rows))
+    names, units = schema.names, parquet_units(schema)
     if size > limits.MOST_CELLS:
         raise file.error(f"the table has more than the limit of {limits.MOST_CELLS:,} rows", "Split it.")
 
@@ -186,7 +188,7 @@ def parquet_grid(file: DataFile, opened: Opener, layout: Layout) -> Grid:
         file,
         "Parquet",
         layout,
-        Header(names, 0, 0),
+        Header(names, 0, 0, units, dict.fromkeys(units, "the file's metadata")),
         rows,
         only_data=True,
         shortcut=partial(_parquet_columns, file, opened, names, size),

@@ -11,6 +11,7 @@ import numpy as np
 
 from closeout.common import display
 from closeout.common.errors import Invalid, suggest
+from closeout.model.units import FileUnit, fits, is_tentative
 from closeout.reading import limits
 from closeout.reading.files import DataFile
 from closeout.reading.tables import cells
@@ -20,6 +21,7 @@ from closeout.reading.tables.header import HEAD_ROWS, Header, Row, bracketed_uni
 from closeout.reading.tables.layout import Layout
 from closeout.reading.tables.likeness import Likeness
 from closeout.reading.tables.sifting import Scan, Sifter
+from closeout.reading.tables.stated_units import bare_key, holds_units, split_cells, split_name, unit_columns
 
 if TYPE_CHECKING:
     from closeout.reading.tables.packed import PackedTexts
@@ -71,7 +73,7 @@ class Grid:
             remedy = "Give every column a unit, or a dash."
             raise self.file.error("nothing shows which columns these units belong to", remedy, self.header.ends)
         self.units = {
-            at: unit for at, name in enumerate(self.names) if (unit := bracketed_unit(name))
+            at: unit for at, name in enumerate(self.names) if (unit := split_name(name)[1])
         } | self.header.units
         if not self.names:
             raise self.file.error("no row of column names was found", "Add one, or correct 'header_row'.")
@@ -80,6 +82,7 @@ class Grid:
         self._numbers: dict[int, np.ndarray] = {}
         # Columns of which only some rows have been parsed: the numbers, and which rows those are.
         self._some_numbers: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+        self._cell_units: dict[int, Coded | None] = {}
         self._coded: dict[int, Coded] = {}
         self._rows_by_value: dict[int, dict[str, Rows]] = {}
         self._size: int | None = None
@@ -204,13 +207,60 @@ class Grid:
             known[chosen], is_known[chosen] = values, True
         return values
 
+    def cell_units(self, index: int) -> Coded | None:
+        """Each row's unit, where cells such as 90 g have one. A cell with none has the column's."""
+        if index not in self._cell_units:
+            self._fetch(set(), {index})
+            is_text = index in self._texts and not self.clocks(index)
+            units, headed = split_cells(self.texts(index))[1] if is_text else [], self.units.get(index, "")
+            self._cell_units[index] = Coded.of(units).mapped(lambda unit: unit or headed) if units else None
+        return self._cell_units[index]
+
+    def unit_column(self, index: int) -> int | None:
+        """The Unit column that gives this column's unit, row by row."""
+        if index not in self._unit_columns:
+            return None
+        column, is_guess = self._unit_columns[index]
+        if not holds_units(self._first_texts(column)):
+            return None
+        headed = self.units.get(index, "")
+        if headed and not is_tentative(headed):
+            is_same_kind = all(fits(unit, headed) for unit in self.coded(column).texts)
+            return column if is_same_kind and not is_guess and not isinstance(headed, cells.FormatUnit) else None
+        return None if headed and is_guess else column
+
+    def row_units(self, index: int, reads_unit_column: bool) -> Coded | None:
+        """Each row's unit, if the rows state their own."""
+        if (units := self.cell_units(index)) and (all(units.texts) or not reads_unit_column):
+            return units
+        if not reads_unit_column or (column := self.unit_column(index)) is None:
+            return units
+        headed, is_guess = self.units.get(index, ""), self._unit_columns[index][1]
+
+        def unit_in(text: str) -> str:
+            # A lone A may name the unit under test.
+            is_doubtful = is_guess or (text == "A" and column != index + 1)
+            return headed if cells.has_no_value(text) or text == headed else FileUnit.inferred(text, is_doubtful)
+
+        beside = self.coded(column).mapped(unit_in)
+        return Coded.of([units.text(row) or beside.text(row) for row in range(self.size)]) if units else beside
+
+    @cached_property
+    def _unit_columns(self) -> dict[int, tuple[int, bool]]:
+        return unit_columns(self.names)
+
+    def _first_texts(self, index: int) -> list[str]:
+        """Spares a large file a second pass."""
+        texts = [row.cells[index] for row in self.head if index < len(row.cells)] if self.is_large else []
+        return texts if any(texts) and index not in self._texts else self.coded(index).texts[:HEAD_ROWS]
+
     def _column(self, index: int) -> "list[str] | PackedTexts":
         self._fetch({index}, set())
         return self._texts[index]
 
     def _parsed(self, index: int, rows: Rows, texts: list[str], lenient: bool) -> np.ndarray:
         try:
-            return cells.to_numbers(texts, self.layout.decimal, self.doubts_points, lenient)
+            return cells.to_numbers(split_cells(texts)[0], self.layout.decimal, self.doubts_points, lenient)
         except cells.BadCell as fault:
             cause = f"'{display.clipped(texts[fault.index], 60)}' in column '{self.names[index]}' {fault.cause}"
             raise self.file.error(cause, fault.remedy, self.line(int(rows[fault.index]))) from None
@@ -269,7 +319,7 @@ class Grid:
             if found := places.get(wanted):
                 # Case counts in a unit: mW is not MW.
                 return [at for at in found if bracketed_unit(name) in ("", bracketed_unit(self.names[at]))]
-        return []
+        return [at for at, column in enumerate(self.names) if bare_key(column) == wanted]
 
     def _fetch(self, texts: set[int], numbers: set[int]) -> None:
         texts = {at for at in texts if at not in self._texts}

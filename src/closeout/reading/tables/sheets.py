@@ -38,6 +38,11 @@ class Sheet:
         for at in looks.percentages:
             if type(cell := self._get(at)) is cells.Exact:
                 self._put(at, cells.Percentage(cell))
+        for at, label in looks.labels.items():
+            if type(cell := self._get(at)) is cells.Exact:
+                labelled = cells.Labelled(cell)
+                labelled.label = label
+                self._put(at, labelled)
         for at, fonts in looks.fonts.items():
             if (cell := self._get(at)).strip() and at not in looks.uncalculated:
                 self._put(at, _marked(cell, [(shown(cell), fonts)] if isinstance(fonts, Font) else fonts))
@@ -137,7 +142,7 @@ def shown(cell: str) -> str:
         return cell.spelt
     if isinstance(cell, cells.Percentage):
         return f"{float(cell) * 100:.15g}%"
-    return f"{float(cell):.15g}" if type(cell) is cells.Exact and "." in cell else cell
+    return f"{float(cell):.15g}" if type(cell) in (cells.Exact, cells.Labelled) and "." in cell else cell
 
 
 def _cell(value: object) -> str:

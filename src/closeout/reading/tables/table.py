@@ -15,11 +15,13 @@ from closeout.common.errors import InputError, Invalid, Place, Problem, at_key, 
 from closeout.model.codes import Code
 from closeout.model.dates import column_order, parse_in_column
 from closeout.model.results import Caution
-from closeout.model.units import is_unit, same_unit
-from closeout.reading.tables.cells import comparable, fraction_unit, stripped, tidied
-from closeout.reading.tables.coding import Coded, Rows, as_array, merged, picked, positions_of
+from closeout.model.units import FileUnit, is_inferred, is_unit, same_unit
+from closeout.reading.tables import mixed_units
+from closeout.reading.tables.cells import FormatUnit, comparable, fraction_unit, stripped, tidied
+from closeout.reading.tables.coding import Coded, Rows, as_array, groups, merged, picked, positions_of
 from closeout.reading.tables.grid import Grid
 from closeout.reading.tables.header import bracketed_unit, key
+from closeout.reading.tables.stated_units import split_name
 
 
 class Part(NamedTuple):
@@ -44,6 +46,8 @@ class Part(NamedTuple):
 class Table:
     parts: list[Part]
     filters: tuple[str, ...] = ()
+    # False where the declaration names the column of units, and deals with that column itself.
+    reads_unit_column: bool = True
 
     @classmethod
     def of(cls, grids: Sequence[Grid]) -> "Table":
@@ -86,39 +90,112 @@ class Table:
         return Coded.joined([part.coded(name) for part in self.parts])
 
     def numbers(self, name: str, lenient: bool = False) -> np.ndarray:
-        """NaN where a cell has no value. The array may be shared, so it must not be changed."""
-        columns = [grid.numbers(grid.index(name), chosen, lenient) for grid, chosen in self.parts]
+        """In the unit that `unit` gives. NaN where a cell has no value. The array may be shared, so never change it."""
+        return mixed_units.in_common_unit(self.written_numbers(name, lenient), self._stated_units(name))
+
+    def written_numbers(self, name: str, lenient: bool = False) -> np.ndarray:
+        """Each in its own row's unit, which `by_unit` gives."""
+        columns = [grid.numbers(self._index(grid, name), chosen, lenient) for grid, chosen in self.parts]
         return np.concatenate(columns) if columns[1:] else columns[0]
 
     def unit(self, name: str, declared: str = "") -> str:
-        """The declared unit, or else the one that the files give. They must not contradict each other."""
-        if fraction := fraction_unit([grid.units.get(grid.index(name), "") for grid, _ in self.parts], declared):
+        """The unit of `numbers`: the first that the files state, or else the declared one."""
+        if fraction := self._fraction(name, declared):
             return fraction
-        stated = declared
-        for grid, _ in self.parts:
-            own = grid.units.get(grid.index(name), "")
-            # Brackets that hold no known unit are part of the name, if the evidence spells them out too.
-            if (
-                own
-                and declared
-                and own != declared
-                and not same_unit(own, declared)
-                and (is_unit(own) or not stated or bracketed_unit(name) != own)
-            ):
-                cause = f"column '{name}' is in {own} here, and in {declared} in the evidence or its other files"
-                raise grid.file.error(
-                    cause,
-                    "Make them agree. If its brackets hold no unit, give the column's whole name.",
-                    grid.header.ends,
-                )
-            declared = declared or own
-        return declared
+        self._refuse_contradiction(name, declared)
+        stated = self._stated_units(name)
+        unit = mixed_units.common_unit(stated)
+        if not stated[1:]:
+            return self.by_unit(name, declared)[0][0]
+        if declared and isinstance(unit, FileUnit) and unit.is_borrowed:
+            doubt = f"some rows are in {unit}, and the others in the declared {declared}"
+            return declared if same_unit(unit, declared) else FileUnit.like(unit, doubt=doubt)
+        return unit
+
+    def by_unit(self, name: str, declared: str = "", usual: str = "") -> mixed_units.ByUnit:
+        """The rows that are written in each unit. `usual` is for rows that state none, and contradicts nothing."""
+        if fraction := self._fraction(name, declared):
+            return [(fraction, range(len(self)))]
+        self._refuse_contradiction(name, declared)
+        found = []
+        for unit, rows in self._stated_units(name):
+            if declared and unit and unit == bracketed_unit(name):
+                found.append((declared if same_unit(unit, declared) or not is_unit(unit) else unit, rows))
+            elif declared or is_inferred(unit):
+                found.append((mixed_units.as_declared(unit, declared or usual), rows))
+            else:
+                found.append((unit, rows))
+        if not any(unit for unit, _ in found):
+            # The chosen rows may all be of a file that leaves the unit to the other files.
+            borrowed = next(filter(None, self._headed_units(name)), "")
+            return [(FileUnit.like(borrowed, is_borrowed=True) if borrowed else usual, range(len(self)))]
+        return mixed_units.filled_in(mixed_units.gathered(found), "" if any(self._headed_units(name)) else usual)
+
+    def has_units_by_row(self, name: str) -> bool:
+        return any(grid.row_units(self._index(grid, name), self.reads_unit_column) for grid, _ in self.parts)
 
     def unit_source(self, name: str) -> str:
         """Where the file states a column's unit, in words. Blank if it states none."""
         grid = self.parts[0].grid
-        at = grid.index(name)
-        return grid.header.unit_sources.get(at, "the column's name") if at in grid.units else ""
+        if units := grid.cell_units(at := grid.index(name)):
+            return "the cells' number format" if any(map(is_inferred, units.texts)) else "the cells"
+        if (column := grid.unit_column(at)) is not None:
+            return f"the column '{grid.names[column]}'"
+        if isinstance(grid.units.get(at), FormatUnit):
+            return "the cells' number format"
+        usual = f"line {grid.header.ends}" if at in grid.header.units and grid.header.ends else "the column's name"
+        return grid.header.unit_sources.get(at, usual) if at in grid.units else ""
+
+    def _index(self, grid: Grid, name: str) -> int:
+        """One file may head a column Ripple (V), and the next Ripple (mV)."""
+        try:
+            return grid.index(name)
+        except Invalid:
+            bare, unit = split_name(name)
+            if not (is_unit(unit) and any(name in part.grid.names for part in self.parts)):
+                raise
+            return grid.index(bare)
+
+    def _headed_units(self, name: str) -> list[str]:
+        return [grid.units.get(self._index(grid, name), "") for grid, _ in self.parts]
+
+    def _fraction(self, name: str, declared: str) -> str:
+        return fraction_unit(self._headed_units(name), declared)
+
+    def _stated_units(self, name: str) -> mixed_units.ByUnit:
+        found: mixed_units.ByUnit = []
+        headings = self._headed_units(name)
+        for part, start, headed in zip(self.parts, self._starts, headings, strict=True):
+            grid, rows = part.grid, range(start, start + len(part.rows))
+            if not rows:
+                continue
+            if (units := grid.row_units(at := self._index(grid, name), self.reads_unit_column)) is None:
+                found.append((headed, rows))
+                continue
+            units = units if part.chosen is None else units.only(part.chosen)
+            some = [(units.text(alike[0]), alike) for alike in groups(len(rows), [units.codes])]
+            for unit, alike in sorted(some, key=lambda group: group[1][0]):
+                # A row with no value needs no unit.
+                is_empty = not unit and np.isnan(grid.numbers(at, picked(part.rows, alike), lenient=True)).all()
+                found.append((next(filter(None, units.texts), "") if is_empty else unit, picked(rows, alike)))
+        return mixed_units.gathered(found) or [(next(filter(None, headings), ""), range(0))]
+
+    def _refuse_contradiction(self, name: str, declared: str) -> None:
+        """A unit that heads a column must be the declared one, and of one kind with those of the other files."""
+        headings = self._headed_units(name)
+        for number, ((grid, _), unit) in enumerate(zip(self.parts, headings, strict=True)):
+            if not unit or is_inferred(unit):
+                continue
+            if declared:
+                # Brackets that hold no known unit are part of the name, if the evidence spells them out too.
+                is_wrong = not same_unit(unit, declared) and (is_unit(unit) or bracketed_unit(name) != unit)
+            else:
+                is_wrong = mixed_units.clash([next(filter(None, headings[:number]), ""), unit])
+            if is_wrong:
+                other = declared or next(filter(None, headings))
+                cause = f"column '{name}' is in {unit} here, and in {other} in the evidence or its other files"
+                remedy = "Make them agree. If its brackets hold no unit, give the column's whole name."
+                raise grid.file.error(cause, remedy, grid.header.ends)
 
     def moments(self, name: str) -> list[datetime.datetime]:
         moments: list[datetime.datetime] = []

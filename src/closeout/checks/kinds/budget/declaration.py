@@ -1,6 +1,6 @@
 """The keys of a `budget` check, and its items in the unit of its limits."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from closeout.checks.shared.base import Check
 from closeout.checks.shared.limits import Limits
+from closeout.checks.shared.unit_guards import UnitRead
 from closeout.common import display
 from closeout.common.errors import InputError, Invalid, Problem
 from closeout.evidence.kinds.items import Item, Itemised
@@ -75,6 +76,14 @@ class Budget(Limits, Check):
 
     def is_final(self, item: Item) -> bool:
         return not self.final or folded(item.maturity) in map(folded, self.final)
+
+    def units_read(self, store: SummaryStore) -> Iterator[UnitRead]:
+        for name in self.evidence:
+            items = store.summary(name, Itemised).items
+            for unit in dict.fromkeys(
+                item.unit for item in items if item.count and item.value and not np.isnan(item.value)
+            ):
+                yield UnitRead(name, "", unit, self.unit)
 
     def check_against(self, store: SummaryStore) -> None:
         self.gather(store)

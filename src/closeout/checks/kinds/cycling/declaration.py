@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
 from closeout.checks.kinds.cycling.logs import Log, is_stamped, kelvins_in, read_logs, sheets
 from closeout.checks.shared.base import Check
+from closeout.checks.shared.unit_guards import UnitRead
 from closeout.common import display
 from closeout.common.errors import Invalid
 from closeout.evidence.kinds.measurements import Measured
@@ -77,6 +78,13 @@ class Cycling(Check):
             yield name, self.quantity
             if not any(is_stamped(table, self.time) for _, table in sheets(store.summary(name, Measured))):
                 yield name, self.time
+
+    def units_read(self, store: SummaryStore) -> Iterator[UnitRead]:
+        """A log with no unit is refused, so none is ever assumed."""
+        for name in self.evidence:
+            item = store.summary(name, Measured)
+            for _, table in sheets(item):
+                yield UnitRead(name, self.quantity, item.unit_of(table, self.quantity), "K")
 
     def check_against(self, store: SummaryStore) -> None:
         for _ in self.logs(store):

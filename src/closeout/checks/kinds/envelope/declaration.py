@@ -5,8 +5,9 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from closeout.checks.kinds.envelope.traces import Setting, read_setting
+from closeout.checks.kinds.envelope.traces import Setting, read_setting, units_read
 from closeout.checks.shared.base import Check
+from closeout.checks.shared.unit_guards import UnitRead
 from closeout.common.errors import Invalid
 from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.easing import Eases
@@ -94,6 +95,9 @@ class Envelope(Check):
 
     def columns_judged(self, store: SummaryStore) -> Iterator[tuple[str, str]]:
         return ((name, column) for name in self.evidence for column in self.column_names())
+
+    def units_read(self, store: SummaryStore) -> Iterator[UnitRead]:
+        return units_read(self, store)
 
     def check_against(self, store: SummaryStore) -> None:
         self.setting(store)

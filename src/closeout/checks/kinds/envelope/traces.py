@@ -1,5 +1,6 @@
 """From the declaration and the evidence's tables to a band and its curves, all in one pair of units."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from closeout.checks.kinds.envelope import levels
 from closeout.checks.kinds.envelope.band import Band, Edge
+from closeout.checks.shared.unit_guards import UnitRead
 from closeout.common import display
 from closeout.common.errors import Invalid, at_key
 from closeout.evidence.kinds.measurements import Measured
@@ -56,6 +58,21 @@ def read_setting(check: "Envelope", store: SummaryStore) -> Setting:
         return Setting(band, traces, levels.offset(check.max_gap, 1, band.x_unit, None) if check.max_gap else None)
 
 
+def units_read(check: "Envelope", store: SummaryStore) -> Iterator[UnitRead]:
+    scales = [_scale(check, axis, _sheets(check, store)) for axis in (0, 1)]
+    for name in check.evidence:
+        item = store.summary(name, Measured)
+        for _, table in item.sheets(by_day=True) if item.sheets else ():
+            for column, scale in zip(check.column_names(), scales, strict=True):
+                yield UnitRead(name, column, _plainly(item.unit_of(table, column)), scale.unit, bool(scale.difference))
+
+
+def _plainly(unit: str) -> str:
+    """Keeps what is known of a file's unit."""
+    plain = levels.plainly(unit)
+    return unit if plain == unit else plain
+
+
 def _sheets(check: "Envelope", store: SummaryStore) -> list[_Sheet]:
     sheets = []
     for index, name in enumerate(check.evidence):
@@ -71,7 +88,7 @@ def _sheets(check: "Envelope", store: SummaryStore) -> list[_Sheet]:
                     table.position(getattr(check, key))
             if table.position(check.x) == table.position(check.quantity):
                 raise Invalid("'x' and 'quantity' are one column", "Name two.", "quantity")
-            sheets.append(_Sheet(label, table, [levels.plainly(item.unit_of(table, c)) for c in check.column_names()]))
+            sheets.append(_Sheet(label, table, [_plainly(item.unit_of(table, c)) for c in check.column_names()]))
     return sheets
 
 

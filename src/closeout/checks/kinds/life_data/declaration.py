@@ -1,5 +1,6 @@
 """The keys of a `life_data` check."""
 
+from collections.abc import Iterator
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
@@ -8,6 +9,7 @@ from pydantic import Field, model_validator
 from closeout.checks.kinds.life_data.question import NAMES, Distribution, LifeQuestion
 from closeout.checks.kinds.life_data.stress import StressModel, StressScale
 from closeout.checks.shared.base import RiskedCheck
+from closeout.checks.shared.unit_guards import UnitRead
 from closeout.common import display
 from closeout.common.errors import Invalid, at_key
 from closeout.evidence.kinds.lifetimes import LifeRecords
@@ -54,6 +56,11 @@ class LifeData(RiskedCheck):
         use = f" at {self.stress.use}" if self.stress else ""
         risk, name = display.exact_percent(self.allowed_risk), NAMES[self.distribution]
         return f"Reliability at least {level}{use}, at {risk} risk ({name})"
+
+    def units_read(self, store: SummaryStore) -> Iterator[UnitRead]:
+        for name in self.evidence if self.stress else ():
+            if self.stress and (unit := store.summary(name, LifeRecords).stress_unit) is not None:
+                yield UnitRead(name, "the stress", unit, self.stress.use.unit, bool(self.stress.difference))
 
     def check_against(self, store: SummaryStore) -> None:
         has_modes = any(item.modes for item in self._records(store))

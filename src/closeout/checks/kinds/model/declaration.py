@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from closeout.checks.shared import analysis
 from closeout.checks.shared.inputs import FormulaInput, Input
 from closeout.checks.shared.limits import Limits
+from closeout.checks.shared.unit_guards import UnitRead
 from closeout.common import display
 from closeout.common.errors import Invalid, KeyPath, at_key, suggest
 from closeout.evidence.kinds.exposure import TimeOnTest, require_measure
@@ -72,6 +73,14 @@ class Model(analysis.Simulated, Limits):
                 if own.unit and own.evidence and not own.holds(store, Runs):
                     raise Invalid("trials and exposure have their own units", "Remove it.", "unit")
         self.carried(store)
+
+    def _unit_read(self, store: SummaryStore, read: UnitRead) -> UnitRead:
+        """An input with no unit may be a plain factor, unless the limits' unit can come from no other input."""
+        has_units = any(given.unit or given.units(store, name) for name, given in self.inputs.items())
+        is_summed = not any(sign in self.formula for sign in "*/(")
+        is_difference = any(given.difference for given in self.inputs.values()) or bool(self.difference)
+        wanted = read.unit or (self.unit if is_summed or not has_units else "")
+        return read._replace(wanted=wanted, is_difference=is_difference)
 
     def scale_of(self, store: SummaryStore, name: str) -> Scale:
         """An input's own. Pooled samples are put in the unit of the first."""

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from closeout.checks.shared import analysis
 from closeout.checks.shared.inputs import Input, PhysicalInput
 from closeout.checks.shared.refusals import require_above
+from closeout.checks.shared.unit_guards import UnitRead
 from closeout.common import display
 from closeout.common.errors import Invalid, KeyPath, at_key
 from closeout.evidence.shared.columns import refuse_bare_limits
@@ -82,6 +83,9 @@ class StressStrength(analysis.Analysis):
                     raise Invalid(
                         f"a {self.families[name]} fit needs values above 0", "Correct the data, or fit a normal."
                     )
+
+    def _unit_read(self, store: SummaryStore, read: UnitRead) -> UnitRead:
+        return read._replace(wanted=self.scale(store).unit, is_difference=bool(self.difference))
 
     def scale(self, store: SummaryStore) -> Scale:
         """Without `unit`, the first that a side states. Each side is what the other is measured against."""

@@ -23,6 +23,7 @@ from closeout.model.values import Name, Null, accepts
 from closeout.reading.openhtf import read_record
 from closeout.reading.tables.cells import has_no_value
 from closeout.reading.tables.header import key
+from closeout.reading.tables.stated_units import bare_key
 
 Values = InColumn | list[Quantity | None]
 _NOT_A_UNIT = re.compile(r"^(?!1/)\d|^[-+−–,.:_/'’x×*]\s*\d|^to\b|±|\+/?-")
@@ -158,7 +159,8 @@ class Measurements(TableEvidence):
         return [part.column for budget in self.uncertainty.values() for part in budget if part.column]
 
     def _require_known_quantities(self, form: Form) -> None:
-        known = {key(name) for name in (*form.quantities, *self._uncertainty_columns)}
+        names = [*form.quantities, *self._uncertainty_columns]
+        known = {*map(key, names), *map(bare_key, names)}
         for field, names in {"units": list(self.units), "uncertainty": list(self.uncertainty)}.items():
             for name in (name for name in names if name != EVERY_QUANTITY and key(name) not in known):
                 raise Invalid(f"there is no quantity '{name}'", suggest(name, form.quantities), field, name)

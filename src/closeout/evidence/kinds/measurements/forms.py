@@ -16,11 +16,13 @@ from closeout.evidence.shared.labels import LABELS
 from closeout.evidence.shared.observation import Observation
 from closeout.evidence.shared.tables import Selection
 from closeout.evidence.shared.uncertainty import EVERY_QUANTITY, Component, Uncertainty, combined
-from closeout.model.units import Quantity, same_unit
+from closeout.model.units import Quantity, is_inferred, same_unit
 from closeout.reading.tables import Table
 from closeout.reading.tables.cells import FormatUnit
 from closeout.reading.tables.coding import Coded, Rows, as_index, groups, merged, picked
 from closeout.reading.tables.header import bracketed_unit, key
+from closeout.reading.tables.mixed_units import as_declared
+from closeout.reading.tables.stated_units import bare_key
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,9 @@ class Stated:
 
     def unit_of(self, quantity: str, written: str = "") -> str:
         """A unit that is written with the readings must agree with one declared for their quantity."""
-        declared = self._units.get(key(quantity), "")
+        declared = self._units.get(key(quantity)) or (self._units.get(bare_key(quantity), "") if self.units else "")
+        if is_inferred(written):
+            return as_declared(written, declared or self.unit)
         if declared and written and not same_unit(written, declared):
             raise Invalid(
                 f"{quantity} is in {declared} here, and in {written} in the file", "Make them agree.", "units"
@@ -57,7 +61,9 @@ class Stated:
             is_share = isinstance(own_unit, FormatUnit) and not isinstance(unit, FormatUnit)
             return (100 * sizes, "%") if is_share else (sizes, own_unit)
 
-        budget = self._budgets.get(key(quantity), self.budgets.get(EVERY_QUANTITY, ()))
+        budget = self._budgets.get(
+            key(quantity), self._budgets.get(bare_key(quantity), self.budgets.get(EVERY_QUANTITY, ()))
+        )
         with at_key("uncertainty"):
             return combined(budget, values, unit, column)
 
@@ -127,12 +133,22 @@ class Wide(_Tabular):
         return [name for at, name in enumerate(self.table.columns) if at not in taken]
 
     def unit_of(self, table: Table, column: str) -> str:
-        declared = self.stated.units and replace(self.stated, unit="").unit_of(column)
-        return table.unit(column, declared or "") or self.stated.unit
+        unit = table.unit(column, self._declared_unit(table, column))
+        is_settled = unit and (not is_inferred(unit) or table.by_unit(column)[1:])
+        return unit if is_settled else as_declared(unit, self.stated.unit)
 
     def readings(self, quantity: str) -> list[Readings]:
-        values, unit = self.table.numbers(quantity), self.unit_of(self.table, quantity)
-        return [self._readings(quantity, unit, values, self.table, range(len(values)))]
+        values = self.table.written_numbers(quantity)
+        return [
+            self._readings(quantity, unit, values[as_index(rows)], self.table.only(rows), rows)
+            for unit, rows in self.table.by_unit(quantity, self._declared_unit(self.table, quantity), self.stated.unit)
+        ]
+
+    def _declared_unit(self, table: Table, column: str) -> str:
+        if not self.stated.units:
+            return ""
+        by_quantity = replace(self.stated, unit="")
+        return by_quantity.unit_of(column) or by_quantity.unit_of(table.columns[table.position(column)])
 
     def sheets(self, by_day: bool = False) -> Iterator[tuple[str, Table]]:
         """Each day's sweep is a curve of its own, but a chamber's log runs past midnight."""
@@ -163,6 +179,10 @@ class Long(_Tabular):
     value_column: str
 
     @cached_property
+    def table(self) -> Table:
+        return replace(self.selection.table, reads_unit_column=not self.unit_column)
+
+    @cached_property
     def _rows(self) -> dict[str, Rows]:
         if "quantity" not in self.selection.labels.columns:
             return {self.quantity: range(len(self.table))}
@@ -185,8 +205,8 @@ class Long(_Tabular):
             # Rows of other quantities may be in units that this one's uncertainty does not fit.
             with suppress(*(Invalid, InputError) if self.selection.any_quantity else ()):
                 table = self.table.only(chosen := picked(rows, positions))
-                values, unit = table.numbers(self.value_column), self.stated.unit_of(quantity, written)
-                if not unit and any(by_unit):
+                values, unit = table.written_numbers(self.value_column), self.stated.unit_of(quantity, written)
+                if not unit and any(unit and not is_inferred(unit) for unit in by_unit):
                     columns.require(table, np.isnan(values), f"this reading of {quantity} has no unit", "Fill it in.")
                     unit = next(filter(None, by_unit))
                 found.append(self._readings(quantity, unit, values, table, chosen))
@@ -194,15 +214,17 @@ class Long(_Tabular):
 
     def _by_unit(self, quantity: str, table: Table) -> dict[str, Rows]:
         """By the unit that is written in the row, or beside its quantity's name, or at the head of the column."""
-        headed, name_column = self.table.unit(self.value_column), self.selection.labels.columns.get("quantity")
+        name_column = self.selection.labels.columns.get("quantity")
         units = table.coded(self.unit_column) if self.unit_column else None
         # A name matters only to a row that has no unit of its own.
         names = table.coded(name_column) if name_column and not (units and all(units.texts)) else None
-        if not (units or names):
-            return {bracketed_unit(quantity) or headed: range(len(table))}
-        parts = defaultdict(list)
-        for rows in groups(len(table), [column.codes for column in (units, names) if column]):
-            name = names.text(rows[0]) if names else quantity
-            written = (units and units.text(rows[0])) or bracketed_unit(name) or headed
-            parts[written or (self.stated.unit_of(name) if self.selection.any_quantity else "")].append(rows)
+        parts, is_by_row = defaultdict(list), table.has_units_by_row(self.value_column)
+        usual = self.stated.unit_of(quantity) if is_by_row and not units else ""
+        for stated, among in table.by_unit(self.value_column, usual=usual):
+            labels = [column.codes[as_index(among)] for column in (units, names) if column]
+            for rows in (picked(among, some) for some in groups(len(among), labels)) if labels else [among]:
+                name = names.text(rows[0]) if names else quantity
+                beside = (units and units.text(rows[0])) or bracketed_unit(name)
+                written = as_declared(stated, beside) if is_by_row else beside or stated
+                parts[written or (self.stated.unit_of(name) if self.selection.any_quantity else "")].append(rows)
         return {unit: merged(rows) for unit, rows in parts.items()}

@@ -2,8 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Collection, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, lru_cache
 from itertools import chain
 from typing import Any, Protocol
@@ -17,9 +17,11 @@ from closeout.evidence.shared.summary import Summary
 from closeout.evidence.shared.uncertainty import Uncertainty
 from closeout.model.digests import Sketch
 from closeout.model.figures import Figures
+from closeout.model.units import fits, is_inferred, is_tentative, same_unit
 from closeout.reading.tables import Table
 from closeout.reading.tables.coding import Coded, Rows, as_index
 from closeout.reading.tables.header import key
+from closeout.reading.tables.stated_units import bare_key
 
 _MOST_NAMED = 200
 _BATCH = 1 << 14
@@ -39,6 +41,10 @@ class Readings:
     rows: Rows = range(0)
     # Gives the labels of those rows in words. None where the item's own keys hold for all.
     occasions: Callable[[], Coded] | None = None
+
+    @property
+    def is_blank(self) -> bool:
+        return bool(np.isnan(self.values[:1]).all() and np.isnan(self.values).all())
 
     def occasion(self, index: int) -> str:
         return self.occasions().text(int(self.rows[index])) if self.occasions else ""
@@ -89,9 +95,13 @@ class Measured(Summary):
         names: dict[str, list[str]] = {}
         for name in self.form.quantities:
             names.setdefault(_key(name), []).append(name)
-        return names
+        bare: dict[str, list[str]] = {}
+        for name in self.form.quantities:
+            bare.setdefault(bare_key(name), []).append(name)
+        return bare | names
 
-    def content(self, columns: Collection[str]) -> str:
+    def content(self, columns: Collection[str], assumed: Mapping[str, str] | None = None) -> str:
+        """`assumed` has the unit in which the check takes each column, where the column states none."""
         hashed = hashlib.sha256()
         for column in sorted(set(columns)):
             try:
@@ -103,6 +113,7 @@ class Measured(Summary):
                 for piece in chain([next(lines, b"")[1:]], lines):
                     hashed.update(piece)
                 continue
+            groups = [_as_signed(group, (assumed or {}).get(column, "")) for group in groups]
             for own in sorted(groups, key=lambda own: own.unit):
                 arrays = [own.values, *(_once(array) for array in own.uncertainty[:2])]
                 order: slice | np.ndarray = slice(None)
@@ -141,6 +152,15 @@ def measured(name: str, form: Form, rows: int, text: str, **more: Any) -> Measur
         rows=rows, quantities=[quantity for quantity in form.quantities[:_MOST_NAMED] if quantity]
     )
     return Measured(id=name, text=text, figures=figures, form=form, **more)
+
+
+def _as_signed(readings: Readings, assumed: str) -> Readings:
+    """An inferred unit that changes nothing is left out, so that sign-offs from before it was read stay current."""
+    unit = readings.unit
+    is_idle = is_inferred(unit) and (
+        not assumed or same_unit(unit, assumed) or (is_tentative(unit) and not fits(unit, assumed))
+    )
+    return replace(readings, unit="") if is_idle else readings
 
 
 def _once(array: np.ndarray) -> np.ndarray:

@@ -29,6 +29,8 @@ class Merge(NamedTuple):
 @dataclass
 class Looks:
     percentages: set[At] = field(default_factory=set)
+    # The text that a cell's number format shows after the number.
+    labels: dict[At, str] = field(default_factory=dict)
     # Those that the library cannot read.
     durations: dict[At, datetime.timedelta] = field(default_factory=dict)
     # For the cells that are not plain: one font for the whole cell, or its runs of text.
@@ -49,3 +51,13 @@ class Looks:
 def is_percentage(number_format: str) -> bool:
     """A % in quotation marks or after a backslash is only a label, and scales nothing."""
     return "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", number_format)
+
+
+def label_of(number_format: str) -> str:
+    """The text after the digits, as in 0.0 "kg". Blank if a comma scales the number, or the sections differ."""
+    labels = set()
+    for section in re.findall(r'(?:"[^"]*"|\\.|[^;])+', number_format):
+        plain = re.sub(r'("[^"]*"|\\.)|\[[^\]]*\]|[_*].', lambda match: match[1] or "", section)
+        if match := re.fullmatch(r"[-+\\ ]*(?:General|[#0?,.]*[#0?](?:[eE][-+]0+)?)(.*)", plain):
+            labels.add("" if match[1].startswith(",") else re.sub(r'["\\]', "", match[1]).strip())
+    return labels.pop() if len(labels) == 1 and not is_percentage(number_format) else ""

@@ -46,6 +46,8 @@ def ods_looks(member: Callable[[str], bytes], name: str) -> Looks:
         kind, paragraphs = cell.get(f"{_OFFICE}value-type"), cell.findall(f"{_TEXT}p")
         if kind == "percentage":
             looks.percentages.add(at)
+        if kind == "float" and paragraphs and (label := _label(cell, "".join(paragraphs[0].itertext()))):
+            looks.labels[at] = label
         if kind == "time" and (parts := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
             days, hours, minutes, seconds = (float(parts[1] + (own or "0")) for own in parts.groups()[1:])
             looks.durations[at] = datetime.timedelta(days, seconds, minutes=minutes, hours=hours)
@@ -67,6 +69,18 @@ def ods_looks(member: Callable[[str], bytes], name: str) -> Looks:
                 calculated.add(at[1])
     looks.add_placeholders(zeros, calculated)
     return looks
+
+
+def _label(cell: Element, shown: str) -> str:
+    """The text that is shown after a number, unless the format also scales the number."""
+    if not (match := re.fullmatch(r"[-−]?(\d[\d.,]*)\s*((?![eE][-+]?\d)[^\d\s.,].*)", shown.strip())):
+        return ""
+    value = abs(float(cell.get(f"{_OFFICE}value", "nan")))
+    for mark, grouping in (".,", ",."):
+        whole, _, decimals = match[1].replace(grouping, "").partition(mark)
+        if mark not in decimals and abs(float(f"{whole}.{decimals}") - value) <= 10 ** -len(decimals):
+            return match[2]
+    return ""
 
 
 def _cells(table: Element) -> Iterator[tuple[At, Element, str | None]]:

@@ -8,7 +8,7 @@ from functools import cache
 from itertools import product
 from xml.etree.ElementTree import Element, fromstring, iterparse
 
-from closeout.reading.tables.looks.base import PLAIN, At, Font, Looks, Merge, Runs, is_percentage
+from closeout.reading.tables.looks.base import PLAIN, At, Font, Looks, Merge, Runs, is_percentage, label_of
 
 _BUILT_IN = {"9": "0%", "10": "0.00%"}
 _SCRIPTS = {"superscript": "^", "subscript": "_"}
@@ -26,15 +26,17 @@ def xlsx_looks(member: Callable[[str], bytes], name: str) -> Looks:
     xml = member(target.lstrip("/") if target.startswith(("/", "xl/")) else posixpath.normpath(f"xl/{target}"))
     styles, strings = _styles(member("xl/styles.xml")), _rich_strings(member("xl/sharedStrings.xml"))
     looks = Looks()
-    if not (strings or any(own != (False, PLAIN) for own in styles.values()) or _NOTABLE.search(xml)):
+    if not (strings or any(own != (False, "", PLAIN) for own in styles.values()) or _NOTABLE.search(xml)):
         return looks
     awaited, zeros, calculated = _awaits_calculation(book), dict[At, str](), set[int]()
     for at, cell in _cells(xml, looks.merges):
-        percent, font = styles.get(cell.get("s", "0"), (False, PLAIN))
+        percent, label, font = styles.get(cell.get("s", "0"), (False, "", PLAIN))
         parts = {part.tag.rpartition("}")[2]: part for part in cell}
         value = (parts["v"].text or "").strip() if "v" in parts else None
         if percent:
             looks.percentages.add(at)
+        if label:
+            looks.labels[at] = label
         text = strings.get(value or "") if cell.get("t") == "s" else parts.get("is")
         if text is not None:
             looks.add_runs(at, _runs(text, font))
@@ -103,14 +105,18 @@ def _font(properties: Element) -> Font:
     return Font(struck, "" if script is None else _SCRIPTS.get(script.get("val", ""), ""))
 
 
-def _styles(xml: bytes) -> dict[str, tuple[bool, Font]]:
-    """For each style, whether it shows a percentage, and its font."""
+def _styles(xml: bytes) -> dict[str, tuple[bool, str, Font]]:
+    """For each style, whether it shows a percentage, its label, and its font."""
     root = fromstring(xml or b"<none/>")
     own = {form.get("numFmtId"): form.get("formatCode", "") for form in root.iterfind("{*}numFmts/{*}numFmt")}
     formats = _BUILT_IN | own
     fonts = {str(at): _font(font) for at, font in enumerate(root.iterfind("{*}fonts/*"))}
     return {
-        str(at): (is_percentage(formats.get(style.get("numFmtId"), "")), fonts.get(style.get("fontId", "0"), PLAIN))
+        str(at): (
+            is_percentage(form := formats.get(style.get("numFmtId"), "")),
+            label_of(form),
+            fonts.get(style.get("fontId", "0"), PLAIN),
+        )
         for at, style in enumerate(root.iterfind("{*}cellXfs/{*}xf"))
     }
 
