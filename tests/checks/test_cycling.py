@@ -117,12 +117,17 @@ def test_noise_is_no_ramp_and_hides_none(seed):
         ({"max_gap": "1 h"}, "hide a whole dwell"),
         ({"quantity": "shroud"}, "plate"),
         ({"quantity": "time"}, "not a unit of temperature"),
-        ({}, "log.csv:3"),
     ],
 )
 def test_refusals(project, keys, words):
     project.table("log.csv", **{"time (min)": [0, 1, 2], "plate (degC)": [20, -999, 20]})
     assert words in project.refusal(CHECK | keys, LOG)
+
+
+@pytest.mark.parametrize("marker", [-999, 9.9e37])
+def test_an_impossible_temperature_is_a_blank(project, marker):
+    project.table("log.csv", **{"time (min)": [0, 1, 2], "plate (degC)": [20, marker, 20]})
+    assert project.judge(CHECK, LOG)["logs"][0]["blanks"] == 1
 
 
 def test_the_gate_sees_edits_and_allows_more_cycles(project):

@@ -13,7 +13,13 @@ from closeout.model.values import accepts
 
 Order = Literal["day_first", "month_first"]
 
-_CLOCK = r"(?:[T, ]+(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)?)?"
+_CLOCK = r"(?:[T, ]+(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+|:\d{3})?)? ?([ap]m)?)?"
+# An offset must follow seconds or a space, because 10:00-11:30 is a span of time.
+_ZONE = re.compile(
+    r"(.*?\d:\d\d(?::\d\d(?:[.,]\d+|:\d{3})?|(?![-+:]))(?: ?[AaPp][Mm])?) ?"
+    r"(?:Z|(?:UTC|GMT)?(?:([-+])([01]\d):?([0-5]\d))?)"
+)
+_MILLISECONDS = re.compile(r"(\d:\d\d:\d\d):(\d{3})(?!\d)")
 _NUMERIC = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})" + _CLOCK, re.IGNORECASE)
 _DAY_FIRST = re.compile(r"(\d{1,2})(?:st|nd|rd|th)?[-/. ]*([a-z]{3,9})[-/., ]*(\d{4}|\d\d)" + _CLOCK, re.IGNORECASE)
 _MONTH_FIRST = re.compile(r"([a-z]{3,9})[-. ]+(\d{1,2})(?:st|nd|rd|th)?[-, ]+(\d{4})" + _CLOCK, re.IGNORECASE)
@@ -22,7 +28,7 @@ _MONTHS = "january february march april may june july august september october n
 
 def order_shown(text: str) -> Order | None:
     """The order that this date proves, as 31/01/2025 does. Dots are used only with the day first."""
-    match = _NUMERIC.fullmatch(text.strip())
+    match = _NUMERIC.fullmatch(_without_zone(text.strip())[0])
     if not match or len(match[1]) > 2:
         return None
     return "month_first" if int(match[3]) > 12 else "day_first" if int(match[1]) > 12 or match[2] == "." else None
@@ -31,19 +37,28 @@ def order_shown(text: str) -> Order | None:
 def parse_moment(text: str, hint: str = "", order: Order | None = None) -> datetime.datetime:
     """A date with an optional time. One with a time zone comes back in UTC."""
     text = " ".join(text.split())
+    local, ahead = _without_zone(text)
     try:
-        if re.match(r"\d{4}-\d\d-\d\d(T|$| \d\d:\d\d[^apAP]*$)|(19|20)\d{6}$", text):
-            moment = datetime.datetime.fromisoformat(text.removesuffix(" UTC"))
+        if re.match(r"\d{4}-\d\d-\d\d(T|$| \d\d:\d\d[^apAP]*$)|(19|20)\d{6}$", local):
+            moment = datetime.datetime.fromisoformat(_MILLISECONDS.sub(r"\1.\2", local)) - ahead
             return moment.astimezone(datetime.UTC).replace(tzinfo=None) if moment.tzinfo else moment
-        year, month, day, (hour, minute, second, half) = _fields(text, order)
+        year, month, day, (hour, minute, second, half) = _fields(local, order)
         hours = int(hour) % 12 + 12 * (half.lower() == "pm") if half else int(hour or 0)
         # Two-digit years follow POSIX: 69 is 1969, and 68 is 2068.
         full_year = int(year) if len(year) == 4 else datetime.datetime.strptime(year, "%y").year
-        return datetime.datetime(full_year, month, day, hours, int(minute or 0), int(second or 0))
+        return datetime.datetime(full_year, month, day, hours, int(minute or 0), int(second or 0)) - ahead
     except Invalid:
         raise
     except (ValueError, OverflowError):
         raise Invalid(f"'{text}' is not a date", f"Write it as YYYY-MM-DD. {hint}".strip()) from None
+
+
+def _without_zone(text: str) -> tuple[str, datetime.timedelta]:
+    """The local time, and how far its zone is ahead of UTC."""
+    if not (match := _ZONE.fullmatch(text)):
+        return text, datetime.timedelta()
+    ahead = datetime.timedelta(hours=int(match[3] or 0), minutes=int(match[4] or 0))
+    return match[1], -ahead if match[2] == "-" else ahead
 
 
 def column_order(texts: Iterable[str]) -> Order | None:

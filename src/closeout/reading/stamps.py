@@ -14,7 +14,7 @@ from closeout.reading.tables.cells import has_no_value
 from closeout.reading.tables.clocks import STAMP
 from closeout.reading.tables.grid import Grid
 
-_PARTS = r"(?s)^(?P<minute>.*?\d:\d\d|.*)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?(?P<rest>.*)$"
+_PARTS = r"(?s)^(?P<minute>.*?\d:\d\d|.*)(?::(?P<second>[0-5]\d(?:[.,]\d+|:\d{3})?))?(?P<rest>.*)$"
 _ELAPSED = re.compile(r"(\d{1,6}):([0-5]\d)")
 _BATCH = 1 << 19
 _parsed: WeakKeyDictionary[Grid, dict[str, np.ndarray]] = WeakKeyDictionary()
@@ -76,7 +76,7 @@ def _parse(table: Table, column: str) -> np.ndarray:
         coded = pc.binary_join_element_wise(parts.field("minute"), parts.field("rest"), "").dictionary_encode()
         codes = [known.setdefault(text, len(known)) for text in coded.dictionary.to_pylist()]
         which[rows] = np.array(codes)[coded.indices.to_numpy()]
-        digits = pc.utf8_lpad(pc.replace_substring(parts.field("second"), ",", "."), 1, "0")
+        digits = pc.utf8_lpad(pc.replace_substring_regex(parts.field("second"), "[,:]", "."), 1, "0")
         seconds[rows] = digits.cast(pa.float64()).to_numpy()
     order = table.parts[0].grid.layout.date_order or next(filter(None, map(order_shown, known)), None)
     is_elapsed = bool(_ELAPSED.fullmatch(next((text for text in known if not has_no_value(text)), "")))

@@ -8,6 +8,7 @@ from closeout.common.errors import Invalid
 from closeout.model.dates import column_order, parse_in_column
 from closeout.reading.tables.cells import stripped, tidied
 from closeout.reading.tables.table import Part, Table
+from closeout.reading.tables.times_of_day import times_beside
 
 _DAY = 86400
 # Before any date that can be written.
@@ -71,4 +72,8 @@ def _parsed(
         row, (cause, remedy) = int(part.rows[first]), faults[coded.codes[first]]
         cause = _as_written(cause, texts[coded.codes[first]], tidied(stripped(grid.cell(index, row))))
         raise grid.file.error(cause, remedy, grid.line(row))
-    return moments, coded.codes, clocks.seconds if clocks else None
+    if clocks:
+        return moments, coded.codes, clocks.seconds
+    has_times = any(":" in text for text in texts)
+    times = None if has_times else times_beside(part, column)
+    return moments, coded.codes, None if times is None else np.nan_to_num(times).astype(np.int32)

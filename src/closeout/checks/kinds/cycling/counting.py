@@ -8,13 +8,13 @@ from closeout.checks.kinds.cycling.declaration import Cycling
 from closeout.checks.kinds.cycling.figures import LogFigures
 from closeout.checks.kinds.cycling.logs import Log, kelvins_in
 from closeout.model.units import Quantity, kelvin
+from closeout.reading.timeline import already_covered, find_breaks, usual_step
 from closeout.stats.dwells import Visit, find_visits, is_cycle, paired
 from closeout.stats.ramps import Ramp, fastest_ramp
 
 _USUAL_STEPS = 3
 # Of the dwell. A hiccup in a fast log is no gap, and a slow log must still look within each dwell.
 _LEAST_GAP, _MOST_GAP = 0.01, 0.5
-_SAMPLE = 100_000
 _TIE = 1e-9
 
 
@@ -42,13 +42,11 @@ def count(check: Cycling, log: Log) -> Counted:
     blanks = len(known) - int(np.count_nonzero(known))
     clock, values = (log.seconds[known], log.values[known]) if blanks else (log.seconds, log.values)
     steps = np.diff(clock)
-    usual, jumps = _usual(steps), np.flatnonzero(steps < 0)
+    usual = usual_step(steps)
     dwell = 3600 * check.dwell
     by_default = min(max(_USUAL_STEPS * usual, _LEAST_GAP * dwell), _MOST_GAP * dwell)
     longest = 3600 * check.max_gap if check.max_gap else by_default
-    breaks = steps > longest + 1e-6
-    gaps = int(np.count_nonzero(breaks))
-    breaks[jumps] = True
+    breaks, gaps, jumps = find_breaks(steps, longest)
     if blanks and not check.max_gap:
         breaks |= np.diff(np.flatnonzero(known)) > 1
     hot, cold = level_in(log.unit, check.hot), level_in(log.unit, check.cold)
@@ -57,8 +55,7 @@ def count(check: Cycling, log: Log) -> Counted:
     degree = kelvins_in(log.unit)
     limit = (check.max_rate or 0) / 60 / degree
     if len(jumps):
-        # Time that the log has already covered may be a second copy of it.
-        sides[clock < np.maximum.accumulate(clock)] = 0
+        sides[already_covered(clock)] = 0
         # Nobody knows how long a jump took, so it is given long enough to fail no ramp.
         steps[jumps] = np.maximum(usual, np.abs(values[jumps + 1] - values[jumps]) / limit if limit else 0)
         times[1:] = np.cumsum(steps)
@@ -77,11 +74,6 @@ def count(check: Cycling, log: Log) -> Counted:
     is_too_fast = ramp is not None and ramp.at_least > limit * (1 + _TIE)
     kept = log._replace(seconds=times, values=values)
     return Counted(figures, kept, pairs, np.flatnonzero(breaks), longest, ramp, is_too_fast, unseen)
-
-
-def _usual(steps: np.ndarray) -> float:
-    onward = steps if steps.min(initial=1) > 0 else steps[steps > 0]
-    return float(np.median(onward[:: len(onward) // _SAMPLE + 1])) if len(onward) else 0.0
 
 
 def _rate(check: Cycling, rate: float) -> float:

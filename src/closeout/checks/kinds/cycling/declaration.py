@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BeforeValidator, Field, PlainSerializer, model_validator
 
-from closeout.checks.kinds.cycling.logs import Log, is_stamped, kelvins_in, read_logs, sheets
+from closeout.checks.kinds.cycling.logs import Log, kelvins_in, read_logs, sheets
 from closeout.checks.shared.base import Check
 from closeout.checks.shared.unit_guards import UnitRead
 from closeout.common import display
@@ -16,6 +16,7 @@ from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.easing import Eases
 from closeout.model.units import Temperature, kelvin, parse_quantity
 from closeout.model.values import Hours, Name, PositiveCount, accepts, hours_in, parse_positive
+from closeout.reading.timeline import is_stamped
 
 
 def _kelvins_a_minute(text: Any) -> float:
