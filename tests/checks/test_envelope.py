@@ -175,3 +175,15 @@ def test_the_chart_keeps_a_spike():
     drawn = curve_in_band(Envelope.model_validate(check(MASK)), band, curve).series[-1]
     assert (drawn.label, max(drawn.y)) == ("Measured", 44)
     assert len(drawn.y) <= 1200
+
+
+def test_a_spectral_density_is_straight_on_log_axes_unless_told_otherwise(project):
+    # The straight line on linear axes is up to 2 dB above the specified slope.
+    level = np.interp(F, *zip(*GEVS, strict=True)) * np.where(F > 800, 1.8, 1)
+    project.table("c.csv", **{"f (Hz)": F, "y (g^2/Hz)": level})
+    check = {"kind": "envelope", "x": "f", "quantity": "y", "reference": GEVS, "tolerance": "3 dB", "evidence": ["E"]}
+    for more, verdict in (({}, "failed"), ({"scale": "linear"}, "verified")):
+        project.declare([{"id": "R", "text": "It shall be shaken.", "verify": check | more}], [EVIDENCE])
+        project.run()
+        assert project.verdicts() == {"R": verdict}
+    assert Envelope(**check).meaning() == Envelope(**check, scale="linear").meaning()

@@ -46,7 +46,13 @@ def batch(project: Project, studies: Mapping[str, Study], as_of: datetime.date) 
         _undeclared(project, evidence),
     )
     requirements = {
-        name: digest(json.dumps(meaning["verify"]), programme, [evidence[used] for used in project.evidence_of(name)])
+        name: digest(
+            json.dumps(meaning["verify"]),
+            # A key that is written with its default value can still matter, as scale: linear does for a spectrum.
+            [sorted(check.model_fields_set) for check in project.requirements[name].item.verify],
+            programme,
+            [evidence[used] for used in project.evidence_of(name)],
+        )
         for name, meaning in project.meanings.items()
     }
 

@@ -5,6 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from closeout.checks.kinds.envelope.levels import is_spectral_density
 from closeout.checks.kinds.envelope.traces import Setting, read_setting, units_read
 from closeout.checks.shared.base import Check
 from closeout.checks.shared.unit_guards import UnitRead
@@ -37,7 +38,7 @@ class Envelope(Check):
         None, description="About the RMS of a reference spectral density."
     )
     scale: Annotated[Literal["linear", "log", "log_x"], Eases.EITHER_WAY] = Field(
-        "linear", description="The axes on which lines are straight."
+        "linear", description="The axes on which lines are straight. For a spectral density the default is log."
     )
     unit: Annotated[Text, Eases.EITHER_WAY] = Field("", description="Of the lines' y.")
     x_unit: Annotated[Text, Eases.EITHER_WAY] = Field("", description="Of the lines' x.")
@@ -73,6 +74,10 @@ class Envelope(Check):
     def lines(self) -> dict[str, Points]:
         lines = {"lower": self.lower, "upper": self.upper, "reference": self.reference}
         return {name: points for name, points in lines.items() if points is not None}
+
+    def axes_for(self, unit: str) -> str:
+        """The field's default stays linear, because stored fingerprints leave that value out."""
+        return "log" if "scale" not in self.model_fields_set and is_spectral_density(unit) else self.scale
 
     @property
     def tolerance_text(self) -> str:

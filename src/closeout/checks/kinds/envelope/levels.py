@@ -14,6 +14,10 @@ PER_DECADE = {"power": 10, "amplitude": 20}
 _AMPLITUDES = ("m/s^2", "m/s", "m", "V", "A", "Pa", "N", "N*m", "V/m", "A/m", "T", "rad", "rad/s")
 _POWERS = ("W", "W/Hz", "W/m^2", *(f"({unit})^2" for unit in _AMPLITUDES))
 _SQUARE_PER_HERTZ = re.compile(r"(.+?)\s*(?:\^2|\*\*2|²|2)\s*/\s*hz", re.IGNORECASE)
+_OTHER_DENSITY = re.compile(
+    r"(.?W|dB.*)/Hz|.+(\^2|\*\*2|²).*(/Hz\)?|Hz\^?-1)|.+/((√|sqrt|rt|root)\(?Hz\)?|Hz(\^|\*\*)\(?(0?\.5|1/2)\)?)",
+    re.IGNORECASE,
+)
 _MOST_DECIBELS = 300
 
 
@@ -30,6 +34,11 @@ def root_of(unit: str) -> str:
     """The unit of the RMS of a spectral density: g for g²/Hz. Blank for any other."""
     match = _SQUARE_PER_HERTZ.fullmatch(unit)
     return re.sub(r"^\((.*)\)$", r"\1", match[1]) if match and not in_decibels(unit) else ""
+
+
+def is_spectral_density(unit: str) -> bool:
+    """Such as g²/Hz, W/Hz, dBm/Hz or nV/√Hz."""
+    return bool(root_of(unit) or _OTHER_DENSITY.fullmatch(unit.replace(" ", "")))
 
 
 def nature_of(unit: str) -> str | None:

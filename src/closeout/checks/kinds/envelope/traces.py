@@ -18,6 +18,7 @@ from closeout.model.scales import Scale, all_alike
 from closeout.model.units import Quantity, convert
 from closeout.reading.tables import Table
 from closeout.reading.tables.cells import FormatUnit
+from closeout.reading.tables.missing import without_impossible
 from closeout.stats.curves import Line
 
 if TYPE_CHECKING:
@@ -115,7 +116,11 @@ def _line(check: "Envelope", name: str, scales: list[Scale]) -> Line:
         x, y = (
             np.array([_typed(point[axis], scale) for point in check.lines[name]]) for axis, scale in enumerate(scales)
         )
-        line = Line(x, y, check.scale != "linear", check.scale == "log" and not levels.in_decibels(scales[1].unit))
+        axes = check.axes_for(scales[1].unit)
+        line = Line(x, y, axes != "linear", axes == "log" and not levels.in_decibels(scales[1].unit))
+        if axes != check.scale and (x.min() <= 0 or (line.log_y and y.min() <= 0)):
+            # Nobody asked for log axes, and this line has no place on them.
+            line = Line(x, y, False, False)
         for index in np.flatnonzero(np.diff(x) < 0):
             raise Invalid("these points are out of order", "List them by rising x.", int(index) + 1)
         if x[0] == x[-1] or (x[2:] == x[:-2]).any():
@@ -136,7 +141,7 @@ def _band(check: "Envelope", scales: list[Scale], is_known: bool) -> Band:
     x_unit, unit = (scale.unit for scale in scales)
     edges, reference = {name: Edge(line) for name, line in lines.items()}, lines.get("reference")
     tolerances = [own for own in (check.tolerance, check.tolerance_below) if own]
-    uses_decibels = check.scale == "log" or any(own.unit.casefold() == "db" for own in tolerances)
+    uses_decibels = check.axes_for(unit) == "log" or any(own.unit.casefold() == "db" for own in tolerances)
     nature = check.decibels or (levels.nature_of(unit) if uses_decibels else None)
     if reference is not None:
         for name, sign, size in (("upper", 1, tolerances[0]), ("lower", -1, tolerances[-1])):
@@ -182,9 +187,14 @@ def _trace(check: "Envelope", sheet: _Sheet, scales: list[Scale], band: Band) ->
     for key, scale, unit in zip(("x", "quantity"), scales, sheet.units, strict=True):
         with at_key(key):
             own = table.numbers(column := getattr(check, key))
+            if key == "quantity":
+                own = without_impossible(own, unit, scale.unit, check.difference)
             values.append(own if unit == scale.unit else scale.express(column, own, unit))
     x, y = values
-    if band.lines[0].log_y:
+    if band.lines[0].log_y and check.scale != "log":
+        # Subtracting a noise floor can leave a density just below zero.
+        y = np.maximum(y, 0)
+    elif band.lines[0].log_y:
         cause, remedy = "a negative reading has no place on a log axis", "If it is in dB, say so in its unit."
         columns.require(table, ~((y < 0) & band.applies(x)), cause, remedy)
     unused = np.isnan(x) & np.isnan(y)
