@@ -13,6 +13,7 @@ from closeout.checks.shared import guards
 from closeout.checks.shared.account import Account
 from closeout.checks.shared.base import Check
 from closeout.checks.shared.kind import Topic
+from closeout.checks.shared.markers import likely_markers
 from closeout.checks.shared.outcome import Effect, Guard, Outcome
 from closeout.common import display
 from closeout.evidence.shared.summary import Summary
@@ -50,6 +51,8 @@ class Judging:
         if self.check.articles:
             summary, to_close = self._by_article(account, worst, summary)
         standing = dict.fromkeys(guard for one in (worst, *judged) for guard in one.outcome.guards)
+        for one in judged:
+            standing |= dict.fromkeys(likely_markers(one.scope.check, one.scope.evidence))
         passed_over, risk = ledger.failures_passed_over, worst.outcome.figures.allowed_risk
         record = in_use(worst.outcome.figures, self.check.measure).model_dump()
         record |= told(account, [*standing, *passed_over.values(), *guards.high_risk(risk)])

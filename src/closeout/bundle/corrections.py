@@ -54,6 +54,14 @@ CORRECTIONS = {
     VEHICLE_TESTS: Correction("a vehicle is tested against direct draws", _kinds("campaign")),
     "lfs-pointers": Correction("a Git LFS pointer is not the file", _files()),
     "patterns": Correction("a pattern gives the same files on every system", _files()),
+    "missing-readings": Correction("a value that means no reading is not a reading", _files()),
+    "single-precision": Correction(
+        "a single-precision number is the decimal that it stands for",
+        _files(".npy", ".npz", ".mat", ".h5", ".hdf5", ".nc", ".tdms", ".parquet"),
+    ),
+    "unfinished-runs": Correction("an unfinished run does not verify", _files(".json", ".tdms")),
+    "dates-and-times": Correction("a log's dates and times of day are read together", _kinds("cycling")),
+    "spectral-axes": Correction("a spectral density is straight on log-log axes", _kinds("envelope")),
     LEDGER: Correction(
         "every recorded result is counted or accounted for",
         lambda record: bool(record.get("not_counted") or record.get("articles")),

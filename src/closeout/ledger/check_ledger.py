@@ -15,6 +15,7 @@ from closeout.ledger import guards, wording
 from closeout.ledger.dispositions import Disposition, Why
 from closeout.ledger.leftovers import Leftovers
 from closeout.ledger.scopes import Resolution, Scope
+from closeout.ledger.stations import station_guards
 from closeout.ledger.weighing import Weighing
 from closeout.model.ledger import STATUSES, NotCounted
 from closeout.project.store import EvidenceStore
@@ -35,6 +36,7 @@ class CheckLedger:
         for scope, outcome, entries in zip(self.scopes, self._decided, self._weighing.by_scope, strict=True):
             more = tuple(dict.fromkeys(guards.guards_for(self.resolution, scope, entries)))
             more += tuple(self.resolution.repeats.guards(scope.dispositions, partial(self._is_worse, scope, outcome)))
+            more += tuple(station_guards(self.resolution.store, scope, outcome))
             found.append(replace(outcome, guards=outcome.guards + more) if more else outcome)
         return found
 

@@ -73,6 +73,9 @@ class EvidenceStore:
     def grid(
         self, file: DataFile, layout: Layout, hints: Collection[str], has_totals: bool, loads: bool = True
     ) -> Grid:
+        if file.name.lower().endswith((".tdms", ".tdms.gz")):
+            # The channels that checks name decide whether the file's groups are columns or rows.
+            hints = [*hints, *self._columns[file.name][1]]
         asked = (file.name, layout.model_dump_json(), has_totals, *sorted(hints))
         with self._lock:
             if asked not in self._grids:

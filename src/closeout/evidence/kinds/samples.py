@@ -18,6 +18,7 @@ from closeout.model.figures import Figures
 from closeout.model.scales import Scale
 from closeout.model.units import convert
 from closeout.model.values import Count, Name, Texts
+from closeout.reading.tables.missing import without_impossible
 
 Sampling = Literal["random", "latin_hypercube", "sobol"]
 
@@ -63,6 +64,9 @@ class Runs(Summary):
     # Their number is whatever the checks ask for.
     is_auto: bool = False
 
+    def recorded(self, column: str) -> list[np.ndarray]:
+        return [self.cases[0].output(column, "")] if self.is_table else []
+
     def sketch(self, column: str) -> Sketch | None:
         return Sketch.of(self.cases[0].output(column, ""), self.cases[0].unit(column)) if self.is_table else None
 
@@ -92,7 +96,7 @@ class Samples(TableEvidence):
             return declared.get(table.position(column)) or table.unit(column)
 
         def output(column: str, unit: str) -> np.ndarray:
-            values = convert(table.numbers(column), unit_of(column), unit)
+            values = convert(without_impossible(table.numbers(column), unit_of(column), unit), unit_of(column), unit)
             return np.concatenate([values, np.full(self.crashed_runs, np.nan)]) if self.crashed_runs else values
 
         with at_key("inputs"):

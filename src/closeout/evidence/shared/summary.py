@@ -38,6 +38,10 @@ class Summary:
     def holds(self, quantity: str) -> bool:
         return True
 
+    def recorded(self, column: str) -> list[np.ndarray]:
+        """The numbers of a column that a check judges, as an instrument wrote them."""
+        return []
+
     def sketch(self, column: str) -> Sketch | None:
         """What the gate remembers of a column that a check judges."""
         return None

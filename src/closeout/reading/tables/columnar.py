@@ -192,7 +192,13 @@ def parquet_grid(file: DataFile, opened: Opener, layout: Layout) -> Grid:
         rows,
         only_data=True,
         shortcut=partial(_parquet_columns, file, opened, names, size),
+        narrow=_parquet(file, opened, _narrow_columns),
     )
+
+
+def _narrow_columns(source: Any) -> dict[int, int]:
+    kinds = enumerate(source.schema_arrow.types)
+    return {at: kind.byte_width for at, kind in kinds if kind in (pa.float16(), pa.float32())}
 
 
 def _parquet_columns(

@@ -20,6 +20,8 @@ from closeout.reading.tables.coding import Coded, Rows, as_array, as_index, grou
 from closeout.reading.tables.header import HEAD_ROWS, Header, Row, bracketed_unit, key, unmarked
 from closeout.reading.tables.layout import Layout
 from closeout.reading.tables.likeness import Likeness
+from closeout.reading.tables.missing import without_markers, without_words
+from closeout.reading.tables.precision import as_decimals
 from closeout.reading.tables.sifting import Scan, Sifter
 from closeout.reading.tables.stated_units import bare_key, holds_units, split_cells, split_name, unit_columns
 
@@ -59,6 +61,8 @@ class Grid:
     # In a file of arrays: each column's full name, and why each other array is no column.
     origins: Sequence[str] = ()
     left_out: Mapping[str, str] = field(default_factory=dict)
+    # The columns that are stored in less than double precision, each with the bytes in one value.
+    narrow: dict[int, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.names = self.header.names
@@ -83,6 +87,7 @@ class Grid:
         # Columns of which only some rows have been parsed: the numbers, and which rows those are.
         self._some_numbers: dict[int, tuple[np.ndarray, np.ndarray]] = {}
         self._cell_units: dict[int, Coded | None] = {}
+        self._readings: dict[int, np.ndarray] = {}
         self._coded: dict[int, Coded] = {}
         self._rows_by_value: dict[int, dict[str, Rows]] = {}
         self._size: int | None = None
@@ -183,8 +188,19 @@ class Grid:
             self._rows_by_value[index] = {column.text(rows[0]): rows for rows in groups(self.size, [column.codes])}
         return merged([self._rows_by_value[index].get(value, range(0)) for value in set(map(cells.comparable, values))])
 
-    def numbers(self, index: int, rows: Rows | None, lenient: bool = False) -> np.ndarray:
-        """Of these rows, or of all. Only the rows that are used need be numbers."""
+    def numbers(self, index: int, rows: Rows | None, lenient: bool = False, as_stored: bool = False) -> np.ndarray:
+        """Of these rows, or of all, with NaN for no reading. `as_stored` keeps the error of single precision."""
+        if rows is None and not as_stored and index in self._readings:
+            return self._readings[index]
+        stored = self._stored_numbers(index, rows, lenient)
+        decimals = as_decimals(stored, self.narrow[index]) if index in self.narrow else stored
+        readings = without_markers(decimals, self.layout.missing)
+        if as_stored:
+            return np.where(np.isnan(readings), np.nan, stored)
+        return self._readings.setdefault(index, readings) if rows is None and index in self._numbers else readings
+
+    def _stored_numbers(self, index: int, rows: Rows | None, lenient: bool) -> np.ndarray:
+        """Only the rows that are used need be numbers."""
         self._fetch(set(), {index})
         if index in self._numbers:
             return self._numbers[index] if rows is None else self._numbers[index][as_index(rows)]
@@ -259,6 +275,7 @@ class Grid:
         return self._texts[index]
 
     def _parsed(self, index: int, rows: Rows, texts: list[str], lenient: bool) -> np.ndarray:
+        texts = without_words(texts, self.layout.missing)
         try:
             return cells.to_numbers(split_cells(texts)[0], self.layout.decimal, self.doubts_points, lenient)
         except cells.BadCell as fault:

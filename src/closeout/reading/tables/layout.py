@@ -21,6 +21,7 @@ class Layout(Declaration):
     date_order: Order | None = None
     encoding: Name | None = Field(None, examples=["cp1252", "cp1251"])
     blank_rows: Literal["skipped", "counted"] | None = Field(None, description="For rows of empty cells.")
+    missing: Texts = Field([], description='Values or words that mean "no reading", such as -9999.')
 
     def layout(self) -> "Layout":
         """These keys alone."""

@@ -46,7 +46,7 @@ def open_grid(file: DataFile, layout: Layout, hints: Collection[str]) -> Grid:
         with opened() as stream:
             return stream.read()
 
-    if b"\0" in start and (found := array_grid(Container(file, opened, size), start, layout)):
+    if b"\0" in start and (found := array_grid(Container(file, opened, size), start, layout, hints)):
         grid, encoding = found, "utf-8"
     elif start.startswith(_PARQUET) and b"\0" in start:
         from closeout.reading.tables.columnar import parquet_grid

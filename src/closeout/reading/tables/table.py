@@ -48,6 +48,8 @@ class Table:
     filters: tuple[str, ...] = ()
     # False where the declaration names the column of units, and deals with that column itself.
     reads_unit_column: bool = True
+    # Whether single-precision numbers are left as the file stores them, which is how sign-offs hash them.
+    as_stored: bool = False
 
     @classmethod
     def of(cls, grids: Sequence[Grid]) -> "Table":
@@ -95,7 +97,9 @@ class Table:
 
     def written_numbers(self, name: str, lenient: bool = False) -> np.ndarray:
         """Each in its own row's unit, which `by_unit` gives."""
-        columns = [grid.numbers(self._index(grid, name), chosen, lenient) for grid, chosen in self.parts]
+        columns = [
+            grid.numbers(self._index(grid, name), chosen, lenient, self.as_stored) for grid, chosen in self.parts
+        ]
         return np.concatenate(columns) if columns[1:] else columns[0]
 
     def unit(self, name: str, declared: str = "") -> str:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
@@ -20,7 +21,8 @@ from closeout.model.easing import Eases
 from closeout.model.scales import all_alike
 from closeout.model.units import Measure, convert, starts_at_zero
 from closeout.model.values import Text
-from closeout.reading.tables.coding import as_index
+from closeout.reading.tables.coding import as_index, picked
+from closeout.reading.tables.missing import without_impossible
 from closeout.stats.conformity import Interval, coverage_factor, risk_outside
 
 # Enough readings to show what their unit means.
@@ -122,9 +124,19 @@ class Measurement(RiskedCheck, Limits):
         """By item. One that has no readings yet has no groups."""
         items = (store.summary(name, Measured) for name in self.evidence)
         return {
-            item.id: [own for own in item.readings(self.quantity) if len(own.values)] if item.form.quantities else []
+            item.id: [self._possible(own) for own in item.readings(self.quantity) if len(own.values)]
+            if item.form.quantities
+            else []
             for item in items
         }
+
+    def _possible(self, group: Readings) -> Readings:
+        """Limits that lie below absolute zero themselves show that the readings are no absolute temperatures."""
+        limits = np.array(list(self.sides().values()), float)
+        if np.isnan(without_impossible(limits, self.unit or group.unit, difference=False)).any():
+            return group
+        values = without_impossible(group.values, group.unit, self.unit, self.difference)
+        return group if values is group.values else replace(group, values=values)
 
     def suspects(self, other: Summary, size: int, store: SummaryStore) -> Suspects:
         assert isinstance(other, Measured)
@@ -134,7 +146,8 @@ class Measurement(RiskedCheck, Limits):
             # Readings of another quantity cannot be meant for this check if their unit is of another kind.
             if not other.is_unnamed or bool(group.unit) == has_unit or (group.unit and check.unit):
                 with suppress(Invalid):
-                    mask[as_index(group.rows)] = check._would_not_pass(group)
+                    # One OpenHTF record is one row, however many readings its sweep has.
+                    mask[as_index(picked(group.rows, np.flatnonzero(check._would_not_pass(group))))] = True
         return Suspects(mask, self.statistic == "each")
 
     def _would_not_pass(self, group: Readings) -> np.ndarray:

@@ -116,7 +116,7 @@ class Measurements(TableEvidence):
             return super().record(source)
         for name in (*dict(self._column_keys()), *(name for name in ("where", "set_aside") if getattr(self, name))):
             raise Invalid("an OpenHTF record has no columns", f"Remove '{name}'.", name)
-        recording = StationRecording(source.observation(), files, self._stated)
+        recording = StationRecording(source.observation(), files, self._stated, self.missing)
         self._require_known_quantities(recording.whole.form)
         return recording
 
@@ -148,6 +148,7 @@ class Measurements(TableEvidence):
             more |= {"sheets": form.sheets, "unit_of": form.unit_of}
         if selection.is_whole:
             self._require_known_quantities(form)
+        more["stored_form"] = form.as_stored
         return measured(self.id, form, len(table), text.removesuffix(" of "), **more)
 
     @property

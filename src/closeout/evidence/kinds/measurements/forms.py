@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
+from typing import Self
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from closeout.reading.tables import Table
 from closeout.reading.tables.cells import FormatUnit
 from closeout.reading.tables.coding import Coded, Rows, as_index, groups, merged, picked
 from closeout.reading.tables.header import bracketed_unit, key
+from closeout.reading.tables.missing import without_markers
 from closeout.reading.tables.mixed_units import as_declared
 from closeout.reading.tables.stated_units import bare_key
 
@@ -90,7 +92,7 @@ class Typed:
             by_unit[unit].append(own.value if own else math.nan)
         return [
             Readings(quantity, unit, own, self.stated.uncertainty(quantity, own, unit), lambda _: self.item)
-            for unit, own in zip(by_unit, map(np.array, by_unit.values()), strict=True)
+            for unit, own in zip(by_unit, map(without_markers, map(np.array, by_unit.values())), strict=True)
         ]
 
 
@@ -102,6 +104,12 @@ class _Tabular:
     @property
     def table(self) -> Table:
         return self.selection.table
+
+    def as_stored(self) -> Self | None:
+        """None where no column is in single precision."""
+        if not any(part.grid.narrow for part in self.table.parts):
+            return None
+        return replace(self, selection=replace(self.selection, table=replace(self.table, as_stored=True)))
 
     @cached_property
     def _occasions(self) -> Callable[[], Coded] | None:

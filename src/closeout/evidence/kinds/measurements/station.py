@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -17,13 +17,17 @@ from closeout.evidence.shared.recording import Recording
 from closeout.reading.files import DataFile
 from closeout.reading.openhtf import StationRecord, read_record
 from closeout.reading.tables.coding import Coded, as_array, groups, merged
+from closeout.reading.tables.missing import without_markers
 
 
 class StationRecording(Recording):
     whole: Measured
 
-    def __init__(self, declared: Observation, files: Sequence[DataFile], stated: Stated) -> None:
+    def __init__(
+        self, declared: Observation, files: Sequence[DataFile], stated: Stated, missing: Sequence[str] = ()
+    ) -> None:
         self.declared, self.size, self._stated = declared, len(files), stated
+        self._missing = missing
         self._records, self._units = list[StationRecord](), dict[str, str]()
         for file in files:
             if not (record := read_record(file)):
@@ -52,7 +56,7 @@ class StationRecording(Recording):
         articles = display.count(len({record.article for record in records}), "article")
         return measured(
             self.declared.item,
-            Station(records, self._stated, self._units),
+            Station(records, self._stated, self._units, self._missing),
             len(records),
             f"{display.count(len(records), 'OpenHTF record')} of {articles}",
             reading=[f"{record.file.name}: OpenHTF; {record.article} {record.cut_short}".strip() for record in records],
@@ -70,6 +74,8 @@ class Station:
     stated: Stated
     # Every quantity of the item's records, with the first unit that is written for it.
     units: Mapping[str, str]
+    # The values that are declared to mean no reading.
+    missing: Sequence[str] = ()
 
     @cached_property
     def quantities(self) -> list[str]:
@@ -78,26 +84,47 @@ class Station:
     def readings(self, quantity: str) -> list[Readings]:
         taken: list[tuple[int, str, float]] = []
         for row, record in enumerate(self.records):
-            for reading in (reading for reading in record.measurements if reading.name == quantity):
+            for reading in (counted := record.counted(quantity)):
                 if reading.value is None:
                     raise record.file.error(f"{quantity} is not a number", "Check it with a 'record' check instead.")
                 taken.append((row, reading.unit, reading.value))
-            # A run that stops early lists none of its later phases.
-            if quantity not in self._measured[_subject(record)]:
+            if counted:
+                # OpenHTF marks a partial sweep PASS, so only the end of the run shows that more was to come.
+                is_missing = bool(record.cut_short) and not any(
+                    math.isnan(entry[2]) for entry in taken[-len(counted) :]
+                )
+            else:
+                # A run that stops early lists none of its later phases.
+                is_missing = quantity not in self._measured[_subject(record)]
+            if is_missing:
                 taken.append((row, self.units[quantity], math.nan))
         found, articles = [], partial(Coded.of, [record.article for record in self.records])
         for written in dict.fromkeys(unit for _, unit, _ in taken):
             rows, values = zip(*((row, value) for row, unit, value in taken if unit == written), strict=True)
             unit, files = self.stated.unit_of(quantity, written), [self.records[row].file.name for row in rows]
-            uncertainty = self.stated.uncertainty(quantity, array := np.array(values), unit)
+            uncertainty = self.stated.uncertainty(
+                quantity, array := without_markers(np.array(values), self.missing), unit
+            )
             found.append(Readings(quantity, unit, array, uncertainty, files.__getitem__, as_array(rows), articles))
         return found
+
+    def failed_in(self, quantity: str) -> list[str]:
+        """The files in which the station itself failed this quantity."""
+        return [record.file.name for record in self.records if "FAIL" in record.outcomes(quantity)]
+
+    def renamed(self, name: str, quantity: str) -> "Station":
+        """With only the readings of `name`, as if they were of `quantity`."""
+        records = [
+            record._replace(measurements=[reading._replace(name=quantity) for reading in record.counted(name)])
+            for record in self.records
+        ]
+        return replace(self, records=records, units={quantity: self.units[name]})
 
     @cached_property
     def _measured(self) -> dict[str, set[str]]:
         names: dict[str, set[str]] = defaultdict(set)
         for record in self.records:
-            names[_subject(record)].update(reading.name for reading in record.measurements)
+            names[_subject(record)].update(reading.name for reading in record.measurements if reading.counts)
         return names
 
 

@@ -75,6 +75,8 @@ class Measured(Summary):
     unit_of: Callable[[Table, str], str] = Table.unit
     # The column of dates, which is no quantity but may be a log's clock.
     dated_by: str = ""
+    # Gives the form with its single-precision numbers as they are stored, if it has any.
+    stored_form: Callable[[], Form | None] | None = None
     _found: dict[str, list[Readings]] = field(default_factory=dict, init=False, compare=False)
 
     def readings(self, quantity: str | None) -> list[Readings]:
@@ -105,7 +107,7 @@ class Measured(Summary):
         hashed = hashlib.sha256()
         for column in sorted(set(columns)):
             try:
-                groups = self.readings(column)
+                groups = self._as_stored(column)
             except (InputError, Invalid):
                 # Time stamps are no numbers, and those that date the rows are no quantity.
                 assert self.sheets
@@ -128,8 +130,17 @@ class Measured(Summary):
                     hashed.update(np.ascontiguousarray(finite, "<f8").data)
         return hashed.hexdigest()
 
-    def sketch(self, column: str) -> Sketch:
+    def recorded(self, column: str) -> list[np.ndarray]:
+        return [group.values for group in self.readings(column)]
+
+    def _as_stored(self, column: str) -> list[Readings]:
+        """Sign-offs and baselines hold single-precision readings as the file stores them."""
         groups = self.readings(column)
+        form = self.stored_form() if self.stored_form else None
+        return form.readings(self._named(column)) if form else groups
+
+    def sketch(self, column: str) -> Sketch:
+        groups = self._as_stored(column)
         values = groups[0].values if len(groups) == 1 else np.concatenate([[], *(own.values for own in groups)])
         return Sketch.of(values, " ".join(sorted({own.unit for own in groups})), is_record=True)
 

@@ -2,11 +2,13 @@
 
 import re
 import zipfile
+from collections.abc import Collection
 from importlib import import_module
 
 from closeout.reading import archives
 from closeout.reading.tables.arrays import hdf5, matlab, matlab_hdf5, numpy_files, tdms
 from closeout.reading.tables.arrays.choosing import chosen_grid
+from closeout.reading.tables.arrays.stacking import stacked
 from closeout.reading.tables.arrays.stored import Container
 from closeout.reading.tables.grid import Grid
 from closeout.reading.tables.layout import Layout
@@ -25,7 +27,7 @@ _FORMATS = {
 }
 
 
-def array_grid(container: Container, start: bytes, layout: Layout) -> Grid | None:
+def array_grid(container: Container, start: bytes, layout: Layout, hints: Collection[str] = ()) -> Grid | None:
     """None for a file of any other format."""
     if not (form := _form(container, start)):
         return None
@@ -38,6 +40,8 @@ def array_grid(container: Container, start: bytes, layout: Layout) -> Grid | Non
             raise container.file.error(f"reading {form} files needs {needs[0]}", remedy) from None
     with container.guarded(form):
         arrays = list(listed(container))
+        if form == "TDMS" and not layout.sheet and (rows := stacked(arrays, hints)):
+            form, arrays = "TDMS, its groups one below another", rows
     return chosen_grid(container, form, arrays, layout)
 
 

@@ -17,6 +17,8 @@ from closeout.reading.tables.grid import Grid
 from closeout.reading.tables.header import Header, Row, bracketed_unit
 from closeout.reading.tables.layout import Layout
 
+_DOUBLE = 8
+
 
 class Complex(Doubtful):
     cause = "is a complex number"
@@ -66,6 +68,8 @@ def chosen_grid(container: Container, form: str, arrays: Sequence[Stored], layou
                 if array is not loaded:
                     loaded, whole = array, np.ma.asarray(array.load()).reshape(array.extent)
                 values = whole[:, number - 1] if number else whole
+                if values.dtype.kind == "f" and values.itemsize < _DOUBLE:
+                    grid.narrow[at] = values.itemsize
                 if at not in texts and values.dtype.kind in "iuf":
                     as_numbers[at] = np.ma.filled(values.astype(float), np.nan)
                 else:

@@ -97,10 +97,26 @@ def values_of(container: Container, dataset: Any) -> np.ndarray:
     if fills := fills + [dataset.fillvalue] * bool(dataset.fillvalue):
         marks = np.array(fills, values.dtype if values.dtype.kind == "f" else float)
         values[np.isin(values.data, marks)] = np.ma.masked
+    unpacked = values
     if "scale_factor" in attributes or "add_offset" in attributes:
         scale, offset = (np.asarray(attributes.get(*own)).item() for own in (("scale_factor", 1), ("add_offset", 0)))
-        return values.astype(float) * scale + offset
-    return values
+        unpacked = values.astype(float) * scale + offset
+    for bound, is_beyond in _valid_bounds(attributes):
+        # The CF conventions give bounds in stored values. Float bounds on packed integers are in the unpacked ones.
+        compared = unpacked.data if bound.dtype.kind == "f" and values.dtype.kind != "f" else values.data
+        with np.errstate(over="ignore"):
+            limit = bound.astype(compared.dtype) if compared.dtype.kind == "f" else bound
+        unpacked[is_beyond(compared, limit)] = np.ma.masked
+    return unpacked
+
+
+def _valid_bounds(attributes: Any) -> Iterator[tuple[Any, np.ufunc]]:
+    """Each bound, with the comparison that a value beyond the bound meets."""
+    sides = {"valid_range": (np.less, np.greater), "valid_min": (np.less,), "valid_max": (np.greater,)}
+    for name, comparisons in sides.items():
+        bounds = np.ravel(attributes.get(name, []))
+        if bounds.dtype.kind in "iuf" and len(bounds) == len(comparisons):
+            yield from zip(bounds, comparisons, strict=True)
 
 
 def _unwritten(dataset: Any) -> np.ndarray:

@@ -57,6 +57,8 @@ class Stored:
     unit: str = ""
     # Why it can be no column.
     fault: str = ""
+    # It was worked out from a waveform's timing, and is no channel of the file.
+    is_axis: bool = False
 
     @property
     def name(self) -> str:
