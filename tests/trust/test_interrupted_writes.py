@@ -17,7 +17,9 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="these use POSIX
 
 # Sends the process a real signal just before its Nth operation on a file whose name has the given text.
 INTERRUPTER = """
-import os, sys
+import os, signal, sys
+# A shell starts a job in the background with SIGINT ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 number, countdown, events, text = int(sys.argv.pop(1)), int(sys.argv.pop(1)), sys.argv.pop(1).split(), sys.argv.pop(1)
 def interrupt(event, arguments):
     global countdown
