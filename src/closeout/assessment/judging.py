@@ -22,6 +22,7 @@ from closeout.ledger.dispositions import OF_OTHER_HARDWARE, REPLACED, Why
 from closeout.ledger.guards import said
 from closeout.ledger.scopes import Scope
 from closeout.ledger.signed_rows import signed_rows
+from closeout.ledger.signed_units import signed_units
 from closeout.ledger.totals import marks_of
 from closeout.model.figures import Shown
 from closeout.model.results import WORST_FIRST
@@ -71,7 +72,7 @@ class Judging:
             | {
                 "not_counted": [part.model_dump() for part in ledger.not_counted()],
                 "marks": list(marks_of(self.store, ledger.dispositions)),
-                "rests_on": signed_rows(ledger),
+                "rests_on": signed_rows(ledger) | signed_units(self.store, self.check),
                 "failures_seen": sorted(set(self._failures_seen())),
                 "failures_passed_over": list(passed_over),
             }

@@ -62,6 +62,10 @@ CORRECTIONS = {
     "unfinished-runs": Correction("an unfinished run does not verify", _files(".json", ".tdms")),
     "dates-and-times": Correction("a log's dates and times of day are read together", _kinds("cycling")),
     "spectral-axes": Correction("a spectral density is straight on log-log axes", _kinds("envelope")),
+    "stated-units": Correction(
+        "a file's unit counts wherever the file states it, and a count in percent is a share",
+        lambda record: _files()(record) and _kinds("measurements", "samples", "items", "lifetimes")(record),
+    ),
     LEDGER: Correction(
         "every recorded result is counted or accounted for",
         lambda record: bool(record.get("not_counted") or record.get("articles")),

@@ -7,6 +7,7 @@ from typing import Any
 
 from closeout.common.hashing import digest
 from closeout.model.closure import Signoff, Waiver
+from closeout.model.project_units import UNIT_KEY
 from closeout.project.declared import Project
 from closeout.reading.tables import folded
 
@@ -128,6 +129,7 @@ class Fingerprints:
             {key: value for key, value in meaning.items() if key != "parents" and value}
             | {f"evidence {used}": self._evidence_part(name, used) for used in self._project.evidence_of(name)}
             | self._configurations(name)
+            | {key: text for check in self._rests_on[name] for key, text in check.items() if key.startswith(UNIT_KEY)}
             | {f"parent {parent}": self._as_parent[parent] for parent in self._project.meanings[name]["parents"]}
             | {f"child {child}": self.requirements[child] for child in self._project.children[name]}
             | ({"waiver": sorted(self._waivers[name])} if name in self._waivers else {})

@@ -12,7 +12,7 @@ from closeout.common import display
 from closeout.common.errors import Invalid
 from closeout.model.formula import CONSTANTS, Formula, Step
 from closeout.model.scales import ask_if_difference
-from closeout.model.spellings import Reading, registry
+from closeout.model.spellings import PROJECT_MARK, Reading, registry
 from closeout.model.units import GAUGE_REMEDY, ratio, rescaled
 
 
@@ -216,4 +216,4 @@ def _is_ratio(unit: Reading) -> bool:
 
 
 def _shown(unit: Reading) -> str:
-    return unit.logarithm or f"{unit.step:~P}".replace("Δ", "") or "a plain number"
+    return unit.logarithm or PROJECT_MARK.sub("", f"{unit.step:~P}").replace("Δ", "") or "a plain number"

@@ -108,6 +108,7 @@ class ProjectResult(BaseModel):
     articles: dict[str, ArticleResult] = {}
     reviews: dict[str, str] = {}
     hold_open: list[str] = []
+    units: dict[str, str] = {}
     clerical: list[str] = []
     signers: str = ""
     signers_sha256: str = ""

@@ -1,5 +1,6 @@
 """closeout.yaml."""
 
+import re
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, Self
 
@@ -9,6 +10,9 @@ from closeout.common.errors import Invalid, suggest
 from closeout.model.codes import Code
 from closeout.model.dates import Day
 from closeout.model.declaration import FORMAT, Declaration
+from closeout.model.project_units import NEW, only_in_force
+from closeout.model.spellings import COUNTING_WORDS
+from closeout.model.units import is_unit
 from closeout.model.values import Count, PositiveCount, Probability, Text, Texts, accepts, as_list
 
 
@@ -68,6 +72,9 @@ class Settings(Declaration):
     hold_open: Annotated[list[Code], BeforeValidator(_codes), accepts("array", "string", "null")] = Field(
         [], description="Warning codes. A check that has one of these warnings cannot be verified."
     )
+    units: dict[str, Text] = Field(
+        {}, description="The project's own units, each as an amount of other units, or as new for one of a new kind."
+    )
     clerical: Texts = Field([], description="Attributes that no sign-off covers.")
     signers: Text = Field("", description="A file of the keys that may sign, in OpenSSH's allowed-signers format.")
     revoked_keys: Text = Field(
@@ -87,6 +94,25 @@ class Settings(Declaration):
         if self.revoked_keys and not self.signers:
             raise Invalid("'revoked_keys' has no effect without 'signers'", "Add 'signers'.", "revoked_keys")
         return self
+
+    @field_validator("units")
+    @classmethod
+    def _sound_units(cls, units: dict[str, str]) -> dict[str, str]:
+        units = {name: " ".join(text.split()) for name, text in units.items()}
+        for name, text in units.items():
+            if not re.fullmatch(r"[^\W\d_][^\W\d]{0,29}", name) or name == NEW:
+                raise Invalid(f"'{name}' cannot name a unit", "Use up to 30 letters and underscores.", name)
+            with only_in_force({}):
+                if name not in COUNTING_WORDS and is_unit(name):
+                    raise Invalid(f"'{name}' is already a unit", "Remove it, or give yours another name.", name)
+            with only_in_force(units):
+                if not is_unit(name):
+                    remedy = (
+                        "Write a positive amount of known units, such as 1.7018 m, or write new. A unit cannot be "
+                        "defined by itself, or by degC, degF, decibels or a gauge pressure."
+                    )
+                    raise Invalid(f"'{text}' does not define the unit '{name}'", remedy, name)
+        return units
 
     @field_validator("paper", mode="before")
     @classmethod

@@ -1,12 +1,15 @@
 """What the text of a unit can mean: Pint's names, and engineers' own. Pint is slow to load, so it loads late."""
 
 import re
+import threading
 import unicodedata
 from collections.abc import Iterator
 from functools import cache
 from itertools import islice, product
 from typing import Any, NamedTuple
 
+from closeout.common.hashing import digest
+from closeout.model.project_units import NEW, Definitions, in_force, prefix_and_name
 from closeout.model.values import HOURS_IN
 
 # Each spelling's meanings, the usual one first. The unit that it meets decides between them.
@@ -86,6 +89,12 @@ _PLAIN = ("1", "dimensionless", "-", "--", "–", "—")
 _DIFFERENCE = re.compile(r"[Δ∆]\s*|[dD]elta[ _]")
 _PRESSURE = re.compile(r"([pk]si|psf|m?bar|[kM]?Pa) ?(?:([agd])|\(([agd])\))", re.IGNORECASE)
 _TOKEN = re.compile(r"g_?0|[^\W\d]+H2O|[^\W\d]+|[%°]|(?:\^|\*\*)?-?\d{1,2}(?:\.5)?|\S")
+_AMOUNT = re.compile(r"\s*(\d*\.?\d+(?:[eE][-+]?\d+)?(?![\d/]))?\s*(.*?)\s*", re.DOTALL)
+# Pint gives these meanings that a project is unlikely to want, so a project may define them for itself.
+COUNTING_WORDS = ("count", "counts", "ct", "pixel", "px", "dot", "e", "cycle", "fps")
+# Ends the name under which Pint knows a project's unit. It differs with the definition, so projects cannot mix.
+PROJECT_MARK = re.compile(r"_project_[0-9a-f]+x")
+_DEFINING = threading.RLock()
 _MOST_CHARACTERS, _MOST_READINGS = 50, 16
 
 # The scales that do not start from nothing: the size of their step, and how many steps lie below their zero.
@@ -121,13 +130,17 @@ def registry() -> Any:
     return units
 
 
-@cache
 def readings(unit: str) -> tuple[Reading, ...]:
     """Empty if the text is no unit."""
+    return _readings(str(unit), in_force())
+
+
+@cache
+def _readings(unit: str, defined: Definitions) -> tuple[Reading, ...]:
     text = re.sub("(?=[⁻¹²³⁴])(?<![⁻¹²³⁴])", "^", unit.strip().replace("º", "°"))
     text = unicodedata.normalize("NFKC", text).replace("−", "-")
     if mark := _DIFFERENCE.match(text):
-        inner = readings(text[mark.end() :]) if len(text) < _MOST_CHARACTERS else ()
+        inner = _readings(text[mark.end() :], defined) if len(text) < _MOST_CHARACTERS else ()
         return tuple(own._replace(is_difference=True) for own in inner)
     if text in _PLAIN:
         return (Reading(registry().dimensionless),)
@@ -135,13 +148,49 @@ def readings(unit: str) -> tuple[Reading, ...]:
         mark_letter = (pressure[2] or pressure[3]).lower()
         level = "gauge" if mark_letter == "g" else ""
         return tuple(Reading(own.step, level, is_difference=mark_letter == "d") for own in readings(pressure[1]))
-    found = list(_spelt_out(text)) if 0 < len(text) < _MOST_CHARACTERS else []
+    found = list(_spelt_out(text, defined)) if 0 < len(text) < _MOST_CHARACTERS else []
     if text != text.lower() and text.lower() in HOURS_IN:
-        found += _spelt_out(text.lower())
+        found += _spelt_out(text.lower(), ())
     return tuple(found)
 
 
-def _spelt_out(text: str) -> Iterator[Reading]:
+def _meanings(word: str, defined: Definitions) -> list[str]:
+    """A known unit keeps its meaning, where a prefix and a project's unit happen to spell it."""
+    if named := prefix_and_name(word, dict(defined)):
+        prefix, name = named
+        is_counted = name in COUNTING_WORDS and prefix in ("", "kilo", "mega", "giga")
+        if word == name or is_counted or not _readings(word, ()):
+            with _DEFINING:
+                return [prefix + _in_pint(name, defined)]
+    return _MEANINGS.get(word, [word])
+
+
+@cache
+def _in_pint(name: str, defined: Definitions) -> str:
+    """Defines one of a project's units. Raises `ValueError` if its definition is no amount of other units."""
+    text = dict(defined)[name]
+    if text == NEW:
+        return _define(name, f"[{name}_project]")
+    amount = _AMOUNT.fullmatch(text)
+    # Without the unit itself, definitions that go round in a circle end at an unknown unit.
+    others = tuple(pair for pair in defined if pair[0] != name)
+    found = _readings(amount[2] or "1", others) if amount and text else ()
+    if not (amount and found) or found[0].zero or found[0].logarithm or found[0].level == "gauge":
+        raise ValueError(text)
+    size, root = registry().get_root_units(found[0].step)
+    if not 0 < (size := float(amount[1] or 1) * float(size)) < float("inf"):
+        raise ValueError(text)
+    return _define(name, f"{size!r} * {root:D}".removesuffix(" * dimensionless").removesuffix(" * "))
+
+
+@cache
+def _define(name: str, definition: str) -> str:
+    known_as = f"{name}_project_{digest(definition)[:12]}x"
+    registry().define(f"{known_as} = {definition}")
+    return known_as
+
+
+def _spelt_out(text: str, defined: Definitions) -> Iterator[Reading]:
     import pint
 
     for pattern, replacement in _REWRITES.items():
@@ -151,7 +200,7 @@ def _spelt_out(text: str) -> Iterator[Reading]:
         factors = _factors(tokens)
         if tokens:
             return
-        for names in islice(product(*(_MEANINGS.get(name, [name]) for name, _ in factors)), _MOST_READINGS):
+        for names in islice(product(*(_meanings(name, defined) for name, _ in factors)), _MOST_READINGS):
             yield _reading([(registry().get_name(name), at[1]) for name, at in zip(names, factors, strict=True)])
     except (pint.PintError, ValueError, IndexError):
         return

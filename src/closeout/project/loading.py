@@ -17,6 +17,7 @@ from closeout.evidence.shared.base import Evidence
 from closeout.model.closure import Nonconformance, Signoff, Waiver
 from closeout.model.dates import parse_day
 from closeout.model.declaration import Declaration
+from closeout.model.project_units import put_in_force
 from closeout.model.settings import Settings
 from closeout.project import links, portability, submodules
 from closeout.project.data_files import FileFinder, yaml_files
@@ -127,6 +128,7 @@ class _Loader:
     def load(self) -> None:
         self.problems += portability.miscased(self.project.root, SETTINGS_FILES)
         self._settings()
+        put_in_force(self.project.settings.units)
         self.project.boundary = self._boundary
         self._folder("requirements", {"requirements": self._requirement})
         agreed = {key: partial(self._agreement, model, getattr(self.project, key)) for key, model in AGREEMENTS.items()}

@@ -17,6 +17,7 @@ from closeout.evidence.shared.labels import KnownLabels
 from closeout.evidence.shared.observation import Observation
 from closeout.evidence.shared.recording import Recording
 from closeout.evidence.shared.summary import S, Summary
+from closeout.model.project_units import put_in_force
 from closeout.project.declared import Declared, Project
 from closeout.reading.files import DataFile
 from closeout.reading.tables import Layout, Table, open_grid
@@ -28,12 +29,18 @@ T = TypeVar("T")
 
 class EvidenceStore:
     def __init__(self, project: Project, predates_vehicle_tests: bool = False) -> None:
-        self.project, self.predates_vehicle_tests = project, predates_vehicle_tests
+        self._project, self.predates_vehicle_tests = project, predates_vehicle_tests
         self._recordings: dict[str, Recording] = {}
         self._grids: dict[tuple[Hashable, ...], Grid] = {}
         self._shared: dict[Hashable, Any] = {}
         # The workflow's jobs are threads that share one store.
         self._lock = threading.RLock()
+
+    @property
+    def project(self) -> Project:
+        """Whoever works with a project's evidence must read units as that project defines them."""
+        put_in_force(self._project.settings.units)
+        return self._project
 
     def recording(self, evidence_id: str) -> Recording:
         if found := self.project.undeclared.get(evidence_id):

@@ -30,6 +30,7 @@ def batch(project: Project, studies: Mapping[str, Study], as_of: datetime.date) 
         name: digest(
             # As text, so that the order of scenarios or inputs counts, as it does in the results.
             json.dumps(declared.item.meaning()),
+            project.settings.units,
             [(file.name, file.sha256) for file in project.files_of(name)],
             [studies[name].runs, studies[name].level] if name in studies else None,
             neighbours if project.data_files.get(name) else None,
@@ -38,7 +39,7 @@ def batch(project: Project, studies: Mapping[str, Study], as_of: datetime.date) 
     }
     # Whether evidence counts also depends on the articles and stages as they now are, and on the day.
     programme = digest(
-        project.settings.model_dump(include={"articles", "hold_open"}),
+        project.settings.model_dump(include={"articles", "hold_open", "units"}),
         [sorted(project.named_articles), sorted(project.named_stages)],
         project.next_date(as_of),
         # A row that a log does not keep may name any requirement.

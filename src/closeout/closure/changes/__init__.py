@@ -7,6 +7,7 @@ from closeout.closure.changes.agreements import project_changes
 from closeout.closure.changes.change import Change, words
 from closeout.closure.changes.evidence import EvidenceChanges
 from closeout.closure.changes.requirements import RequirementChanges
+from closeout.model.project_units import only_in_force
 from closeout.model.results import Results
 
 __all__ = ["Change", "compare"]
@@ -14,6 +15,11 @@ __all__ = ["Change", "compare"]
 
 def compare(old: Results, new: Results) -> list[Change]:
     """Steps back come first."""
+    with only_in_force(old.project.units | new.project.units):
+        return _changes(old, new)
+
+
+def _changes(old: Results, new: Results) -> list[Change]:
     evidence = EvidenceChanges(old, new)
     requirements = RequirementChanges(old, new, evidence)
     before, after = requirements.before, requirements.after

@@ -24,6 +24,13 @@ def project_changes(old: Results, new: Results) -> Iterator[Change]:
             yield Change("closeout.yaml", LOOSENED, f"hold_open no longer lists {code}", True)
         elif code not in was.hold_open:
             yield Change("closeout.yaml", "tightened", f"hold_open now lists {code}")
+    for name in was.units | now.units:
+        if name not in was.units:
+            yield Change("closeout.yaml", "unit added", f"{name} is {now.units[name]}")
+        elif name not in now.units:
+            yield Change("closeout.yaml", "unit removed", f"{name} was {was.units[name]}")
+        elif was.units[name] != now.units[name]:
+            yield Change("closeout.yaml", "unit changed", f"{name}: {was.units[name]} → {now.units[name]}", True)
     if was.clerical != now.clerical:
         yield Change("closeout.yaml", "clerical changed", f"{shown(was.clerical)} → {shown(now.clerical)}")
     before, after = ({folded(role): role for role in results.project.roles} for results in (old, new))

@@ -10,6 +10,7 @@ from typing import Any
 
 import yaml
 
+from closeout.model.project_units import Definitions, in_force
 from closeout.model.units import FileUnit, is_unit
 from closeout.reading.tables.cells import Doubtful, Labelled, folded, has_no_value, is_numeral
 from closeout.reading.tables.header import bracketed_unit, key, without_unit
@@ -42,9 +43,13 @@ _MAY_HOLD_UNITS = re.compile(r"[^\d\s.,eE+\-]")
 _PREFIX_ALONE = ("k", "M", "u", "µ", "μ", "e", "E", "c")
 
 
-@lru_cache(maxsize=1 << 12)
 def split_name(name: str) -> tuple[str, str]:
     """A column's name without its unit, and the unit."""
+    return _split_name(name, in_force())
+
+
+@lru_cache(maxsize=1 << 16)
+def _split_name(name: str, _: Definitions) -> tuple[str, str]:
     bracketed = bracketed_unit(name)
     for pattern in _IN_A_NAME:
         if (match := pattern.fullmatch(name)) and _names_a_unit(unit := match[2].strip()):
