@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import xlsxwriter
 from pyarrow import csv
 
 _IN_A_FILE = 100
@@ -24,6 +25,19 @@ def _text(number: int) -> str:
 
 def _files(size: int) -> list[range]:
     return [range(start, min(size, start + _IN_A_FILE)) for start in range(0, size, _IN_A_FILE)]
+
+
+def workbook(root: Path, stray_cell: str) -> Path:
+    check = "{kind: measurement, quantity: bus, min: 27 V, evidence: [LOG]}"
+    write(root / "requirements/r.yaml", f"requirements:\n  - {{id: R, text: The bus shall hold., verify: {check}}}\n")
+    write(root / "evidence/e.yaml", "evidence:\n  - {id: LOG, kind: measurements, file: log.xlsx}\n")
+    with xlsxwriter.Workbook(root / "evidence/log.xlsx") as book:
+        sheet = book.add_worksheet()
+        for line, row in enumerate([("scan", "bus (V)"), *((n, 28 + n / 100) for n in range(20))]):
+            sheet.write_row(line, 0, row)
+        if stray_cell:
+            sheet.write(stray_cell, "x")
+    return root
 
 
 def pass_fail(root: Path, size: int) -> Path:

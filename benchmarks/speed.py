@@ -11,6 +11,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -146,6 +147,13 @@ def chamber_log(scratch: Path, options: argparse.Namespace) -> None:
     against_reading(options, "Thermal cycles in 10 million time-stamped readings", large, tiny, "evidence/log.csv")
 
 
+def stray_cell(scratch: Path, options: argparse.Namespace) -> None:
+    clean, stray = (projects.workbook(scratch / name, cell) for name, cell in (("clean", ""), ("stray", "AU1048576")))
+    baseline, ours = (median(partial(cold, root, "--no-pdf")) for root in (clean, stray))
+    report("A workbook with a stray cell at AU1048576 / the clean workbook", ours.seconds, baseline.seconds, 3)
+    report("Its peak memory / the clean workbook's", ours.memory / MEGABYTE, baseline.memory / MEGABYTE, 3, "MB")
+
+
 def tenfold(
     options: argparse.Namespace, work: str, make: Callable[[Path, int], Path], scratch: Path, size: int
 ) -> None:
@@ -261,6 +269,7 @@ BENCHMARKS = {
     "long": long_table,
     "stamped": stamped_log,
     "chamber": chamber_log,
+    "stray": stray_cell,
     "articles": articles,
     "patterns": patterns,
     "budgets": budgets,

@@ -38,6 +38,10 @@ CORRECTIONS = {
         "no row of a text table is passed over",
         lambda record: _files()(record) and not _WORKBOOKS(record) and not _kinds("junit", "record")(record),
     ),
+    "instrument-tables": Correction(
+        "a table is found inside an instrument's file, with the units that its preamble states",
+        lambda record: _files()(record) and not _kinds("junit", "record")(record),
+    ),
     "units": Correction(
         "units are never ignored",
         _kinds("samples", "campaign", "margin", "model", "monte_carlo", "stress_strength"),

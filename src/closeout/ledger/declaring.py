@@ -16,6 +16,8 @@ from closeout.project.undeclared import NOT_INHERITED
 def reason(found: StandIn) -> str:
     if found.unlinked:
         return f"belongs to {found.unlinked}, an item that no check uses"
+    if found.cells:
+        return f"is in the cells {found.cells}, just below the range of {found.like[0]}"
     if found.sheet:
         return f"is on the sheet '{found.sheet}', which no item of evidence declares"
     return "is in a file that no item of evidence declares"
@@ -26,6 +28,11 @@ def remedy(project: Project, found: StandIn) -> str:
         return (
             f"If the results count, add {found.unlinked} to the check's 'evidence'. If they must not count, "
             f"add this to {found.unlinked}: excluded: WHY"
+        )
+    if found.cells:
+        return (
+            f"Extend the 'range' of {found.like[0]} over these cells. If some of the rows must not count, list them "
+            "under 'set_aside' with the reason."
         )
     keys: dict[str, Any] = {"kind": found.item.kind}
     home, link = "a YAML file in evidence/", ""

@@ -121,7 +121,8 @@ class Undeclared:
             for number in np.unique(sources).tolist():
                 part = block.only(np.flatnonzero(sources == number))
                 if number < 0:
-                    entries.append(Disposition(part, Why.UNDECLARED, note=note, remedy=remedy, is_leftover=True))
+                    entry = Disposition(part, Why.UNDECLARED, note=note, remedy=remedy, is_leftover=True)
+                    entries.append(entry._replace(is_meant=bool(found.cells)))
                 else:
                     entries.append(Disposition(part, Why.REPEATED, note=found.originals[number], is_leftover=True))
         return entries

@@ -35,6 +35,8 @@ class StandIn:
     # `item` is that item itself, so its rows are in the ledger under its own id.
     is_declared: bool = False
     is_table: bool = True
+    # The cells just below the range of the item that it resembles.
+    cells: str = ""
 
     @property
     def name(self) -> str:

@@ -3,7 +3,7 @@
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
@@ -86,7 +86,7 @@ class EvidenceStore:
         asked = (file.name, layout.model_dump_json(), has_totals, *sorted(hints))
         with self._lock:
             if asked not in self._grids:
-                grid = open_grid(file, layout, hints)
+                grid = open_grid(file, layout, hints) if hints else self._by_clues(file, layout)
                 if has_totals:
                     grid.has_comments = False
                     grid.layout = grid.layout.model_copy(update={"blank_rows": "skipped"})
@@ -98,6 +98,24 @@ class EvidenceStore:
                 if loads:
                     grid.load(*(texts + values, numbers) if grid.only_data else (texts, numbers + values))
             return self._grids[asked]
+
+    def _by_clues(self, file: DataFile, layout: Layout) -> Grid:
+        """Evidence that names no column is read by its shape, or else where the checks' columns head numbers."""
+        clues, fault = self._columns[file.name][1], None
+        try:
+            grid = open_grid(file, layout, ())
+            if not clues or grid.only_data or any(map(grid.has, clues)):
+                return grid
+        except InputError as error:
+            fault = error
+        with suppress(InputError):
+            clued = open_grid(file, layout, clues)
+            # In a table with a row for each quantity, a check names a cell and not a column.
+            if any(map(clued.heads_numbers, clues)):
+                return clued
+        if fault:
+            raise fault
+        return grid
 
     @cached_property
     def _columns(self) -> dict[str, tuple[list[str], ...]]:

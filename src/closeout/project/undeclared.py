@@ -25,6 +25,7 @@ from closeout.reading.sniffing import Sniffed, has_several_sheets, sniff, words_
 from closeout.reading.tables import folded, open_grid
 from closeout.reading.tables.cells import Guesses
 from closeout.reading.tables.grid import Grid
+from closeout.reading.tables.ranges import Area
 
 # What a declaration says of its own file's results, and so of no other file's.
 NOT_INHERITED = (
@@ -93,6 +94,9 @@ class _Search:
                 self._unlinked.issuperset(self._readers[path]) or has_several_sheets(path)
             ):
                 self._examine(path, file)
+            for item in items:
+                if isinstance(item, TableEvidence) and item.range and self._is_in_use(item.id):
+                    self._below_range(item, file)
         others = [path for path in project.listed if path not in self._files]
         declared = (*project.input_files(), *self._files.values()) if others else ()
         seen = {os.path.realpath(file.path) for file in declared}
@@ -118,6 +122,25 @@ class _Search:
             else:
                 for sheet in self._unread_sheets(file, sniffed):
                     self._table(file, sheet, sniffed)
+
+    def _below_range(self, item: TableEvidence, file: DataFile) -> None:
+        """A table often grows past its range. The new rows are read as a file that no item declares would be."""
+        if not ((grid := self._grid(item, file)) and (below := grid.below_range)):
+            return
+        for name in self._readers[file.path]:
+            other = self._project.evidence[name].item
+            if isinstance(other, TableEvidence) and self._sheet_of(name, file) == self._sheet_of(item.id, file):
+                area = Area.of(other.range) if other.range else below
+                if area.left <= below.left and below.right <= area.right and area.top <= below.top <= area.bottom:
+                    below = below._replace(top=area.bottom + 1)
+        if below.top <= below.bottom:
+            keys: dict[str, object] = {
+                "range": str(below),
+                "header_row": grid.header.line or None,
+                "verifies": [],
+                "supersedes": [],
+            }
+            self._add(StandIn(item.model_copy(update=keys), file, like=(item.id,), cells=str(below)))
 
     def _may_matter(self, path: Path, sniffed: Sniffed) -> bool:
         if sniffed.form == "junit":

@@ -16,6 +16,7 @@ from closeout.reading.tables import nanoseconds
 from closeout.reading.tables.cells import as_text, has_no_value, is_numeral
 from closeout.reading.tables.census import Census, count_lines
 from closeout.reading.tables.clocks import STAMP
+from closeout.reading.tables.finding import STARTS_A_READING
 from closeout.reading.tables.grid import Columns, Grid, Shortcut
 from closeout.reading.tables.header import Header, Row, is_rule, unmarked
 from closeout.reading.tables.layout import Layout
@@ -98,7 +99,7 @@ def _csv_columns(
     if any(
         Row(0, [text]).is_comment or CONFLICT.match(text) or TOTALS.fullmatch(text) or unmarked(text) == grid.names[0]
         for text in starts
-    ):
+    ) or (grid.header.has_readings and not all(map(STARTS_A_READING.match, starts))):
         return None
     for at, column in as_texts.items():
         if column.has_leading_spaces():

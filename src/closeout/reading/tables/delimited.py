@@ -8,10 +8,12 @@ from itertools import islice
 
 from closeout.reading import limits
 from closeout.reading.files import DataFile
+from closeout.reading.tables.finding import MOST_PREAMBLE_LINES, find_table, is_reading, table_start
 from closeout.reading.tables.grid import Grid
-from closeout.reading.tables.header import HEAD_ROWS, Header, Row, find_header
+from closeout.reading.tables.header import HEAD_ROWS, Header, Row
 from closeout.reading.tables.layout import DELIMITERS, Layout
 from closeout.reading.tables.quoting import QuoteGuard
+from closeout.reading.tables.ranges import Area
 
 csv.field_size_limit(16 * limits.MEGABYTE)
 _FORMS = {"tab": "TSV", "comma": "CSV", "whitespace": "whitespace columns", "none": "one column"}
@@ -25,14 +27,15 @@ def delimited_grid(
     file: DataFile, lines: Callable[[], Iterable[str]], layout: Layout, hints: Collection[str]
 ) -> tuple[Grid, str]:
     """The grid, and its delimiter."""
-    head = list(islice(lines(), HEAD_ROWS + (layout.header_row or 0)))
+    head = _head(lines(), layout, hints)
     told = next((name for name, mark in DELIMITERS.items() if head[0].strip("\r\n").strip('"') == f"sep={mark}"), None)
     skipped, fits, heads = int(bool(told)), {}, {}
     for name in [given] if (given := layout.delimiter or told) else DELIMITERS:
         if given or name in ("whitespace", "none") or any(DELIMITERS[name] in line for line in head):
             rows = heads[name] = list(_rows(file, lambda: head, name, skipped))
-            header = find_header(rows, layout, hints)
-            fits[name] = _fit(name, header, rows), header
+            header = find_table(rows, layout, hints)
+            fit = _fit_to_range(name, header, rows, Area.of(layout.range)) if layout.range else _fit(name, header, rows)
+            fits[name] = fit, header
             if (
                 fits[name][0][:2] == (True, 1.0)
                 and name != "whitespace"
@@ -50,6 +53,22 @@ def delimited_grid(
     return Grid(file, form, layout, header, rows_of, name == "whitespace", wrapped=guard.wrapped), name
 
 
+def _head(lines: Iterable[str], layout: Layout, hints: Collection[str]) -> list[str]:
+    """The first lines, and more if the readings or the wanted names start further down."""
+    top = max(layout.header_row or 0, Area.of(layout.range).top if layout.range else 0)
+    head = list(islice(lines, top + MOST_PREAMBLE_LINES))
+    return head[: HEAD_ROWS + (top or table_start(head, hints))]
+
+
+def _fit_to_range(name: str, header: Header, rows: list[Row], area: Area) -> tuple[bool, float, int]:
+    rows = [row for row in rows if area.top <= row.line <= area.bottom and row.filled]
+    if area.left < area.right or name == "none":
+        return _fit(name, header, [Row(row.line, area.across(row.cells)) for row in rows])
+    # One column of a wider table shows its delimiter only beside the others.
+    is_split = bool(rows) and all(len(row.cells) > max(area.left, 1) for row in rows[:2])
+    return is_split, 0.01 if name == "whitespace" else 1.0, 1
+
+
 def _mark(name: str) -> str:
     # No text holds U+FFFF, so with it every line is one cell, and quotes still work.
     return DELIMITERS[name] or "\uffff"
@@ -59,6 +78,8 @@ def _fit(name: str, header: Header, rows: list[Row]) -> tuple[bool, float, int]:
     """Whether this delimiter gives a table at all, the share of rows as wide as its header, and that width."""
     width = len(header.names)
     data = [row.cells for row in rows if row.line > header.ends and row.filled and not row.is_comment]
+    if header.has_readings:
+        data = [cells for cells in data if is_reading(Row(0, cells))]
     # A delimiter at the end of a line adds no column.
     widths = [len(cells if any(map(str.strip, cells[width:])) else cells[:width]) for cells in data]
     if name == "none":
@@ -69,7 +90,11 @@ def _fit(name: str, header: Header, rows: list[Row]) -> tuple[bool, float, int]:
         # The spaces only follow another delimiter.
         listed = sum(all(cell.endswith((",", ";")) for cell in cells[:-1]) for cells in data) * 2 > len(data)
         return width > 1 and share >= 0.5 and bool(widths) and not listed, share / 100, width
-    return width > 1 and (split or share > 0), share if header.line else share / 1000, width
+    return (
+        width > 1 and (split or share > 0),
+        share if header.line or header.is_beside_settings else share / 1000,
+        width,
+    )
 
 
 def _rows(

@@ -1,7 +1,8 @@
 """One file's table as columns of text. A large file gives up only the columns that are asked for."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice, takewhile
@@ -10,19 +11,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from closeout.common import display
-from closeout.common.errors import Invalid, suggest
+from closeout.common.errors import InputError, Invalid, suggest
 from closeout.model.units import FileUnit, fits, is_tentative
 from closeout.reading import limits
 from closeout.reading.files import DataFile
 from closeout.reading.tables import cells
 from closeout.reading.tables.clocks import STAMP, Clocks
 from closeout.reading.tables.coding import Coded, Rows, as_array, as_index, groups, merged
+from closeout.reading.tables.finding import is_reading
 from closeout.reading.tables.header import HEAD_ROWS, Header, Row, bracketed_unit, key, unmarked
 from closeout.reading.tables.layout import Layout
 from closeout.reading.tables.likeness import Likeness
 from closeout.reading.tables.missing import without_markers, without_words
 from closeout.reading.tables.precision import as_decimals
-from closeout.reading.tables.sifting import Scan, Sifter
+from closeout.reading.tables.ranges import Area
+from closeout.reading.tables.sifting import TOTALS, Scan, Sifter
 from closeout.reading.tables.stated_units import bare_key, holds_units, split_cells, split_name, unit_columns
 
 if TYPE_CHECKING:
@@ -66,6 +69,11 @@ class Grid:
 
     def __post_init__(self) -> None:
         self.names = self.header.names
+        self._uncut_rows = self.rows
+        if self.layout.range:
+            if self.only_data and not self.header.line and not self.layout.columns:
+                raise self.file.error("'range' applies only to workbooks and text tables", "Remove 'range'.")
+            self.rows = self._rows_in_range
         if repeated := [name for name, count in Counter(self.names).items() if count > 1]:
             remedy = "Rename one. If this is not the row of names, give 'header_row'."
             raise self.file.error(f"the column '{repeated[0]}' is repeated", remedy, self.header.line)
@@ -93,6 +101,32 @@ class Grid:
         self._size: int | None = None
         self._scan: Scan | None = None
 
+    def _rows_in_range(self) -> Iterator[Row]:
+        area = Area.of(self.layout.range or "")
+        rows = takewhile(lambda row: row.line <= area.bottom, self._uncut_rows())
+        return (Row(row.line, area.across(row.cells)) for row in rows)
+
+    @cached_property
+    def below_range(self) -> Area | None:
+        """The rows just below the `range` that look like more of the table."""
+        if not self.layout.range:
+            return None
+        area, last = Area.of(self.layout.range), 0
+        likeness = Likeness(row.cells for row in self.head)
+        numeric = [at for at in range(len(self.names)) if likeness.fits(at, "0")]
+        with suppress(InputError):
+            for row in (Row(line, area.across(whole)) for line, whole in self._uncut_rows() if line > area.bottom):
+                if not row.filled:
+                    continue
+                has_number = any(cells.is_numeral(row.cells[at]) for at in numeric if at < len(row.cells))
+                if TOTALS.fullmatch(row.filled[0].strip()):
+                    break
+                if has_number or likeness.fits(0, row.cells[0]) or (not numeric and len(row.filled) > 1):
+                    last = row.line
+                elif len(row.filled) > 1:
+                    break
+        return area._replace(top=area.bottom + 1, bottom=last) if last else None
+
     def index(self, name: str) -> int:
         if len(found := self._matches(name)) == 1:
             self._refuse_data_above(self.names[found[0]])
@@ -106,6 +140,9 @@ class Grid:
                 f"{self.file.name} has more than one column like '{name}'",
                 suggest("", [self.names[at] for at in found]),
             )
+        if numbered := self.header.repeats.get(key(name)):
+            remedy = f"Rename one, or name the one that you mean: {display.series(numbered)}."
+            raise self.file.error(f"the column '{name}' is repeated", remedy, self.header.line)
         if name in self.left_out:
             cause, _, remedy = self.left_out[name].partition(". ")
             remedy = remedy or "To read it as the table, name it as 'sheet'"
@@ -119,6 +156,13 @@ class Grid:
         raise Invalid(
             f"{self.file.name} has no column '{name}'", f"{suggest(name, self.names)} {named}{unnamed}".strip()
         )
+
+    def has(self, name: str) -> bool:
+        return bool(self._matches(name))
+
+    def heads_numbers(self, name: str) -> bool:
+        columns = self._matches(name)
+        return any(cells.is_numeral(row.cells[at]) for row in self.head[:5] for at in columns if at < len(row.cells))
 
     def content_of(self, index: int) -> str:
         """Names a column's values. An array is the same whichever table it is read as part of."""
@@ -284,7 +328,7 @@ class Grid:
 
     @cached_property
     def head(self) -> list[Row]:
-        return [row for row in islice(self.rows(), HEAD_ROWS) if row.line > self.header.ends]
+        return list(islice((row for row in self.rows() if row.line > self.header.ends), HEAD_ROWS))
 
     @cached_property
     def doubts_points(self) -> bool:
@@ -295,7 +339,7 @@ class Grid:
 
     @cached_property
     def _above(self) -> list[Row]:
-        guessed = self.header.line > 1 and not self.layout.header_row
+        guessed = self.header.line > 1 and not (self.layout.header_row or self.layout.range)
         return (
             [row for row in takewhile(lambda row: row.line < self.header.line, self.rows()) if row.filled]
             if guessed
@@ -305,20 +349,36 @@ class Grid:
     @cached_property
     def _row_above(self) -> Row | None:
         """Sorting a file, or joining two, can leave rows where only titles are expected."""
-        if not (full := [row for row in self._above if len(row.cells) == len(self.names) and not row.is_comment]):
+        above = [row for row in self._above if row.line < min(self.header.earlier, default=self.header.line)]
+        if not (full := [row for row in above if len(row.cells) == len(self.names) and not row.is_comment]):
             return None
-        likeness = Likeness(row.cells for row in self.head)
+        likeness = Likeness(row.cells for row in self.head if not self.header.has_readings or is_reading(row))
         enough = min(2, len(self.names))
         return next((row for row in full if len(row.filled) >= enough and likeness.is_typical(row.cells)), None)
 
     def _refuse_data_above(self, name: str) -> None:
         """A column that is named twice, with rows between, is a table that grew or was joined to another."""
         for at, row in enumerate(self._above):
-            if key(name) in map(key, row.filled) and any(
-                len(r.filled) > 1 and not r.is_comment for r in self._above[at + 1 :]
-            ):
+            if key(name) in map(key, row.filled) and self._heads_rows(row, name, self._above[at + 1 :]):
                 cause = f"'{name}' is named on lines {row.line} and {self.header.line}"
-                raise self.file.error(cause, "Split the file into its tables, or give 'header_row'.", row.line)
+                raise self.file.error(
+                    cause, "Give each table its own item with a 'range', or give 'header_row'.", row.line
+                )
+
+    def _heads_rows(self, row: Row, name: str, below: list[Row]) -> bool:
+        """A preamble names channels too, as in "Source,CH1", but has settings of all kinds below that line."""
+        below = [other for other in below if len(other.filled) > 1 and not other.is_comment]
+        if not (below and self.header.has_readings) or set(map(key, row.filled)) <= set(map(key, self.names)):
+            return bool(below)
+        at = list(map(key, row.cells)).index(key(name))
+        values = [other.cells[at] if at < len(other.cells) else "" for other in below]
+        if not any(
+            cells.is_numeral(other.cells[self.names.index(name)])
+            for other in self.head
+            if len(other.cells) > self.names.index(name)
+        ):
+            return True
+        return is_reading(below[0]) or any(map(is_reading, below[1:2])) or all(map(cells.is_numeral, values))
 
     @cached_property
     def _places(self) -> dict[Callable[[str], str], dict[str, list[int]]]:
@@ -336,14 +396,18 @@ class Grid:
             if found := places.get(wanted):
                 # Case counts in a unit: mW is not MW.
                 return [at for at in found if bracketed_unit(name) in ("", bracketed_unit(self.names[at]))]
-        return [at for at, column in enumerate(self.names) if bare_key(column) == wanted]
+        if found := [at for at, column in enumerate(self.names) if bare_key(column) == wanted]:
+            return found
+        # In a file with no row of names, a column keeps its number even if the settings name it.
+        places_by_number = () if self.header.line or self.only_data or self.layout.columns else range(len(self.names))
+        return [at for at in places_by_number if key(name) == f"column {at + 1}"]
 
     def _fetch(self, texts: set[int], numbers: set[int]) -> None:
         texts = {at for at in texts if at not in self._texts}
         numbers = {at for at in numbers - texts if at not in self._numbers and at not in self._texts}
         if self._size is not None and not (texts or numbers):
             return
-        if self.shortcut and (quick := self.shortcut(texts, numbers)):
+        if self.shortcut and not self.layout.range and (quick := self.shortcut(texts, numbers)):
             self._size = quick[0]
             self._texts |= quick[1]
             self._numbers |= quick[2]

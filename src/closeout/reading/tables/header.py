@@ -46,8 +46,22 @@ class Header:
     unit_sources: dict[int, str] = field(default_factory=dict)
     hints_found: int = 0
     unit_cells: int = 0
+    # The row of units, where more of the header lies below it.
+    units_line: int = 0
     # A first row that could hold units, or be a run with no values.
     doubtful_line: int = 0
+    # Whether the rows start with a number or a time stamp, as an instrument's do.
+    has_readings: bool = False
+    # The names as the file has them, without those that are blank.
+    written: list[str] = field(default_factory=list)
+    # The names come from settings beside the data, and from no line of their own.
+    is_beside_settings: bool = False
+    # The other lines above such rows. A later block of the table may repeat them.
+    settings: list[Row] = field(default_factory=list)
+    # The lines of names of other tables above this table.
+    earlier: list[int] = field(default_factory=list)
+    # For each name that several columns have, the numbered names that tell them apart.
+    repeats: dict[str, list[str]] = field(default_factory=dict)
 
 
 def key(name: str) -> str:
@@ -85,7 +99,8 @@ def find_header(head: Sequence[Row], layout: Layout, hints: Collection[str]) -> 
     if below and (_holds_units(below[0], below[1:]) if layout.units_row is None else layout.units_row):
         header.ends = below[0].line
         header.unit_cells = len(below[0].cells)
-        header.units |= _named_units(below[0])
+        header.units |= named_units(below[0])
+        header.unit_sources = dict.fromkeys(header.units, f"the row of units on line {below[0].line}")
     elif below[1:] and layout.units_row is None and _may_hold_units(below[0], below[1:]) and not is_rule(below[0]):
         header.doubtful_line = below[0].line
     return header
@@ -153,15 +168,13 @@ def _is_numeric(index: int, rows: Sequence[Row]) -> bool:
     return bool(cells) and all(map(is_numeral, cells))
 
 
-def _named_units(row: Row) -> dict[int, str]:
+def named_units(row: Row) -> dict[int, str]:
     return {index: unit for index, unit in enumerate(_units(row)) if folded(unit) not in _NO_UNIT}
 
 
 def _may_hold_units(row: Row, below: Sequence[Row]) -> bool:
     """Words, or dashes, above columns of numbers."""
-    over_numbers = all(
-        _is_numeric(index, below) and not has_no_value(unit) for index, unit in _named_units(row).items()
-    )
+    over_numbers = all(_is_numeric(index, below) and not has_no_value(unit) for index, unit in named_units(row).items())
     return (
         over_numbers
         and not row.is_comment
@@ -174,7 +187,7 @@ def _holds_units(row: Row, below: Sequence[Row]) -> bool:
     row = row._replace(cells=[unmarked(row.cells[0]), *row.cells[1:]])
     if all((match := _BRACKETED.fullmatch(cell.strip())) and not match[1] for cell in row.filled):
         return _may_hold_units(row, below)
-    return bool(_named_units(row)) and _may_hold_units(row, below) and all(map(is_unit, _named_units(row).values()))
+    return bool(named_units(row)) and _may_hold_units(row, below) and all(map(is_unit, named_units(row).values()))
 
 
 def is_rule(row: Row) -> bool:

@@ -2,14 +2,15 @@
 
 import datetime
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import groupby
 
 from closeout.model.values import HOURS_IN, hours_in
 from closeout.reading.tables import cells
 from closeout.reading.tables.header import Header, Row, bracketed_unit
 from closeout.reading.tables.looks.base import At, Font, Looks, Merge, Runs
+from closeout.reading.tables.ranges import Area
 
 _MOST_HEADER_ROWS = 3
 
@@ -20,11 +21,26 @@ class Sheet:
 
     rows: list[Row]
     left: int
+    # The lines of cells that lie far below the rest, and outside its columns.
+    strays: list[int] = field(default_factory=list)
 
     @classmethod
     def of(cls, values: Sequence[Sequence[object]], start: At) -> "Sheet":
         above = [[""] * len(values[0]) for _ in range(start[0])] if values else []
         return cls([Row(at, list(map(_cell, row))) for at, row in enumerate([*above, *values], 1)], start[1])
+
+    def move_back(self, lines: Mapping[int, int]) -> None:
+        """Gives rows that were moved up their true lines, and takes out those that are no part of any table."""
+        near = [row for row in self.rows if row.line not in lines]
+        used = [at for row in near for at, cell in enumerate(row.cells) if cell.strip()]
+        width = max(used, default=len(self.rows[0].cells) if self.rows else 0) + 1
+        far = [Row(lines[row.line], row.cells) for row in self.rows if row.line in lines and row.filled]
+        self.strays = [row.line for row in far if not any(map(str.strip, row.cells[:width]))]
+        far = [row for row in far if row.line not in self.strays]
+        self.rows = near + far if far else [Row(row.line, row.cells[:width]) for row in near]
+
+    def start_at_column_a(self) -> None:
+        self.rows, self.left = [Row(row.line, [""] * self.left + row.cells) for row in self.rows], 0
 
     def dress(self, looks: Looks) -> None:
         for (row, column), formula in looks.uncalculated.items():
@@ -79,9 +95,16 @@ class Sheet:
             self._put((line, column), f"{groups[column]} {name}" if is_shared else name)
         return {row + 1 for row in range(top, bottom + 1) if row != line}
 
-    def give_units(self, header: Header) -> None:
+    def give_units(self, header: Header, area: Area | None = None) -> None:
         """A column of percentages or of durations has its unit from them."""
         data = self.rows[header.ends :]
+        if area:
+            # A copy of the range's cells takes the units, and is then written back.
+            inside = Sheet([Row(row.line, area.across(row.cells)) for row in self.rows[: area.bottom]], area.left)
+            inside.give_units(header)
+            for row, part in zip(self.rows, inside.rows, strict=False):
+                row.cells[area.left : area.right + 1] = part.cells
+            return
         for at, name in enumerate(header.names[: len(self.rows[0].cells)]):
             kinds = {type(row.cells[at]) for row in data} & {cells.Percentage, cells.Duration}
             if not kinds:

@@ -3,18 +3,23 @@
 import re
 from array import array
 from collections import Counter
-from collections.abc import Iterable, Iterator, MutableSequence
+from collections.abc import Generator, Iterable, Iterator, MutableSequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from closeout.reading.files import DataFile
 from closeout.reading.tables.cells import is_numeral
-from closeout.reading.tables.header import Header, Row, is_rule, unmarked
+from closeout.reading.tables.finding import is_marker, is_reading, label_of
+from closeout.reading.tables.header import Header, Row, is_rule, key, unmarked
 from closeout.reading.tables.layout import Layout
+from closeout.reading.tables.preamble import UNIT_LABEL, listed_names
 
 TOTALS = re.compile(
     r"((grand )?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|std\.? ?(dev)?|sd|count):?", re.IGNORECASE
 )
 CONFLICT = re.compile(r"(<{7}|>{7})( |$)")
+_CLOSING = re.compile(r"(test |log |logging )?(stop|end|finish)(ped|ed)? (time|date|at)")
+_EACH_ITS_RANGE = "Declare each table as its own item of evidence, with a 'range' such as A5:C90."
 
 
 @dataclass
@@ -27,6 +32,8 @@ class Scan:
     gaps: list[int] = field(default_factory=list)
     # For each row that ends early, how many cells it has.
     short: dict[int, int] = field(default_factory=dict)
+    # The lines of names of other tables below this table.
+    later: list[int] = field(default_factory=list)
 
 
 @dataclass
@@ -44,9 +51,8 @@ class Sifter:
     def data(self, rows: Iterable[Row]) -> Iterator[Row]:
         width, blanks = len(self.header.names), list[Row]()
         totals: dict[str, list[Row]] = {}
-        for row in rows:
-            if row.line <= self.header.ends:
-                continue
+        rows = (row for row in rows if row.line > self.header.ends)
+        for row in self._of_this_table(rows) if self.header.has_readings and self.has_comments else rows:
             first = row.cells[0].strip() if row.cells else ""
             if not first and not row.filled and row.cells != [""]:
                 # In a single column, an empty cell and a blank line look alike.
@@ -56,7 +62,10 @@ class Sifter:
                 self.scan.skipped[kind] += 1
                 continue
             if len(row.cells) > width and any(cell.strip() for cell in row.cells[width:]):
-                remedy = "Put quotes round a cell that holds the delimiter, or set 'delimiter' or 'header_row'."
+                remedy = (
+                    "Put quotes round a cell that holds the delimiter, or set 'delimiter' or 'header_row'. "
+                    "If the table ends above this line, give its 'range'."
+                )
                 raise self.file.error(
                     f"this row has {len(row.cells)} cells, but the header names {width}", remedy, row.line
                 )
@@ -75,8 +84,99 @@ class Sifter:
         for word, (row, *others) in totals.items():
             if not others and (any(map(is_numeral, row.cells)) or is_numeral(self._first[False].cells[0])):
                 raise self.file.error(
-                    f"'{word}' looks like a row of totals, and not like data", "Remove the row, or rename it.", row.line
+                    f"'{word}' looks like a row of totals, and not like data",
+                    "Remove the row, rename it, or give a 'range' that ends above it.",
+                    row.line,
                 )
+
+    def _of_this_table(self, rows: Iterable[Row]) -> Iterator[Row]:
+        """Less the lines round an instrument's blocks of readings. Blocks with the same names are all read."""
+        between: list[Row] = []
+        is_ours = True
+        for row in rows:
+            if not (row.cells and row.cells[0][:1].isdigit()) and not is_reading(row):
+                between.append(row)
+                continue
+            if between:
+                is_ours = yield from self._between_blocks(between, row, is_ours)
+                between = []
+            if is_ours:
+                yield row
+            else:
+                self.scan.skipped["other table's row"] += 1
+        yield from self._between_blocks(between, None, is_ours)
+
+    def _between_blocks(self, rows: list[Row], reading: Row | None, is_ours: bool) -> Generator[Row, None, bool]:
+        """Yields the rows that may be data. Returns whether `reading`, the row after them, is of this table."""
+        has_ended = is_apart = False
+        is_new_block = any(map(self._repeats_names, rows)) or any(map(is_marker, rows))
+        for row in rows:
+            if not row.filled:
+                is_apart = True
+                if is_ours and not (has_ended or (is_new_block and self.header.settings)):
+                    yield row
+            elif self._repeats_names(row):
+                is_ours, has_ended = True, False
+                self.scan.skipped["repeated header"] += 1
+            elif is_marker(row):
+                has_ended = has_ended or bool(re.match(r"(?i)\W*(end|eof)", row.filled[0]))
+                self.scan.skipped["BEGIN or END line"] += 1
+            elif (
+                reading
+                and (has_ended or is_apart or listed_names(row))
+                and self._heads_another_table(row, reading, has_ended)
+            ):
+                is_ours, has_ended = False, True
+                self.scan.later.append(row.line)
+            elif CONFLICT.match(row.cells[0]):
+                yield row
+            elif not is_ours or ((is_new_block or not reading) and self._repeats_settings(row)):
+                self.scan.skipped["setting"] += 1
+            elif (has_ended or _CLOSING.fullmatch(label_of(row))) and not reading and not self._is_full(row):
+                self.scan.skipped["closing line"] += 1
+            else:
+                yield row
+        return is_ours
+
+    def _is_full(self, row: Row) -> bool:
+        """As wide as the table, with a number in it. In a table of two columns, any setting is."""
+        return len(row.filled) == len(self.header.names) > 2 and any(map(is_numeral, row.cells))
+
+    def _repeats_names(self, row: Row) -> bool:
+        cells = listed_names(row) or [unmarked(cell) if not at else cell.strip() for at, cell in enumerate(row.cells)]
+        return bool(self.header.line and row.filled) and [cell for cell in cells if cell] == self.header.written
+
+    def _heads_another_table(self, row: Row, reading: Row, is_framed: bool) -> bool:
+        names = listed_names(row) or ([] if row.is_comment else row.filled)
+        if len(names) < max(2, len(reading.filled)) or any(map(is_numeral, names)) or label_of(row) in self._settings:
+            return False
+        if shared := set(map(key, names[1:])) & set(map(key, self.header.written[1:])):
+            cause = f"another table starts here, and it also has a column '{min(shared)}'"
+            raise self.file.error(cause, _EACH_ITS_RANGE, row.line)
+        # Without one of these signs, the words could be a heading, or a run that went wrong.
+        is_wider = len(reading.filled) > len(self.header.names)
+        return is_framed or is_wider or bool(listed_names(row)) or key(names[0]) in map(key, self.header.written[:1])
+
+    @cached_property
+    def _settings(self) -> dict[str, list[Row]]:
+        settings: dict[str, list[Row]] = {}
+        for row in self.header.settings:
+            settings.setdefault(label_of(row), []).append(row)
+        return settings
+
+    def _repeats_settings(self, row: Row) -> bool:
+        if not (earlier := self._settings.get(label_of(row))) or (self._is_full(row) and not earlier[0].filled[2:]):
+            return False
+        gives_units = UNIT_LABEL.fullmatch(unmarked(row.filled[0])) or earlier[0].line > self.header.line > 0
+        words = [[cell.strip() for cell in each.filled if not is_numeral(cell)] for each in (row, *earlier)]
+        if (
+            gives_units
+            and not (row.is_comment and not UNIT_LABEL.fullmatch(unmarked(row.filled[0])))
+            and words[0] not in words[1:]
+        ):
+            cause = f"this line gives other units than line {earlier[0].line} does"
+            raise self.file.error(cause, _EACH_ITS_RANGE, row.line)
+        return True
 
     def _blank(self, rows: list[Row], among_data: bool) -> Iterator[Row]:
         if self.layout.blank_rows == "counted":

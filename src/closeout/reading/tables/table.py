@@ -272,6 +272,17 @@ class Table:
             for grid, _ in self.parts
             if grid.scan.gaps
         ]
+        for grid, _ in self.parts:
+            if others := [*grid.header.earlier, *grid.scan.later]:
+                gaps.append(
+                    f"{grid.file.name} also holds a table with other columns, at line {display.series(others, 5)}, "
+                    "which this item does not read. If that table counts, declare it with its own 'range'."
+                )
+            if below := grid.below_range:
+                gaps.append(
+                    f"The cells {below} of {grid.file.name} look like more rows of the table, but lie below the range "
+                    f"{grid.layout.range}. If they count, extend the range."
+                )
         return [Caution(code=Code.ROWS_SKIPPED, message=message) for message in gaps]
 
     def has(self, name: str) -> bool:
@@ -304,8 +315,10 @@ def _notes(part: Part, filters: Sequence[str]) -> Iterator[str]:
     yield grid.form
     if header.line > 1:
         yield f"names on line {header.line}"
-    if header.ends > header.line > 0:
-        yield f"units on line {header.ends}"
+    if grid.layout.range:
+        yield f"range {grid.layout.range}, and the cells outside it left out"
+    if header.ends > header.line > 0 and header.unit_cells:
+        yield f"units on line {header.units_line or header.ends}"
     if grid.layout.decimal == "comma" or (grid.doubts_points and not grid.layout.decimal):
         yield "decimal commas" if grid.layout.decimal else "decimal mark as each column shows it"
     yield from (f"{display.count(number, kind)} skipped" for kind, number in grid.scan.skipped.items())

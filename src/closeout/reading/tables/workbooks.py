@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum
 
@@ -12,31 +13,37 @@ from closeout.common.errors import InputError, suggest
 from closeout.reading import archives
 from closeout.reading.files import DataFile
 from closeout.reading.tables.cells import Guesses, Struck, Uncalculated, folded, is_numeral
+from closeout.reading.tables.finding import MOST_PREAMBLE_LINES, find_table, table_start
 from closeout.reading.tables.grid import Grid
-from closeout.reading.tables.header import HEAD_ROWS, Header, Row, find_header, key
+from closeout.reading.tables.header import HEAD_ROWS, Header, Row, key
 from closeout.reading.tables.layout import Layout
 from closeout.reading.tables.looks.base import Looks
 from closeout.reading.tables.looks.ods import ods_looks
-from closeout.reading.tables.looks.xlsx import xlsx_looks
+from closeout.reading.tables.looks.xlsx import sheet_member, xlsx_looks
+from closeout.reading.tables.ranges import Area
 from closeout.reading.tables.sheets import Sheet
+from closeout.reading.tables.strays import with_far_rows_moved
 
 _MOST_SHEET_CELLS = 50_000_000
 
 
 def workbook_grid(file: DataFile, data: bytes, layout: Layout, hints: Collection[str]) -> Grid:
-    form, hides_errors = _inspect(file, data) if data.startswith(b"PK") else ("XLS", False)
-    sheets = {name: sheet for name, sheet in _sheets(file, data).items() if any(row.filled for row in sheet.rows)}
+    form, hides_errors, sheets = _opened(file, data)
+    for sheet in sheets.values() if layout.range else ():
+        sheet.start_at_column_a()
     name = _chosen(file, {name: sheet.rows for name, sheet in sheets.items()}, layout, hints)
     sheet, looks = sheets[name], _looks(file, data, form, name)
     sheet.dress(looks)
     spare = sheet.join_names(_header(sheet.rows, layout, hints), looks.merges)
     header = _header([row for row in sheet.rows if row.line not in spare], layout, hints)
-    sheet.give_units(header)
+    sheet.give_units(header, Area.of(layout.range) if layout.range else None)
     spare |= sheet.fill_merges(header, looks.merges, layout.blank_rows == "counted")
     # A lone empty cell would be taken for a quoted one, which is a run with no value.
     rows = [Row(row.line, [" "]) if row.cells == [""] else row for row in sheet.rows if row.line not in spare]
     others = f" of {len(sheets)}" if len(sheets) > 1 else ""
     grid = Grid(file, f"{form}, sheet '{name}'{others}", layout, header, lambda: rows, hides_errors=hides_errors)
+    if sheet.strays:
+        grid.form += f", without the stray cells in row {display.series(sheet.strays, 3)}"
     if (looks.fonts or looks.uncalculated) and not isinstance(hints, Guesses):
         _refuse_doubts(grid, hints)
     return grid
@@ -46,9 +53,20 @@ def filled_sheets(file: DataFile, data: bytes) -> dict[str, list[Row]]:
     """The bare rows of each sheet that has any. Empty if the file is no workbook."""
     if not data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return {}
-    if data.startswith(b"PK"):
-        _inspect(file, data)
-    return {name: own.rows for name, own in _sheets(file, data).items() if any(row.filled for row in own.rows)}
+    return {name: sheet.rows for name, sheet in _opened(file, data)[2].items()}
+
+
+def _opened(file: DataFile, data: bytes) -> tuple[str, bool, dict[str, Sheet]]:
+    """The format, whether any cell is an error, and the sheets that are not empty."""
+    data, moves = with_far_rows_moved(file, data) if data.startswith(b"PK") else (data, {})
+    form, hides_errors = _inspect(file, data) if data.startswith(b"PK") else ("XLS", False)
+    sheets = {name: sheet for name, sheet in _sheets(file, data).items() if any(row.filled for row in sheet.rows)}
+    for name, sheet in sheets.items() if moves else ():
+        with _refusing_damage(file):
+            member = sheet_member(partial(archives.read_member, file, archives.open_zip(file, io.BytesIO(data))), name)
+        if member in moves:
+            sheet.move_back(moves[member])
+    return form, hides_errors, sheets
 
 
 def _refuse_doubts(grid: Grid, hints: Collection[str]) -> None:
@@ -66,7 +84,9 @@ def _refuse_doubts(grid: Grid, hints: Collection[str]) -> None:
 
 def _header(rows: list[Row], layout: Layout, hints: Collection[str]) -> Header:
     first = next((at for at, row in enumerate(rows) if row.filled), 0)
-    return find_header(rows[first : first + HEAD_ROWS + (layout.header_row or 0)], layout, hints)
+    top = max(layout.header_row or 0, Area.of(layout.range).top if layout.range else 0)
+    top = top or table_start([" ".join(row.cells) for row in rows[first : first + MOST_PREAMBLE_LINES]], hints)
+    return find_table(rows[first : first + HEAD_ROWS + top], layout, hints)
 
 
 def _chosen(file: DataFile, sheets: dict[str, list[Row]], layout: Layout, hints: Collection[str]) -> str:

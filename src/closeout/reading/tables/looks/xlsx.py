@@ -19,11 +19,7 @@ _NOTABLE = re.compile(rb"[<:](f|mergeCell|rPr)[\s>/]")
 
 def xlsx_looks(member: Callable[[str], bytes], name: str) -> Looks:
     """`member` gives a file of the archive, or nothing if it has none of that name."""
-    book, links = fromstring(member("xl/workbook.xml")), fromstring(member("xl/_rels/workbook.xml.rels"))
-    sheet = next(own for own in book.iterfind(".//{*}sheet") if own.get("name") == name)
-    link = next(value for key, value in sheet.items() if key.endswith("}id"))
-    target = next(own.attrib["Target"] for own in links if own.get("Id") == link)
-    xml = member(target.lstrip("/") if target.startswith(("/", "xl/")) else posixpath.normpath(f"xl/{target}"))
+    book, xml = fromstring(member("xl/workbook.xml")), member(sheet_member(member, name))
     styles, strings = _styles(member("xl/styles.xml")), _rich_strings(member("xl/sharedStrings.xml"))
     looks = Looks()
     if not (strings or any(own != (False, "", PLAIN) for own in styles.values()) or _NOTABLE.search(xml)):
@@ -51,6 +47,15 @@ def xlsx_looks(member: Callable[[str], bytes], name: str) -> Looks:
                 calculated.add(at[1])
     looks.add_placeholders(zeros, calculated)
     return looks
+
+
+def sheet_member(member: Callable[[str], bytes], name: str) -> str:
+    """The file of the archive that holds this sheet."""
+    book, links = fromstring(member("xl/workbook.xml")), fromstring(member("xl/_rels/workbook.xml.rels"))
+    sheet = next(own for own in book.iterfind(".//{*}sheet") if own.get("name") == name)
+    link = next(value for key, value in sheet.items() if key.endswith("}id"))
+    target = next(own.attrib["Target"] for own in links if own.get("Id") == link)
+    return target.lstrip("/") if target.startswith(("/", "xl/")) else posixpath.normpath(f"xl/{target}")
 
 
 def _awaits_calculation(book: Element) -> bool:
