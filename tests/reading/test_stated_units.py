@@ -85,6 +85,19 @@ def test_a_unit_column_overrules_the_declared_unit(project):
     assert judge(project, "x,Unit\n0.3,V\n", units={"x": "mV"})["estimate"] == 300
 
 
+def test_a_rate_is_not_taken_for_a_time(project):
+    result = judge(project, "n,Flow / min\n1,3\n", "Flow", "5 L/min", units={"Flow": "L/min"})
+    assert (result["verdict"], codes(result)) == ("verified", [])
+
+
+def test_a_unit_that_was_already_assumed_keeps_the_fingerprint(project):
+    fingerprints = []
+    for unit in ("", "mV", "uV"):
+        judge(project, f"x,Unit\n3,{unit}\n")
+        fingerprints.append(project.assess()["requirements"][0]["fingerprint"])
+    assert fingerprints[0] == fingerprints[1] != fingerprints[2]
+
+
 def test_files_of_one_pattern_are_converted(project):
     project.write("evidence/a.csv", "n,x (mV)\n1,20\n")
     project.write("evidence/b.csv", "n,x (V)\n1,0.3\n")

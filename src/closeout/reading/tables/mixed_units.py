@@ -23,10 +23,11 @@ def gathered(groups: ByUnit) -> ByUnit:
 
 def as_declared(unit: str, declared: str) -> str:
     """The file's unit wins, unless the declared one is the same, or the file's is a guess that does not fit."""
-    is_overruled = declared and (
-        not unit or same_unit(unit, declared) or (is_tentative(unit) and not fits(unit, declared))
-    )
-    return declared if is_overruled else unit
+    if not (unit and declared):
+        return unit or declared
+    # "Load / m" may be declared to be in N/m.
+    is_guess = is_tentative(unit) or declared.endswith(f"/{unit}")
+    return declared if same_unit(unit, declared) or (is_guess and not fits(unit, declared)) else unit
 
 
 def filled_in(groups: ByUnit, usual: str) -> ByUnit:

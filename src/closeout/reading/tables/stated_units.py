@@ -12,6 +12,7 @@ import yaml
 
 from closeout.model.project_units import Definitions, in_force
 from closeout.model.units import FileUnit, is_unit
+from closeout.model.values import HOURS_IN
 from closeout.reading.tables.cells import Doubtful, Labelled, folded, has_no_value, is_numeral
 from closeout.reading.tables.header import bracketed_unit, key, without_unit
 
@@ -56,7 +57,9 @@ def _split_name(name: str, _: Definitions) -> tuple[str, str]:
             if bracketed and is_unit(bracketed):
                 break
             # The letter in "Current, A" is a unit, and that in "Phase, A" is not.
-            is_tentative = unit in ascii_uppercase.replace("V", "")
+            is_letter = len(unit) == 1 and unit.isupper() and unit != "V" and "/" not in name
+            # "Flow / min" is a rate.
+            is_tentative = is_letter or ("/" in name and unit.casefold() in HOURS_IN)
             return f"{match[1]} {match[3]}".strip(), FileUnit.inferred(unit, is_tentative)
     if bracketed:
         return without_unit(name), bracketed

@@ -24,7 +24,7 @@ from closeout.reading.tables.coding import Coded, Rows, as_index, groups, merged
 from closeout.reading.tables.header import bracketed_unit, key
 from closeout.reading.tables.missing import without_markers
 from closeout.reading.tables.mixed_units import as_declared
-from closeout.reading.tables.stated_units import bare_key
+from closeout.reading.tables.stated_units import bare_key, split_name
 
 
 @dataclass(frozen=True)
@@ -234,5 +234,6 @@ class Long(_Tabular):
                 name = names.text(rows[0]) if names else quantity
                 beside = (units and units.text(rows[0])) or bracketed_unit(name)
                 written = as_declared(stated, beside) if is_by_row else beside or stated
+                written = written or split_name(name)[1]
                 parts[written or (self.stated.unit_of(name) if self.selection.any_quantity else "")].append(rows)
         return {unit: merged(rows) for unit, rows in parts.items()}
