@@ -16,9 +16,9 @@ def phase(outcome="PASS", name="measure", verdict="PASS", unit="V", **values):
     return {"name": name, "outcome": outcome, "measurements": measurements}
 
 
-def judge(project, phases, outcome="PASS", article="SN1"):
-    project.write("evidence/run.json", json.dumps({"dut_id": article, "outcome": outcome, "phases": phases}))
-    return project.judge(RIPPLE, {"id": "E", "kind": "measurements", "file": "run.json"})
+def judge(project, phases, outcome="PASS", **keys):
+    project.write("evidence/run.json", json.dumps({"dut_id": "SN1", "outcome": outcome, "phases": phases}))
+    return project.judge(RIPPLE | keys, {"id": "E", "kind": "measurements", "file": "run.json"})
 
 
 @pytest.mark.parametrize("outcome", ["ERROR", "TIMEOUT", "ABORTED"])
@@ -57,3 +57,12 @@ def test_the_station_fails_what_the_check_passes(project):
 def test_a_failure_under_a_mistyped_name_holds_the_check_open(project, other, is_held):
     result = judge(project, [phase(name="first", ripple=3), other])
     assert (result["verdict"] == "open", "unaccounted" in codes(result)) == (is_held, is_held)
+
+
+@pytest.mark.parametrize(
+    "unit", [{"code": "VLT"}, {"name": "volt", "suffix": None}, {"name": "kilovolt", "code": "KVT"}]
+)
+def test_a_unit_with_only_a_name_or_a_code(project, unit):
+    measured = phase(ripple=0.03)
+    measured["measurements"]["ripple"]["units"] = unit
+    assert judge(project, [measured], max="5 mV")["verdict"] == "failed"

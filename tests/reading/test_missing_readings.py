@@ -61,3 +61,20 @@ def test_six_digits_survive_single_precision():
     pairs = zip(random.integers(-999_999, 999_999, 5000), random.integers(-35, 30, 5000), strict=True)
     meant = np.array([0.0, *(float(f"{digits}e{power}") for digits, power in pairs)])
     assert as_decimals(meant.astype("f4").astype(float), 4).tolist() == meant.tolist()
+
+
+@pytest.mark.parametrize(
+    ("stored", "attributes"),
+    [
+        (np.array([40, -200, 0.1], "f4"), {"valid_range": [0.1, 150.0]}),
+        (np.array([40, 200, 41], "i2"), {"valid_max": 150}),
+        (np.array([400, -700, 410], "i2"), {"valid_min": np.int16(-600), "scale_factor": 0.1}),
+        (np.array([400, 1600, 410], "i2"), {"valid_range": [-60.0, 150.0], "scale_factor": 0.1}),
+        (np.array([40, 9.969209968386869e36, 41], "f4"), {}),
+    ],
+)
+def test_hdf5_marks_its_missing_readings(project, stored, attributes):
+    with pytest.importorskip("h5py").File(project.write("evidence/log.h5", ""), "w") as file:
+        file.create_dataset("plate", data=stored).attrs.update(attributes)
+    result = project.judge(PLATE | {"max": 85}, LOG | {"file": "log.h5"})
+    assert (result["verdict"], result["readings"], result["missing"]) == ("open", 2, 1)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from closeout.common import display
-from closeout.model.units import is_unit
+from closeout.model.units import FileUnit, is_unit
 from closeout.reading.files import DataFile
 
 _HEAD_BYTES = 4096
@@ -88,11 +88,13 @@ def _of_phases(phases: list[dict[str, Any]]) -> Iterator[Measurement]:
 def _unit(stated: Any) -> str:
     if not isinstance(stated, dict):
         return str(stated)
-    if unit := str(stated.get("suffix") or "") or _UNIT_CODES.get(str(stated.get("code"))):
-        return unit
+    if suffix := str(stated.get("suffix") or ""):
+        return suffix
+    if coded := _UNIT_CODES.get(str(stated.get("code"))):
+        return FileUnit.inferred(coded)
     name = str(stated.get("name") or "").partition(" [")[0]
     spellings = [_UNIT_NAMES.get(name.casefold(), ""), name.replace(" ", "_"), name]
-    return next((text for text in spellings if text and is_unit(text)), "")
+    return next((FileUnit.inferred(text) for text in spellings if text and is_unit(text)), "")
 
 
 def _measurements(declared: dict[str, Any], was_interrupted: bool) -> Iterator[Measurement]:

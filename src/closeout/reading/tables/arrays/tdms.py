@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from closeout.model.units import FileUnit, is_unit
 from closeout.reading.tables.arrays.stored import Container, Stored, text_of
 from closeout.reading.tables.header import key
 
@@ -61,7 +62,8 @@ def channels(container: Container) -> Iterator[Stored]:
 
 def _unit(properties: Mapping[str, Any]) -> str:
     stated = {name.casefold(): text_of(value) for name, value in properties.items()}
-    return next(filter(None, map(stated.get, _UNITS)), "")
+    other = next(filter(None, map(stated.get, _UNITS)), "")
+    return text_of(properties.get("unit_string")) or (other and FileUnit.inferred(other, not is_unit(other)))
 
 
 def _start_times(container: Container) -> dict[str, list[Start]]:
