@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
+import xlsxwriter
 
 from closeout.model.dates import parse_moment
 from closeout.reading.files import DataFile
@@ -64,3 +65,22 @@ def test_dates_take_their_times_of_day_from_the_next_column(project):
     project.table("log.csv", Date=["2025-01-20"] * 2, Time=["09:15", "2:30 PM"], plate=[1, 2])
     table = read_table(DataFile.at(project.root / "evidence/log.csv", "log.csv"))
     assert instants(table, "Date", [""]).tolist() == [datetime(2025, 1, 20, 9, 15), datetime(2025, 1, 20, 14, 30)]
+
+
+@pytest.mark.parametrize("heading", ["Date", "Fecha"])
+def test_a_workbook_with_dates_and_times_in_two_columns(project, heading):
+    with xlsxwriter.Workbook(project.write("evidence/log.xlsx", "")) as book:
+        sheet, day, clock = book.add_worksheet(), *(book.add_format({"num_format": f}) for f in ("d/m/yy", "hh:mm:ss"))
+        sheet.write_row(0, 0, [heading, "Time", "plate (degC)"])
+        for row, value in enumerate(PLATE, 1):
+            at = datetime(2025, 1, 20, 23, 45) + timedelta(minutes=row)
+            sheet.write_datetime(row, 0, at.date(), day)
+            sheet.write_datetime(row, 1, at.time(), clock)
+            sheet.write(row, 2, value)
+    assert project.judge(CYCLE, LOG | {"file": "log.xlsx"})["cycles"] == 1
+
+
+def test_minutes_and_seconds_are_not_taken_for_hours(project):
+    times = [f"{n // 4}:{n % 4 * 15:02}" for n in range(80)]
+    project.table("log.csv", date=["2025-01-20"] * 80, time=times, **{"plate (degC)": PLATE})
+    assert "could be hours or minutes" in project.refusal(CYCLE, LOG)

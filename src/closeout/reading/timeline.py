@@ -23,7 +23,12 @@ _DAY = 86400
 _FIRST_ROWS, _SAMPLE = 20, 100_000
 _DATES = re.compile(r"\b(date|datum|day)\b")
 _ELAPSED = re.compile(r"elapsed|duration|\brel(ative)?\b|\b(run|test|step|total) ?time")
-_DATE_ALONE = re.compile(r"\d{1,4}[-/. ]+\w{1,9}[-/., ]+\d{1,4}|[A-Za-z]{3,9}[-. ]+\d{1,2}[-, ]+\d{4}|(19|20)\d{6}")
+# A workbook gives a date as its midnight.
+_DATE_ALONE = re.compile(
+    r"(\d{1,4}[-/. ]+\w{1,9}[-/., ]+\d{1,4}|[A-Za-z]{3,9}[-. ]+\d{1,2}[-, ]+\d{4}|(19|20)\d{6})([T ]0?0:00(:00)?)?"
+)
+_PLAINLY_A_DATE = re.compile(r"(19|20)\d\d([-/.])\d\d?\2\d\d?|\d\d?([-/.])\w{1,3}\3(19|20)\d\d")
+_MAY_BE_MINUTES = re.compile(r"0?0:\d\d")
 
 
 class Breaks(NamedTuple):
@@ -78,19 +83,32 @@ def _date_and_time(part: Part, time: str, dated_by: str) -> np.ndarray | None:
     if _holds_dates(part, time):
         dates, times = time, times_beside(part, time)
     else:
-        headed = [name for name in part.grid.names if _DATES.search(key(name))]
-        dates = next((name for name in (dated_by, *headed) if name and _holds_dates(part, name)), "")
+        dates = next((name for name in _may_hold_dates(part, dated_by) if _holds_dates(part, name)), "")
         times = times_of_day(part, time) if dates and not _ELAPSED.search(key(time)) else None
     if times is None:
         return None
-    seconds = _DAY * _days(part, dates) + times
+    days, first = _days(part, dates), part.grid.cell(part.grid.index(time), int(part.rows[0]))
+    # Within one day, 0:00 to 20:00 could be twenty minutes.
+    if not days.any() and _MAY_BE_MINUTES.fullmatch(tidied(first)):
+        return None
+    seconds = _DAY * days + times
     return np.asarray(seconds - seconds[np.argmax(np.isfinite(seconds))])
+
+
+def _may_hold_dates(part: Part, dated_by: str) -> list[str]:
+    """The declared column, then those with such a heading, then those whose first cell can only be a date."""
+    grid = part.grid
+    headed = [name for name in grid.names if _DATES.search(key(name))]
+    first_row = next((row.cells for row in grid.head if row.filled and not row.is_comment), [])
+    plain = [name for name, cell in zip(grid.names, first_row, strict=False) if _PLAINLY_A_DATE.match(tidied(cell))]
+    return [name for name in (dated_by, *headed, *plain) if name]
 
 
 def _holds_dates(part: Part, column: str) -> bool:
     index = part.grid.index(column)
     cells = (tidied(part.grid.cell(index, int(row))) for row in part.rows[:_FIRST_ROWS])
-    return bool(_DATE_ALONE.fullmatch(next(filter(None, cells), "")))
+    written = [cell for cell in cells if not has_no_value(cell)]
+    return bool(written) and all(map(_DATE_ALONE.fullmatch, written))
 
 
 def _days(part: Part, column: str) -> np.ndarray:

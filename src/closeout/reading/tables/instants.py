@@ -74,6 +74,7 @@ def _parsed(
         raise grid.file.error(cause, remedy, grid.line(row))
     if clocks:
         return moments, coded.codes, clocks.seconds
-    has_times = any(":" in text for text in texts)
+    # A workbook gives a date as its midnight.
+    has_times = (moments > moments.astype("datetime64[D]")).any()
     times = None if has_times else times_beside(part, column)
-    return moments, coded.codes, None if times is None else np.nan_to_num(times).astype(np.int32)
+    return moments, coded.codes, None if times is None else np.nan_to_num(times).clip(max=_DAY - 1).astype(np.int32)

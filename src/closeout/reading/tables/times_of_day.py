@@ -10,7 +10,8 @@ from closeout.reading.tables.header import key
 from closeout.reading.tables.table import Part
 
 _TIME = re.compile(
-    r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d(?:[.,]\d+|:\d{3})?))? ?([ap]m)? ?(?:Z|UTC|GMT)?", re.IGNORECASE
+    r"([01]?\d|2[0-3]|24(?=:00(?::00)?$)):([0-5]\d)(?::([0-5]\d(?:[.,]\d+|:\d{3})?))? ?([ap]m)? ?(?:Z|UTC|GMT)?",
+    re.IGNORECASE,
 )
 _HEADINGS = ("time", "time of day", "clock", "clock time", "local time", "utc time", "time utc")
 
