@@ -72,6 +72,8 @@ _REWRITES = {
     r"\b(micro|milli|kilo)?amps?\b": r"\1ampere",
     rf"\b({_PREFIX})(?:Volts?|Amps?)\b": lambda match: match[1] + match[0][len(match[1])],
     r"(?i)^ohms? ?[24]w$": "ohm",
+    r"^r/min$": "rpm",
+    r"^Kelvins$": "kelvin",
     r"(?i)^(?:°|deg(?:rees?)?)[ _.]*(celsius|fahrenheit|kelvin)$": r"\1",
     r"(?i)^(?:centigrade|\*C|oC|deg\. ?C)$": "degC",
     r"(?i)^(?:% ?RH|RH ?%)$": "%",

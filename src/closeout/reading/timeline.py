@@ -14,7 +14,7 @@ from closeout.model.dates import column_order, parse_in_column
 from closeout.model.values import hours_in
 from closeout.reading.stamps import stamp_seconds
 from closeout.reading.tables import Table
-from closeout.reading.tables.cells import has_no_value, tidied
+from closeout.reading.tables.cells import FormatUnit, has_no_value, tidied
 from closeout.reading.tables.header import key
 from closeout.reading.tables.table import Part
 from closeout.reading.tables.times_of_day import times_beside, times_of_day
@@ -43,9 +43,13 @@ def log_seconds(
     table: Table, time: str, unit_of: Callable[[Table, str], str] = Table.unit, dated_by: str = ""
 ) -> np.ndarray:
     """The times of one file's rows, with NaN for a blank. `dated_by` is the column of dates, if one is declared."""
-    if is_stamped(table, time):
-        joined = _date_and_time(table.parts[0], time, dated_by)
-        return stamp_seconds(table, time) if joined is None else joined
+    has_stamps, part = is_stamped(table, time), table.parts[0]
+    # A workbook's times of day are numbers too, with a unit that comes from their format.
+    may_be_split = has_stamps or isinstance(part.grid.units.get(part.grid.index(time)), FormatUnit)
+    if may_be_split and (joined := _date_and_time(part, time, dated_by)) is not None:
+        return joined
+    if has_stamps:
+        return stamp_seconds(table, time)
     if not (unit := unit_of(table, time)):
         file = table.parts[0].grid.file.name
         raise Invalid(f"'{time}' in {file} has no unit", "Give s, min or h in the evidence's 'units'.")
