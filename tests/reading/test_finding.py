@@ -144,3 +144,24 @@ def test_a_failure_just_below_the_range_holds_the_check_open(project, last, verd
     result = judged(project, "p", range="A1:B4")
     assert result["verdict"] == verdict
     assert ("unaccounted" in codes(result)) == (verdict == "open")
+
+
+@pytest.mark.parametrize(("last", "verdict"), [(0.9, "verified"), (0.5, "open")])
+def test_a_range_of_a_sheet_keeps_its_formats(project, last, verdict):
+    project.write("evidence/notes.txt", "")
+    with xlsxwriter.Workbook(project.root / "evidence/t.xlsx") as book:
+        sheet, percent = book.add_worksheet(), book.add_format({"num_format": "0%"})
+        sheet.write_row("B3", ["Load", "Efficiency", None, "Load", "Efficiency"])
+        sheet.write_column("B4", [1, 2, 3])
+        sheet.write_column("C4", [10, 20, 30])
+        sheet.write_column("E4", [1, 2, 3])
+        sheet.write_column("F4", [0.84, 0.88, last], percent)
+    check = {"kind": "measurement", "quantity": "efficiency", "min": "80%"}
+    result = project.judge(check, {"id": "E", "kind": "measurements", "file": "t.xlsx", "range": "E3:F5"})
+    assert (result["verdict"], result["estimate"]) == (verdict, pytest.approx(84))
+
+
+def test_a_large_export_loses_its_markers_and_no_reading(project):
+    rows = "".join(f"2025-01-01 10:00:00,{n},1.25\n" for n in range(150_000))
+    found = table(project, f"Vertical Units,V\nBEGIN\nTime,n,CH1\n{rows}END,,\n")
+    assert (len(found), found.numbers("CH1").sum(), found.unit("CH1")) == (150_000, 187_500, "V")

@@ -102,6 +102,8 @@ class EvidenceStore:
     def _by_clues(self, file: DataFile, layout: Layout) -> Grid:
         """Evidence that names no column is read by its shape, or else where the checks' columns head numbers."""
         clues, fault = self._columns[file.name][1], None
+        if any(found.file.name == file.name for found in self.project.undeclared.values()):
+            clues = clues or [name for columns in self._columns.values() for name in columns[1]]
         try:
             grid = open_grid(file, layout, ())
             if not clues or grid.only_data or any(map(grid.has, clues)):

@@ -174,7 +174,10 @@ def _of_best_block(header: Header, rows: list[Row], layout: Layout, hints: Colle
     is_apart = best.names > 0 and (row.line > rows[best.names - 1].line + 1 or is_marker(rows[best.names - 1]))
     if 0 < header.line < row.line and _has_rows(header, [other for other in rows if other.line < row.line]):
         # A row of words among the rows of a plain table is a run that went wrong, or a heading, and no header.
-        is_another_table = len(row.filled) > len(header.names) or (is_apart and len(row.filled) != len(header.names))
+        has_own_width = is_apart or len(row.filled) == len(rows[best.start].cells)
+        is_another_table = len(row.filled) > len(header.names) or (
+            has_own_width and len(row.filled) != len(header.names)
+        )
         if found(best) == header.hints_found and (header.hints_found or not is_another_table):
             return header
     if row.line != header.line or is_listed:
