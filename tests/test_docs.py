@@ -17,8 +17,9 @@ def squeezed(text):
     return " ".join(text.split())
 
 
-def test_the_tutorial(project):
-    for name, language, text in BLOCK.findall((REPOSITORY / "docs/tutorial.md").read_text("utf-8")):
+@pytest.mark.parametrize("guide", ["tutorial", "instruments"])
+def test_a_guides_commands(project, guide):
+    for name, language, text in BLOCK.findall((REPOSITORY / f"docs/{guide}.md").read_text("utf-8")):
         if name:
             project.write(name, text)
             continue
@@ -31,7 +32,9 @@ def test_the_tutorial(project):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if page.stem not in ("tutorial", "programme")], ids=lambda page: page.stem
+    "page",
+    [page for page in PAGES if page.stem not in ("tutorial", "instruments", "programme")],
+    ids=lambda page: page.stem,
 )
 def test_each_pages_yaml_is_a_valid_project(project, page):
     blocks = []
