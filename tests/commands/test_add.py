@@ -1,5 +1,6 @@
 """`closeout add`, on illustrative files."""
 
+import json
 import os
 import select
 import subprocess
@@ -109,6 +110,42 @@ def test_a_doubtful_date_order_is_not_guessed(project):
     assert written(project)["date_order"] == "month_first"
 
 
+def test_a_column_named_count_adds_no_trials_unasked(project):
+    path = start(project, TRIALS, "count,result\n1,pass\n2,pass\n3,pass\n")
+    assert "--column count=none" in project.command("add", path, "--verifies", "R", status=2).stderr
+    assert "R is now open" in project.command("add", path, "--verifies", "R", "--column", "count=none").stdout
+
+
+def test_a_file_answers_only_the_check_whose_quantity_it_has(project):
+    path = start(project, [RIPPLE, {"kind": "measurement", "quantity": "mass", "max": "1 kg"}])
+    assert "R is now open" in project.command("add", path, "--verifies", "R").stdout
+    mass = project.write("evidence/scale.csv", "mass (g)\n900\n")
+    assert "R is now verified" in project.command("add", mass, "--verifies", "R").stdout
+
+
+def test_a_dry_run_shows_a_declared_file(project):
+    project.command("add", path := start(project))
+    output = project.command("add", path, "--dry-run").stdout
+    assert "0.004 to 0.032" in output
+    assert "already declared" in output
+
+
+def test_an_openhtf_record_is_known_by_its_content(project):
+    reading = {"name": "ripple", "measured_value": 0.05, "outcome": "PASS", "units": {"suffix": "V"}}
+    phase = {"name": "measure", "outcome": "PASS", "measurements": {"ripple": reading}}
+    record = json.dumps({"dut_id": "SN1", "station_id": "bench", "outcome": "PASS", "phases": [phase]})
+    output = project.command("add", start(project, text=record, name="data.json"), "--verifies", "R").stdout
+    assert "ripple V the record" in " ".join(output.split())
+    assert "R is now failed" in output
+
+
+def test_the_ledger_names_the_command(project):
+    project.command("add", start(project), "--verifies", "R")
+    project.write("evidence/later.csv", "time (s),ripple (V)\n0,0.09\n")
+    assert "closeout add evidence/later.csv" in project.command("explain", "R").stdout
+    assert "R is now failed" in project.command("add", "evidence/later.csv", "--verifies", "R").stdout
+
+
 def test_a_doubtful_kind_is_not_guessed(project):
     path = start(project, text="run,miss (m)\n1,2\n2,3\n")
     assert "--kind samples or --kind measurements" in project.command("add", path, status=2).stderr
@@ -198,7 +235,7 @@ class TestOnATerminal:
         answers = ["7\n", "ch2\n", "2\n", "mV\n"]
         status, shown = on_a_terminal(project, [path, "--verifies", "R"], answers)
         assert status == 0, shown
-        assert "Type a number from 1 to 2" in shown
+        assert "Type one of the choices" in shown
         assert written(project)["decimal"] == "comma"
         assert checked(project)["estimate"] == pytest.approx(1.234)
 
@@ -206,6 +243,12 @@ class TestOnATerminal:
         status, shown = on_a_terminal(project, [workbook(project), "--verifies", "R"], ["Warm\n", "Hot\n"])
         assert status == 0, shown
         assert checked(project)["estimate"] == 50
+
+    def test_a_channel_named_by_a_number_is_chosen_by_that_name(self, project):
+        path = start(project, text="x-axis,1\nsecond,Volt\n0,0.05\n0.001,0.01\n")
+        status, shown = on_a_terminal(project, [path, "--verifies", "R"], ["1\n"])
+        assert status == 0, shown
+        assert checked(project)["estimate"] == pytest.approx(50)
 
     def test_no_answer_writes_nothing(self, project):
         path = start(project, text="ripple\n3\n")

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from closeout.cli.terminal import Folder, plain, project_folder, show, show_table, verdict_text
-from closeout.common import display
 from closeout.common.errors import NOWHERE, InputError, Problem
 from closeout.common.paths import relative_name
 
 if TYPE_CHECKING:
     from closeout.exchange.adding.proposal import Proposal
     from closeout.exchange.adding.questions import Question
+    from closeout.project.store import EvidenceStore
 
 _MOST_SHOWN = 60
 
@@ -56,7 +56,8 @@ def add(
     folder: Folder = None,
 ) -> None:
     """Show how a data file is read, and declare it as evidence."""
-    from closeout.exchange.adding.proposal import Request, propose
+    from closeout.exchange.adding.proposal import AlreadyDeclared, Request, propose
+    from closeout.project.loading import load_store
 
     root = project_folder(folder)
     given = {"id": item_id, "kind": kind, "article": article, "sheet": sheet, "decimal": decimal}
@@ -69,8 +70,15 @@ def add(
         columns=_pairs(column, "--column", "value=CH1"),
         units={name.strip(): text.strip() for name, _, text in (typed.rpartition("=") for typed in unit or [])},
     )
-    proposal = propose(root, request, _ask)
-    _show_findings(proposal)
+    try:
+        proposal = propose(root, request, _ask)
+    except AlreadyDeclared as declared:
+        if not dry_run:
+            raise
+        _show_findings(load_store(root), declared.item_id)
+        show(str(declared))
+        return
+    _show_findings(proposal.store, proposal.item_id)
     needs_copy = proposal.needs_copy
     if not dry_run:
         proposal.write()
@@ -114,34 +122,37 @@ def _ask(question: "Question") -> str:
     if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
         raise unanswered
     show(question.text)
+    # An oscilloscope may name its channels 1 and 2, and a numbered list would give those answers two meanings.
+    is_numbered = not any(map(str.isdigit, choices))
+    by_answer = {choice.casefold(): choice for choice in choices} | {choice: choice for choice in choices}
     for number, choice in enumerate(choices, 1):
-        show(f"  {number}. {choice}")
-    by_answer = {str(number): choice for number, choice in enumerate(choices, 1)}
-    by_answer |= {choice.casefold(): choice for choice in choices if not choice.isdigit()}
+        show(f"  {number}. {choice}" if is_numbered else f"  {choice}")
+        if is_numbered:
+            by_answer[str(number)] = choice
     while True:
         try:
             answer = input("> ").strip()
         except EOFError:
             print()
             raise unanswered from None
-        if chosen := by_answer.get(answer.casefold()) if choices else answer:
+        if chosen := by_answer.get(answer, by_answer.get(answer.casefold())) if choices else answer:
             return chosen
-        show(f"Type a number from 1 to {len(choices)}." if choices else "Type the answer, or press Ctrl-C to stop.")
+        show(f"Type {'one of the choices' if choices else 'the answer'}, or press Ctrl-C to stop.")
 
 
-def _show_findings(proposal: "Proposal") -> None:
+def _show_findings(store: "EvidenceStore", item_id: str) -> None:
     from closeout.exchange.adding.findings import HEADINGS, findings
 
-    summary = proposal.store.recording(proposal.item_id).whole
-    for line in summary.reading or [proposal.data.name]:
+    summary = store.recording(item_id).whole
+    for line in summary.reading:
         show(line)
-    for heading, rows in findings(proposal.store, proposal.item_id):
+    for heading, rows in findings(store, item_id):
         print()
         show_table([heading, *HEADINGS], rows[:_MOST_SHOWN], indent=2)
         if rows[_MOST_SHOWN:]:
             show(f"  and {len(rows) - _MOST_SHOWN:,} more")
     print()
-    show(f"Read as {proposal.store.project.evidence[proposal.item_id].item.kind}: {summary.text}.")
+    show(f"Read as {store.project.evidence[item_id].item.kind}: {summary.text}.")
     for caution in summary.cautions:
         show(f"Warning {caution.code}: {caution.message}")
 
@@ -158,5 +169,4 @@ def _show_verdicts(proposal: "Proposal", tense: str) -> None:
                 shown.append(warning.message)
                 show(f"  Warning {warning.code}: {warning.message}")
     if not proposal.requirements:
-        example = display.series(list(proposal.store.project.requirements)[:1]) or "ID"
-        show(f"No check uses {proposal.item_id}. To link it, give the item a key such as verifies: [{example}].")
+        show(f"No check uses {proposal.item_id}. To link it, list the requirements under the item's 'verifies'.")

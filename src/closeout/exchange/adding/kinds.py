@@ -22,6 +22,7 @@ _UNIT = ("unit", "units", "uom")
 _ITEM = ("item", "part", "part name", "component", "equipment", "name", "description")
 _COUNT = ("count", "qty", "quantity", "pieces")
 _RUN = ("run", "seed", "case", "iteration")
+_NONE = "none"
 _OUTCOME = (*log.HEADINGS["result"], *trials.PASSES, *trials.FAILS)
 
 
@@ -64,7 +65,7 @@ class Clues:
             return self._measurement_keys()
         if kind == "trials":
             outcome = self._one("outcome", "says whether each trial passed", self._outcomes(), self.table.columns)
-            found = {"outcome": outcome, "count": self._first(_COUNT, "numbers")}
+            found = {"outcome": outcome, "count": self._count_of_trials()}
         elif kind == "items":
             count = self.named.get("count") or self._first(_COUNT, "numbers")
             tolerance = self._first(("tolerance",))
@@ -77,12 +78,21 @@ class Clues:
                 "maturity": self._first(("maturity",)),
                 "group": self._first(("group", "subsystem")),
             }
-        keys: dict[str, Any] = {role: name for role, name in (found | dict(self.named)).items() if name}
+        keys: dict[str, Any] = {
+            role: name for role, name in (found | dict(self.named)).items() if name and name != _NONE
+        }
         for role in keys.keys() & {"unit", "article", "date", "stage", "configuration", "lot"}:
             keys[role] = {"column": keys[role]}
         if kind == "items" and (unit := self._first(_UNIT, "text")):
             keys.setdefault("unit", {"column": unit})
         return keys
+
+    def _count_of_trials(self) -> str | None:
+        """A column named Count may merely number the rows, and would then add trials that were never run."""
+        if "count" in self.named or not (counts := self._headed(_COUNT, "numbers")):
+            return None
+        text = "Which column says how many trials each row stands for?"
+        return self.ask(Question(text, "--column count=", [*counts, _NONE]))
 
     def _measurement_keys(self) -> dict[str, Any]:
         """None for a table with a column for each quantity that is asked for."""
@@ -103,6 +113,10 @@ class Clues:
             text = f"The file has no column '{absent[0]}'. Which column holds that quantity?"
             named["value"] = named.get("value") or self.ask(Question(text, "--column value=", numbers))
             keys["quantity"] = absent[0]
+        elif absent and len(present := [name for name in asked if name not in absent]) == 1 and takes_one_column:
+            # Other files must answer for the other quantities, so this item says which one it has.
+            keys["quantity"] = present[0]
+            named.setdefault("value", self.table.columns[self.table.position(present[0])])
         elif takes_one_column and numbers and not asked and self.table.columns[1:]:
             named["value"] = self._one("value", "holds the readings to judge", [], numbers)
             keys["quantity"] = named["value"]
@@ -126,6 +140,9 @@ class Clues:
         found = []
         for name in dict.fromkeys([*self._holding("text"), *self._headed(_OUTCOME)]):
             words = {comparable(word) for listed in trials.Outcome(column=name).words.values() for word in listed}
+            if key(name) not in _OUTCOME:
+                # In a meter's columns of flags, F means false.
+                words -= {"p", "f"}
             if self.table.coded(name).mapped(comparable).each(words.__contains__).sum() > len(self.table) / 2:
                 found.append(name)
         return found

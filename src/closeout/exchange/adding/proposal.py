@@ -37,6 +37,12 @@ from closeout.reading.yaml_files import Origin
 _PARTS = ("sheet", "range", "where")
 
 
+class AlreadyDeclared(InputError):
+    def __init__(self, problem: Problem, item_id: str) -> None:
+        super().__init__(problem)
+        self.item_id = item_id
+
+
 @dataclass(frozen=True)
 class Request:
     path: Path
@@ -208,7 +214,7 @@ class _Drafter:
                 cause = f"{file.name} is already declared here, as {name}, so nothing was written"
                 remedy = "To use it for another requirement, add that id to its 'verifies'."
                 more = " To add another sheet, give --sheet." if declared.origin.data.get("sheet") else ""
-                raise InputError(Problem(declared.origin.place(), cause, remedy + more))
+                raise AlreadyDeclared(Problem(declared.origin.place(), cause, remedy + more), name)
 
     def _in_options(self, problem: Problem, declaration: DataFile) -> Problem:
         """The draft is in no file, so its lines would mean nothing to the user."""
