@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import select
 import subprocess
 import sys
@@ -144,6 +145,24 @@ def test_the_ledger_names_the_command(project):
     project.write("evidence/later.csv", "time (s),ripple (V)\n0,0.09\n")
     assert "closeout add evidence/later.csv" in project.command("explain", "R").stdout
     assert "R is now failed" in project.command("add", "evidence/later.csv", "--verifies", "R").stdout
+
+
+@pytest.mark.parametrize(
+    ("check", "text"),
+    [
+        ({"kind": "budget", "max": "1 kg"}, "Part,Qty,Mass\nBolt,4,200\nLid,1,100\n"),
+        ({"kind": "measurement", "max": "1 kg"}, "mass\n900\n"),
+        (
+            {"kind": "monte_carlo", "output": "mass", "max": 1, "unit": "kg", "coverage": 0.9, "risk": 0.1},
+            "run,mass\n" + "".join(f"{n},{900 + n}\n" for n in range(50)),
+        ),
+    ],
+)
+def test_the_option_that_is_named_settles_a_unit(project, check, text):
+    path = start(project, check, text)
+    advice = project.command("add", path, "--verifies", "R", status=2).stderr
+    option = re.search(r"Give (--unit \S*UNIT)", advice)[1].replace("UNIT", "g").split()
+    assert "R is now verified" in project.command("add", path, "--verifies", "R", *option).stdout
 
 
 def test_a_doubtful_kind_is_not_guessed(project):

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from closeout.cli.terminal import Folder, plain, project_folder, show, show_table, verdict_text
-from closeout.common.errors import NOWHERE, InputError, Problem
+from closeout.common.errors import NOWHERE, InputError, Problem, suggest
 from closeout.common.paths import relative_name
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from closeout.exchange.adding.questions import Question
     from closeout.project.store import EvidenceStore
 
-_MOST_SHOWN = 60
+_MOST_SHOWN, _MOST_SPELT_OUT = 60, 3
 
 
 class DecimalMark(StrEnum):
@@ -116,8 +116,10 @@ def _ask(question: "Question") -> str:
     option, _, start = question.option.partition(" ")
     choices = list(question.choices)
     remedy = f"Give {option} {shlex.quote(start + question.placeholder)}."
-    if choices:
-        remedy = "Give " + " or ".join(f"{option} {shlex.quote(start + choice)}" for choice in choices[:12]) + "."
+    if choices[_MOST_SPELT_OUT:]:
+        remedy += f" {suggest('', choices)}"
+    elif choices:
+        remedy = "Give " + " or ".join(f"{option} {shlex.quote(start + choice)}" for choice in choices) + "."
     unanswered = InputError(Problem(NOWHERE, question.text, f"{remedy} Nothing was written."))
     if not (sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()):
         raise unanswered

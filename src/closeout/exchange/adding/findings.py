@@ -71,6 +71,7 @@ def _spread(values: np.ndarray) -> str:
     known = values[~np.isnan(values)]
     text = display.count(len(known), "number")
     if len(known):
-        low, high = f"{known.min():.6g}", f"{known.max():.6g}"
-        text += f", {low}" if low == high else f", {low} to {high}"
+        low, high = known.min(), known.max()
+        digits = 6 if f"{low:.6g}" != f"{high:.6g}" else 12
+        text += f" from {low:.{digits}g} to {high:.{digits}g}" if low < high else f" equal to {low:.12g}"
     return text + (f", {len(values) - len(known):,} missing" if len(known) < len(values) else "")

@@ -13,12 +13,12 @@ import yaml
 
 from closeout.assessment.assembling import assess_store
 from closeout.checks.shared.base import Check
-from closeout.common.errors import NOWHERE, InputError, Invalid, Place, Problem, suggest
+from closeout.checks.shared.unit_guards import unit_guards
+from closeout.common.errors import NOWHERE, InputError, Place, Problem, suggest
 from closeout.common.journal import write_together
 from closeout.common.paths import relative_name
 from closeout.evidence import EVIDENCE_KINDS
 from closeout.evidence.kinds.measurements.summary import Measured
-from closeout.evidence.shared.tables import TableRecording
 from closeout.exchange.adding import placing
 from closeout.exchange.adding.kinds import Clues, choose_kind
 from closeout.exchange.adding.questions import Ask, Question, question_about
@@ -30,7 +30,6 @@ from closeout.project.validating import validated
 from closeout.reading.files import DataFile
 from closeout.reading.sniffing import sniff
 from closeout.reading.tables import Layout, folded, read_table
-from closeout.reading.tables.header import key
 from closeout.reading.yaml_files import Origin
 
 # The keys with which two items read different parts of one file.
@@ -134,8 +133,9 @@ class _Drafter:
             for column in unstated:
                 if column in self.units:
                     raise self.data.error(f"'{column}' needs a unit", "Write the unit in the file.")
-                question = f"Nothing in {self.data.name} states the unit of '{column}'. What is its unit?"
-                self.units[column] = self.ask(Question(question, f"--unit {column}=", placeholder="UNIT"))
+                subject, option = (f"'{column}'", f"--unit {column}=") if column else ("its values", "--unit ")
+                question = f"Nothing in {self.data.name} states the unit of {subject}. What is the unit?"
+                self.units[column] = self.ask(Question(question, option, placeholder="UNIT"))
             return self.tried()
         requirements = [result for result in results.requirements if result.id in linked]
         return Proposal(item["id"], self.data, path, text, store, requirements)
@@ -230,22 +230,12 @@ def _using(store: EvidenceStore, requirement: str, item_id: str) -> Iterator[Che
 
 def _without_unit(store: EvidenceStore, requirements: Sequence[str], item_id: str) -> Iterator[str]:
     """The columns for which a check would have to assume its own unit."""
-    recording, item = store.recording(item_id), store.project.evidence[item_id].item
     for check in (check for name in requirements for check in _using(store, name, item_id)):
-        if not (getattr(check, "unit", "") or check.kind == "cycling"):
-            continue
-        column = getattr(check, "quantity", "") or getattr(check, "output", "")
-        if isinstance(summary := recording.whole, Measured) and summary.form.quantities:
-            try:
-                groups = summary.readings(column)
-            except Invalid:
-                continue
-            yield from (group.quantity for group in groups if len(group.values) and not group.unit)
-        elif isinstance(recording, TableRecording) and item.kind in ("samples", "items"):
-            column = column or recording.counted_column or getattr(item, "value").column  # noqa: B009
-            declared = getattr(item, "unit", "") or key(column) in map(key, getattr(item, "units", ()))
-            if not (declared or recording.table.unit(column)):
-                yield column
+        for read in check.units_read(store):
+            # Where the file has a unit that is merely in doubt, the check's own warning says more.
+            if read.item == item_id and not read.unit and any(unit_guards(read)):
+                summary = store.recording(item_id).whole
+                yield read.column or (summary.form.quantities[0] if isinstance(summary, Measured) else "")
 
 
 def _as_yaml(item: Mapping[str, Any]) -> str:
