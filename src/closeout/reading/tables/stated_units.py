@@ -26,13 +26,15 @@ _UNIT_AS_NAME = re.compile(
 _IN_A_NAME = (
     re.compile(r"([^,]+), *([^,()]+?)()(?: *\(.*\))?"),
     re.compile(r"(.+?) +/ +(.+)()"),
+    re.compile(r"(.+?) in (\S+)()"),
+    re.compile(r"(CH\d)(m?[VAW])()"),
     re.compile(r"([^\[(]+?) *[\[(]([^\[\]()]+)[\])] *([^\[(/*^]+)"),
 )
 _AFTER_A_BARE_SLASH = re.compile(r"([^/]+)/([^/]+)()")
 _LABEL = re.compile(r"[A-Z]+[-_ ]?\d+|[A-Z]+M|[-–—\d]+")
 _UNIT_WORD = r"(?:units?|uom|units? of measure(?:ment)?)"
 # A reader tells repeated names apart by a number after them.
-_UNIT_COLUMN = re.compile(rf"(?:(.+?) )??{_UNIT_WORD}(?: (?:of )?(\D.*)|[ .#]*\d+)?")
+_UNIT_COLUMN = re.compile(rf"(?:(.+?) )??{_UNIT_WORD}(?:[ .#]*\d+| (?:of )?(\D.*))?")
 _VALUE_WORDS = re.compile(r"\b(?:values?|readings?|measure\w*|meas|results?|actual)\b")
 _LIMIT_WORDS = re.compile(r"\b(?:min\w*|max\w*|mean|average|nominal|limits?|lsl|usl|tolerance|uncertainty)\b")
 _NO_QUANTITY = re.compile(
@@ -57,9 +59,9 @@ def _split_name(name: str, _: Definitions) -> tuple[str, str]:
             if bracketed and is_unit(bracketed):
                 break
             # The letter in "Current, A" is a unit, and that in "Phase, A" is not.
-            is_letter = len(unit) == 1 and unit.isupper() and unit != "V" and "/" not in name
+            is_letter = len(unit) == 1 and unit.isupper() and unit != "V" and "," in name
             # "Flow / min" is a rate.
-            is_tentative = is_letter or ("/" in name and unit.casefold() in HOURS_IN)
+            is_tentative = is_letter or " in " in name or ("/" in name and unit.casefold() in HOURS_IN)
             return f"{match[1]} {match[3]}".strip(), FileUnit.inferred(unit, is_tentative)
     if bracketed:
         return without_unit(name), bracketed
