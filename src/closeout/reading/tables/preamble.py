@@ -4,9 +4,10 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from closeout.model.units import is_unit
+from closeout.model.units import FileUnit, is_unit
 from closeout.reading.tables.cells import is_numeral
-from closeout.reading.tables.header import Header, Row, bracketed_unit, key, unmarked
+from closeout.reading.tables.header import Header, Row, key, unmarked
+from closeout.reading.tables.stated_units import split_name
 
 # "Vertical Units", "x-Unit;", "FREQ UNIT Hz" or "Units: mV".
 UNIT_LABEL = re.compile(r"(?:(.{1,40}?)[ _-]+)?units?(?:[ _]label)?(?:\s*[:=]\s*|\s+|$)(.*)", re.IGNORECASE)
@@ -33,9 +34,9 @@ def give_units(header: Header, settings: Sequence[Row], numeric: Sequence[int], 
         stated[column].setdefault(unit, line)
     for column, units in stated.items():
         (unit, line), *others = units.items()
-        is_open = column not in header.units and not is_unit(bracketed_unit(header.names[column]) or "?")
+        is_open = column not in header.units and not is_unit(split_name(header.names[column])[1] or "?")
         if is_open and column in numeric and not others and is_unit(unit):
-            header.units[column], header.unit_sources[column] = unit, f"line {line} of the preamble"
+            header.units[column], header.unit_sources[column] = FileUnit.inferred(unit), f"line {line} of the preamble"
 
 
 def _statements(
