@@ -1,6 +1,6 @@
 """Closeout: is each requirement met, at what risk, from which bytes, and what would close it?
 
-The names in `__all__` are the public API. Everything else may change.
+The names in `__all__` are the public API, with those of `closeout.plugins`. Everything else may change.
 """
 
 import datetime

@@ -33,6 +33,7 @@ from closeout.model.results import (
     Results,
 )
 from closeout.project.declared import Project
+from closeout.project.plugins_used import plugins_used
 from closeout.project.store import EvidenceStore
 from closeout.reading.tables import Layout
 from closeout.version import __version__
@@ -119,6 +120,7 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
         evidence.append(_evidence_result(project, name, summary, users[name]))
     return Results(
         tool_version=__version__,
+        plugins=plugins_used(project),
         project=ProjectResult(
             **project.settings.model_dump(mode="json", exclude={"format"}),
             signers_sha256=project.signers.content_sha256 if project.signers else "",

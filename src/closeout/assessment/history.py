@@ -13,6 +13,7 @@ from closeout.assessment.revisions import NotFetched, project_at
 from closeout.assessment.simulating import Simulations
 from closeout.common.errors import NOWHERE, CloseoutError, EnvironmentFailure, InputError, Problem, as_failure
 from closeout.common.hashing import digest
+from closeout.common.installed import plugins_digest
 from closeout.common.resources import tool_digest
 from closeout.common.store import FOLDER, Store
 from closeout.common.visible import visible
@@ -131,7 +132,7 @@ def remembered(root: Path, point: Point) -> Point | None:
 def _record(root: Path, point: Point) -> str:
     # The project's folder in the repository, and whether there is history enough to date its sign-offs.
     place = _lines(root, "rev-parse", "--show-prefix", "--is-shallow-repository")
-    return Store.name("history", digest(tool_digest(), point.commit, point.date, point.note, place))
+    return Store.name("history", digest(tool_digest(), plugins_digest(), point.commit, point.date, point.note, place))
 
 
 def _stored_runs(root: Path) -> str:

@@ -60,6 +60,8 @@ def audit(file: DataFile, signers: DataFile | None = None, revoked_keys: DataFil
         targets = {name: root / path for name, path in paths.items() if path}
         targets |= {name: scratch / name for name in paths if name.startswith(manifest.REPORTS)}
         findings = Findings(list(_unpack(archive, described, targets)))
+        if not _has_plugins(described, findings):
+            return Audit(described, findings.differences, {}, [])
         try:
             runs = {
                 name: _checked_runs(json.loads(archives.read_member(file, archive, name)), name)
@@ -94,7 +96,12 @@ def audit(file: DataFile, signers: DataFile | None = None, revoked_keys: DataFil
             input_tables = list(Simulations(store).tables_to_run_elsewhere())
         except (CloseoutError, ValueError, RecursionError) as error:
             findings.differences.append(f"the verdicts cannot be recomputed: {error}")
-            return Audit(described, findings.differences, {}, list(explanations(had, None, [])))
+            return Audit(
+                described,
+                findings.differences,
+                findings.lesser if described.plugins else {},
+                list(explanations(had, None, [])),
+            )
         found = results.as_data()
         differing = compare_results(claimed, found, described.is_of_this_build, findings)
         findings.differences += of_ledger
@@ -108,6 +115,17 @@ def audit(file: DataFile, signers: DataFile | None = None, revoked_keys: DataFil
             findings.differences += [f"{name}: {fault}" for fault in wrong]
     differences, corrected = list(dict.fromkeys(findings.differences)), list(explanations(had, found, differing))
     return Audit(described, differences, findings.lesser, corrected, len(results.requirements), len(documents))
+
+
+def _has_plugins(described: manifest.Manifest, findings: Findings) -> bool:
+    for used in described.plugins:
+        named = f"the plug-in '{used.name}' ({used.package} {used.version})"
+        if (version := manifest.version_here(used)) is None:
+            remedy = "Install it, if you trust its source, and audit again"
+            findings.differences.append(f"the verdicts cannot be recomputed: {named} is not installed. {remedy}")
+        elif version != used.version:
+            findings.compared_less("results.json", f"the bundle was made with {named}, and {version} is installed")
+    return all(manifest.version_here(used) is not None for used in described.plugins)
 
 
 def _strays(names: Iterable[str], belonging: set[str]) -> Iterator[str]:

@@ -70,6 +70,10 @@ CORRECTIONS = {
         "a file's unit counts wherever the file states it, and a count in percent is a share",
         lambda record: _files()(record) and _kinds("measurements", "samples", "items", "lifetimes")(record),
     ),
+    "known-formats": Correction(
+        "a Touchstone or LVM file is read by its specification",
+        lambda record: any(": Touchstone" in how or ": LabVIEW LVM" in how for how in record.get("reading", ())),
+    ),
     LEDGER: Correction(
         "every recorded result is counted or accounted for",
         lambda record: bool(record.get("not_counted") or record.get("articles")),

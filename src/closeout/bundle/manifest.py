@@ -5,7 +5,9 @@ import re
 
 from pydantic import BaseModel
 
+from closeout.common.installed import installed
 from closeout.common.resources import tool_digest
+from closeout.model.results import PluginResult
 
 MANIFEST = "manifest.json"
 REPORTS = "reports/"
@@ -30,6 +32,7 @@ class Manifest(BaseModel):
     libraries: dict[str, str]
     # Of the code and the libraries. Where the auditor's is the same, every word of the results must be.
     tool_digest: str
+    plugins: list[PluginResult] = []
     as_of: datetime.date
     commit: str | None
     uncommitted: bool
@@ -46,7 +49,13 @@ class Manifest(BaseModel):
 
     @property
     def is_of_this_build(self) -> bool:
-        return self.tool_digest == tool_digest()
+        return self.tool_digest == tool_digest() and all(version_here(used) == used.version for used in self.plugins)
+
+
+def version_here(used: PluginResult) -> str | None:
+    """None if that package's plug-in is not installed."""
+    plugin = installed(used.group).get(used.name)
+    return plugin.version if plugin and plugin.package == used.package else None
 
 
 def member_name(path: str) -> str:

@@ -19,6 +19,7 @@ from closeout.common.store import cache_changed
 from closeout.common.writing import replacing
 from closeout.model.declaration import FORMAT
 from closeout.project.declared import Project
+from closeout.project.plugins_used import plugins_used
 from closeout.version import __version__
 from closeout.workflow.build import Build
 
@@ -48,6 +49,7 @@ def pack(build: Build, target: Path) -> int:
             tool_version=__version__,
             libraries=library_versions(),
             tool_digest=tool_digest(),
+            plugins=plugins_used(build.project),
             as_of=build.options.as_of,
             commit=build.cover["commit"],
             uncommitted=build.cover["uncommitted"],

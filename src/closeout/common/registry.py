@@ -1,6 +1,6 @@
 """A mapping whose values are imported when first asked for, so that start-up pays only for what a project uses."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cache
 from typing import TypeVar
 
@@ -8,19 +8,23 @@ T = TypeVar("T")
 
 
 class Registry(Mapping[str, T]):
-    def __init__(self, names: Sequence[str], load: Callable[[str], T]) -> None:
-        self._names, self._load = names, cache(load)
+    """`more` gives the names that plug-ins add. It is not called to look up one of `names`."""
+
+    def __init__(
+        self, names: Sequence[str], load: Callable[[str], T], more: Callable[[], Collection[str]] = tuple
+    ) -> None:
+        self._names, self._load, self._more = names, cache(load), more
 
     def __getitem__(self, name: str) -> T:
-        if name not in self._names:
+        if name not in self:
             raise KeyError(name)
         return self._load(name)
 
     def __contains__(self, name: object) -> bool:
-        return name in self._names
+        return name in self._names or name in self._more()
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._names)
+        return iter(dict.fromkeys([*self._names, *self._more()]))
 
     def __len__(self) -> int:
-        return len(self._names)
+        return len({*self._names, *self._more()})

@@ -5,6 +5,7 @@ from enum import StrEnum, auto
 
 class Code(StrEnum):
     CHILDREN_NOT_VERIFIED = auto()
+    COLUMNS_WITHHELD = auto()
     COUNT_UNUSED = auto()
     DEPENDS_ON_DISTRIBUTION = auto()
     DOUBTFUL_ITEM = auto()
@@ -16,6 +17,7 @@ class Code(StrEnum):
     FITS_DISAGREE = auto()
     FUTURE_DATED = auto()
     HIGH_RISK = auto()
+    INCOMPLETE_READINGS = auto()
     LACK_OF_FIT = auto()
     LEFT_OUT = auto()
     LIKELY_MARKER = auto()

@@ -248,6 +248,14 @@ class EvidenceResult(BaseModel):
     warnings: list[Caution]
 
 
+class PluginResult(BaseModel):
+    # The entry point's group and name, and the package that provides it.
+    group: str
+    name: str
+    package: str
+    version: str
+
+
 class Results(BaseModel):
     """Every verdict of a project, with the evidence behind it."""
 
@@ -260,6 +268,7 @@ class Results(BaseModel):
     unchecked_requirements: list[str]
     orphaned_signoffs: list[str]
     unlinked_failures: list[str] = []
+    plugins: list[PluginResult] = []
 
     def to_json(self) -> bytes:
         """What results.json holds. Charts and tables are for the report, and are no part of that format."""

@@ -277,7 +277,8 @@ class _Loader:
             self.project.requirements[requirement.id] = Declared(requirement, origin)
 
     def _check(self, origin: Origin) -> Check | None:
-        if not (model := kind_of(CHECK_KINDS, origin, self.problems)):
+        hint = " If a plug-in provides this kind, install the plug-in."
+        if not (model := kind_of(CHECK_KINDS, origin, self.problems, hint)):
             return None
         check = validated(model, origin, self.problems)
         self.graph.add_check(model, check, origin)

@@ -1,12 +1,15 @@
 """JSON Schemas, for editors and for programs that read results.json."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
-from closeout.checks import CHECK_KINDS, KINDS
+from closeout.checks import KINDS
+from closeout.checks.shared.kind import Kind
+from closeout.common.errors import Invalid
 from closeout.evidence import EVIDENCE_KINDS, evidence_result
 from closeout.model.results import CheckResult, EvidenceResult, Results
 from closeout.model.settings import Settings
@@ -20,8 +23,9 @@ _DIALECT = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
 
 def schemas() -> dict[str, Schema]:
     """Each schema by its file name."""
-    requirements = _definitions(Requirement, *CHECK_KINDS.values())
-    requirements["Check"] = _by_kind(CHECK_KINDS)
+    declarations = {name: kind.declaration for name, kind in _usable_kinds().items()}
+    requirements = _definitions(Requirement, *declarations.values())
+    requirements["Check"] = _by_kind(declarations)
     one_or_several = {"if": {"type": "array"}, "then": {"items": _ref("Check")}, "else": _ref("Check")}
     requirements["Requirement"]["properties"]["verify"] = one_or_several
     evidence = _definitions(*EVIDENCE_KINDS.values(), *AGREEMENTS.values())
@@ -34,9 +38,18 @@ def schemas() -> dict[str, Schema]:
     }
 
 
+def _usable_kinds() -> dict[str, Kind[Any, Any]]:
+    """A broken plug-in stops only the projects that name it."""
+    kinds = {}
+    for name in KINDS:
+        with suppress(Invalid):
+            kinds[name] = KINDS[name]
+    return kinds
+
+
 def _results() -> Schema:
     """Later releases may add keys, so none is forbidden."""
-    checks = {name: kind.result for name, kind in KINDS.items()}
+    checks = {name: kind.result for name, kind in _usable_kinds().items()}
     items = {name: evidence_result(name) for name in EVIDENCE_KINDS}
     models: list[type[BaseModel]] = [Results, *checks.values(), *items.values()]
     bases: list[type[BaseModel]] = [CheckResult, EvidenceResult]

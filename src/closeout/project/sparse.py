@@ -9,7 +9,8 @@ from closeout.reading import git
 from closeout.reading.sniffing import ARRAY_ENDINGS
 
 _TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".json", ".jsonl", ".ndjson", ".xml", ".parquet", ".gz")
-_MAY_HOLD_RESULTS = (".yaml", ".yml", ".xlsx", ".xlsm", ".xls", ".ods", *_TABLES, *ARRAY_ENDINGS)
+_INSTRUMENTS = (".lvm", ".s1p", ".s2p", ".s3p", ".s4p")
+_MAY_HOLD_RESULTS = (".yaml", ".yml", ".xlsx", ".xlsm", ".xls", ".ods", *_TABLES, *_INSTRUMENTS, *ARRAY_ENDINGS)
 
 
 def omitted_files(project: Project) -> dict[str, list[str]]:

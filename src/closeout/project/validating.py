@@ -30,16 +30,19 @@ def validated(model: type[M], origin: Origin, problems: list[Problem], data: Any
         return None
 
 
-def kind_of(kinds: Mapping[str, type[M]], origin: Origin, problems: list[Problem]) -> type[M] | None:
-    """The model that an item's `kind` names."""
+def kind_of(kinds: Mapping[str, type[M]], origin: Origin, problems: list[Problem], hint: str = "") -> type[M] | None:
+    """The model that an item's `kind` names. `hint` is added to the remedy for an unknown kind."""
     if not isinstance(origin.data, dict):
         problems.append(Problem(origin.place(), "this must be a mapping", "Give it keys, starting with 'kind'."))
     elif not isinstance(kind := origin.data.get("kind"), str):
         problems.append(Problem(origin.place("kind"), "'kind' is missing", suggest("", kinds)))
     elif kind not in kinds:
-        problems.append(Problem(origin.place("kind"), f"unknown kind '{kind}'", suggest(kind, kinds)))
+        problems.append(Problem(origin.place("kind"), f"unknown kind '{kind}'", suggest(kind, kinds) + hint))
     else:
-        return kinds[kind]
+        try:
+            return kinds[kind]
+        except Invalid as fault:
+            problems.append(Problem(origin.place("kind"), fault.cause, fault.remedy))
     return None
 
 

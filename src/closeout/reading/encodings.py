@@ -39,6 +39,11 @@ def unicode_form(start: bytes) -> str | None:
     return None
 
 
+def glimpse(start: bytes) -> str:
+    """Enough of a decoding to find ASCII words in a file's first bytes."""
+    return start.decode(unicode_form(start[:200]) or "latin-1", "replace")
+
+
 def decode(data: bytes, declared: str | None = None) -> tuple[str, str]:
     """The text, and the name of the encoding that gave it."""
     encoding = unicode_form(data[:200]) or declared

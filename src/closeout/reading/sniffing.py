@@ -10,6 +10,7 @@ from typing import BinaryIO, Literal, NamedTuple
 
 from closeout.reading import archives, encodings, limits
 from closeout.reading.files import LFS_POINTER
+from closeout.reading.tables.formats import touchstone
 from closeout.reading.tables.header import HEAD_ROWS
 
 Form = Literal["text", "workbook", "binary table", "junit", "openhtf"]
@@ -59,7 +60,8 @@ def _sniffed(stream: BinaryIO, ending: str) -> Sniffed | None:
     head = stream.read(_HEAD_BYTES)
     if LFS_POINTER.match(head) or head.startswith(b"%PDF"):
         return None
-    if ending in ARRAY_ENDINGS:
+    # A Touchstone file's text does not hold the names of its columns.
+    if ending in ARRAY_ENDINGS or touchstone.recognises(ending, head):
         return Sniffed("binary table")
     if head.startswith(b"PK\x03\x04"):
         return _zipped(zipfile.ZipFile(stream))

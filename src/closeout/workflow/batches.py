@@ -12,6 +12,7 @@ from collections.abc import Callable, Mapping
 
 from closeout.campaign.study import Study
 from closeout.common.hashing import digest
+from closeout.common.installed import plugins_digest
 from closeout.common.resources import tool_digest
 from closeout.evidence.shared.base import Evidence
 from closeout.project.declared import Project
@@ -106,4 +107,7 @@ def _group(digests: Mapping[str, str], group_of: Callable[[str], int]) -> Batche
     groups = defaultdict(list)
     for name in digests:
         groups[group_of(name)].append(name)
-    return {digest(tool_digest(), {name: digests[name] for name in ids})[:32]: ids for ids in groups.values()}
+    return {
+        digest(tool_digest(), plugins_digest(), {name: digests[name] for name in ids})[:32]: ids
+        for ids in groups.values()
+    }

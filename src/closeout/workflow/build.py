@@ -18,6 +18,7 @@ from closeout.closure.changes import Change
 from closeout.closure.waiving import has_expired
 from closeout.common.errors import InputError, Place, Problem
 from closeout.common.hashing import digest
+from closeout.common.installed import plugins_digest
 from closeout.common.resources import TEMPLATES, folder_digest, tool_digest
 from closeout.common.store import Store, cache_changed
 from closeout.common.writing import write_whole
@@ -273,7 +274,9 @@ class Build:
         expired += [day < self.options.as_of for day in self.project.due_days.values()]
         history = {key: own.model_dump() for key, own in recalled(self.project).items()}
         files = [(file.name, file.sha256) for file in self.project.input_files()]
-        return digest(tool_digest(), files, expired, history, self.project.next_date(self.options.as_of))
+        return digest(
+            tool_digest(), plugins_digest(), files, expired, history, self.project.next_date(self.options.as_of)
+        )
 
     @cached_property
     def _look(self) -> str:

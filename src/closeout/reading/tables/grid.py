@@ -66,6 +66,8 @@ class Grid:
     left_out: Mapping[str, str] = field(default_factory=dict)
     # The columns that are stored in less than double precision, each with the bytes in one value.
     narrow: dict[int, int] = field(default_factory=dict)
+    # The names in `columns` that were given no values, because the file's own reader converts those columns.
+    withheld: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         self.names = self.header.names

@@ -15,6 +15,7 @@ DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "whitespa
 class Layout(Declaration):
     sheet: Name | None = Field(None, description="The sheet of a workbook.")
     range: Name | None = Field(None, description="The cells to read, names first.", examples=["B5:H190"])
+    reader: Name | None = Field(None, description="The plug-in that reads the file.")
     header_row: PositiveCount | None = Field(None, description="The line or row with the column names.")
     columns: Texts = Field([], description="The column names, for a file that has none.")
     units_row: bool | None = Field(None, description="Whether the row below the names holds units.")

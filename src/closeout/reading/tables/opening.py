@@ -14,6 +14,7 @@ from closeout.reading.files import DataFile
 from closeout.reading.tables import dictionaries, records
 from closeout.reading.tables.arrays import Container, array_grid
 from closeout.reading.tables.delimited import delimited_grid
+from closeout.reading.tables.formats import reader_grid
 from closeout.reading.tables.grid import LARGE, Grid
 from closeout.reading.tables.layout import DELIMITERS, Layout
 from closeout.reading.tables.table import Table
@@ -46,7 +47,9 @@ def open_grid(file: DataFile, layout: Layout, hints: Collection[str]) -> Grid:
         with opened() as stream:
             return stream.read()
 
-    if b"\0" in start and (found := array_grid(Container(file, opened, size), start, layout, hints)):
+    if (found := reader_grid(file, start, whole, layout)) or (
+        b"\0" in start and (found := array_grid(Container(file, opened, size), start, layout, hints))
+    ):
         grid, encoding = found, "utf-8"
     elif start.startswith(_PARQUET) and b"\0" in start:
         from closeout.reading.tables.columnar import parquet_grid

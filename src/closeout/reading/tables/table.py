@@ -283,7 +283,16 @@ class Table:
                     f"The cells {below} of {grid.file.name} look like more rows of the table, but lie below the range "
                     f"{grid.layout.range}. If they count, extend the range."
                 )
-        return [Caution(code=Code.ROWS_SKIPPED, message=message) for message in gaps]
+        withheld = [
+            f"'columns' names the numbers as {grid.file.name} writes them, but its format gives them another meaning. "
+            f"So {display.series(grid.withheld, 4)} have no values. Remove 'columns', and check the limits' units."
+            for grid, _ in self.parts
+            if grid.withheld
+        ]
+        return [
+            *(Caution(code=Code.ROWS_SKIPPED, message=message) for message in gaps),
+            *(Caution(code=Code.COLUMNS_WITHHELD, message=message) for message in withheld),
+        ]
 
     def has(self, name: str) -> bool:
         return any(key(own) == name for own in self.columns)
