@@ -84,3 +84,9 @@ def test_minutes_and_seconds_are_not_taken_for_hours(project):
     times = [f"{n // 4}:{n % 4 * 15:02}" for n in range(80)]
     project.table("log.csv", date=["2025-01-20"] * 80, time=times, **{"plate (degC)": PLATE})
     assert "could be hours or minutes" in project.refusal(CYCLE, LOG)
+
+
+def test_a_lost_day_shows_in_a_spreadsheets_day_numbers(project):
+    times = [f"{10 + n // 60}:{n % 60:02}:00" for n in range(80)]
+    project.table("log.csv", date=[45677] * 20 + [45678] * 60, time=times, **{"plate (degC)": PLATE})
+    assert project.judge(CYCLE, LOG)["cycles"] == 0

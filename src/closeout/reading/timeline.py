@@ -28,6 +28,8 @@ _DATE_ALONE = re.compile(
     r"(\d{1,4}[-/. ]+\w{1,9}[-/., ]+\d{1,4}|[A-Za-z]{3,9}[-. ]+\d{1,2}[-, ]+\d{4}|(19|20)\d{6})([T ]0?0:00(:00)?)?"
 )
 _PLAINLY_A_DATE = re.compile(r"(19|20)\d\d([-/.])\d\d?\2\d\d?|\d\d?([-/.])\w{1,3}\3(19|20)\d\d")
+# A spreadsheet's count of days, or a modified Julian date.
+_DAY_NUMBER = re.compile(r"[3-6]\d{4}")
 _MAY_BE_MINUTES = re.compile(r"0?0:\d\d")
 
 
@@ -112,7 +114,7 @@ def _holds_dates(part: Part, column: str) -> bool:
     index = part.grid.index(column)
     cells = (tidied(part.grid.cell(index, int(row))) for row in part.rows[:_FIRST_ROWS])
     written = [cell for cell in cells if not has_no_value(cell)]
-    return bool(written) and all(map(_DATE_ALONE.fullmatch, written))
+    return bool(written) and all(_DATE_ALONE.fullmatch(cell) or _DAY_NUMBER.fullmatch(cell) for cell in written)
 
 
 def _days(part: Part, column: str) -> np.ndarray:
@@ -124,7 +126,9 @@ def _days(part: Part, column: str) -> np.ndarray:
     order = declared or column_order(texts)
     try:
         for code in np.unique(codes).tolist():
-            days[code] = parse_in_column(texts[code], order, is_declared=bool(declared)).toordinal()
+            text = texts[code]
+            is_number = _DAY_NUMBER.fullmatch(text)
+            days[code] = int(text) if is_number else parse_in_column(text, order, bool(declared)).toordinal()
     except Invalid:
         # From 01/02 to 01/03 is a day or a month. Where the dates do not say, each change of date is a gap.
         return 2.0 * np.cumsum(np.diff(codes, prepend=codes[0]) != 0)
