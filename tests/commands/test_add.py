@@ -165,6 +165,12 @@ def test_the_option_that_is_named_settles_a_unit(project, check, text):
     assert "R is now verified" in project.command("add", path, "--verifies", "R", *option).stdout
 
 
+def test_a_linked_checks_quantity_finds_the_row_of_names(project):
+    text = "Model Number,SCOPE100\nSource,CH1\nSecond,Volt\n0,0.01\n0.001,0.05\n"
+    project.command("add", start(project, RIPPLE | {"quantity": "Volt"}, text), "--verifies", "R")
+    assert checked(project)["estimate"] == pytest.approx(50)
+
+
 def test_a_doubtful_kind_is_not_guessed(project):
     path = start(project, text="run,miss (m)\n1,2\n2,3\n")
     assert "--kind samples or --kind measurements" in project.command("add", path, status=2).stderr

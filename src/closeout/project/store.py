@@ -101,7 +101,7 @@ class EvidenceStore:
 
     def _by_clues(self, file: DataFile, layout: Layout) -> Grid:
         """Evidence that names no column is read by its shape, or else where the checks' columns head numbers."""
-        clues, fault = self._columns[file.name][1], None
+        clues, fault = [*self._columns[file.name][1], *self._asked_through_verifies[file.name]], None
         if any(found.file.name == file.name for found in self.project.undeclared.values()):
             clues = clues or [name for columns in self._columns.values() for name in columns[1]]
         try:
@@ -118,6 +118,17 @@ class EvidenceStore:
         if fault:
             raise fault
         return grid
+
+    @cached_property
+    def _asked_through_verifies(self) -> dict[str, list[str]]:
+        """For each file, the columns of the checks that its items name. Such checks need not list the item."""
+        project, asked = self.project, defaultdict[str, list[str]](list)
+        for name, declared in project.evidence.items():
+            linked = filter(None, map(project.requirements.get, declared.item.verifies))
+            columns = [column for found in linked for check in found.item.verify for column in check.column_names()]
+            for file in project.files_of(name) if columns else ():
+                asked[file.name] += columns
+        return asked
 
     @cached_property
     def _columns(self) -> dict[str, tuple[list[str], ...]]:
