@@ -170,7 +170,7 @@ class _Drafter:
         return item | ({"verifies": unnamed} if unnamed and item["kind"] != "log" else {})
 
     def _kind_and_columns(self) -> dict[str, Any]:
-        sniffed = sniff(self.data.path)
+        sniffed = None if "reader" in self.keys else sniff(self.data.path)
         if sniffed and sniffed.form in ("junit", "openhtf"):
             return {"kind": "junit" if sniffed.form == "junit" else "measurements"}
         clues = self._clues()
