@@ -165,3 +165,17 @@ def test_a_large_export_loses_its_markers_and_no_reading(project):
     rows = "".join(f"2025-01-01 10:00:00,{n},1.25\n" for n in range(150_000))
     found = table(project, f"Vertical Units,V\nBEGIN\nTime,n,CH1\n{rows}END,,\n")
     assert (len(found), found.numbers("CH1").sum(), found.unit("CH1")) == (150_000, 187_500, "V")
+
+
+@pytest.mark.parametrize(
+    ("content", "line", "advice", "layout"),
+    [
+        ("n,q\n7,mV\n1,2\n2,3\n", 2, "units_row: true", {"units_row": True}),
+        ("n,q (mV)\n1,2\n2,3\nChecked by,the lab\n", 4, "'range'", {"range": "A1:B3"}),
+    ],
+)
+def test_the_advice_in_an_error_leads_to_the_right_unit(project, content, line, advice, layout):
+    with pytest.raises(InputError, match=f"(?s)t:{line}: .*{advice}"):
+        table(project, content, ["q"]).numbers("q")
+    found = table(project, content, ["q"], **layout)
+    assert (found.numbers("q").tolist(), found.unit("q")) == ([2, 3], "mV")

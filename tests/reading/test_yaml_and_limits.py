@@ -79,7 +79,9 @@ def zip_bomb(stream):
 
 def far_cell(stream):
     book = openpyxl.Workbook()
-    book.active["A1"] = book.active["XFD1048576"] = 1
+    # One far cell is left out. These are too many to be strays.
+    for line in range(1, 1_048_576, 1000):
+        book.active[f"XFD{line}"] = 1
     book.save(stream)
 
 

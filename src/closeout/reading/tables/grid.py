@@ -326,7 +326,13 @@ class Grid:
             return cells.to_numbers(split_cells(texts)[0], self.layout.decimal, self.doubts_points, lenient)
         except cells.BadCell as fault:
             cause = f"'{display.clipped(texts[fault.index], 60)}' in column '{self.names[index]}' {fault.cause}"
-            raise self.file.error(cause, fault.remedy, self.line(int(rows[fault.index]))) from None
+            row, remedy = int(rows[fault.index]), fault.remedy
+            if fault.cause == "is not a number" and not self.only_data:
+                if row == 0 and self.header.ends == self.header.line > 0:
+                    remedy += " If this line holds the units, add units_row: true."
+                elif row >= self.size - 20:
+                    remedy += " If the table ends above this line, give its 'range'."
+            raise self.file.error(cause, remedy, self.line(row)) from None
 
     @cached_property
     def head(self) -> list[Row]:
