@@ -7,6 +7,7 @@ import select
 import subprocess
 import sys
 
+import h5py
 import openpyxl
 import pytest
 import yaml
@@ -169,6 +170,12 @@ def test_a_linked_checks_quantity_finds_the_row_of_names(project):
     text = "Model Number,SCOPE100\nSource,CH1\nSecond,Volt\n0,0.01\n0.001,0.05\n"
     project.command("add", start(project, RIPPLE | {"quantity": "Volt"}, text), "--verifies", "R")
     assert checked(project)["estimate"] == pytest.approx(50)
+
+
+def test_an_arrays_unit_is_traced_to_the_metadata(project):
+    with h5py.File(path := start(project, name="data.h5"), "w") as file:
+        file.create_dataset("ripple", data=[0.01, 0.02]).attrs["units"] = "V"
+    assert "ripple V the file's metadata" in " ".join(project.command("add", path).stdout.split())
 
 
 def test_a_doubtful_kind_is_not_guessed(project):

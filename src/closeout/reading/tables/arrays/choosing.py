@@ -80,7 +80,8 @@ def chosen_grid(container: Container, form: str, arrays: Sequence[Stored], layou
     left_out = [own.name for own in others if own.fault or own.extent != (1,)]
     group = ".".join(chosen[0].path[:depth])
     told = form + f", '{group}'" * bool(group) + (f", without {display.series(left_out, 5)}" if left_out else "")
-    grid = Grid(file, told, layout, Header(names, 0, 0, units), rows, only_data=True, shortcut=read)
+    header = Header(names, 0, 0, units, unit_sources=dict.fromkeys(units, "the file's metadata"))
+    grid = Grid(file, told, layout, header, rows, only_data=True, shortcut=read)
     grid.origins = [own.name() for own in columns]
     grid.left_out = {
         name: own.fault or f"has {display.count(own.extent[0], 'row')}, and the table has {size:,}"
