@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from support import printed
@@ -187,3 +189,14 @@ def test_a_spectral_density_is_straight_on_log_axes_unless_told_otherwise(projec
         project.run()
         assert project.verdicts() == {"R": verdict}
     assert Envelope(**check).meaning() == Envelope(**check, scale="linear").meaning()
+
+
+def test_the_gate_stops_linear_axes_that_hide_an_overtest(project):
+    # Halfway along the slope, a straight line on log axes is at 0.1 and one on linear axes is at 0.91.
+    project.table("psd.csv", **{"f (Hz)": [10, 100, 1000], "y (g^2/Hz)": [1, 0.5, 0.01]})
+    check = {"kind": "envelope", "x": "f", "quantity": "y", "upper": [[10, 1], [1000, 0.01]], "max_gap": "1000 Hz"}
+    sweep = {"id": "E", "kind": "measurements", "file": "psd.csv"}
+    assert project.judge(check, sweep)["verdict"] == "failed"
+    project.write("old.json", json.dumps(project.assess()))
+    assert project.judge(check | {"scale": "linear"}, sweep)["verdict"] == "verified"
+    assert "scale" in project.command("diff", "old.json", "--fail-on", "regressed", status=1).stdout

@@ -158,7 +158,7 @@ def _check_result(
             Caution(code=Code.EVIDENCE_EXCLUDED, message=f"{name} is not counted: {project.excluded[name]}")
         )
     return KINDS[check.kind].result(
-        declared=declared,
+        declared=declared | check.stated_defaults(),
         kind=check.kind,
         method=check.method,
         criterion=check.criterion(),

@@ -95,6 +95,10 @@ class Check(Declaration):
             for key, value in super().meaning().items()
         }
 
+    def stated_defaults(self) -> dict[str, Any]:
+        """Keys that matter even when they hold their default. Fingerprints leave them out, but the gate sees them."""
+        return {}
+
     def criterion(self) -> str:
         """What must be shown, in a phrase."""
         raise NotImplementedError

@@ -1,7 +1,7 @@
 """The keys of an `envelope` check."""
 
 from collections.abc import Iterator
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -87,6 +87,9 @@ class Envelope(Check):
     @property
     def pools_rows(self) -> bool:
         return True
+
+    def stated_defaults(self) -> dict[str, Any]:
+        return {"scale": self.scale} if "scale" in self.model_fields_set else {}
 
     def criterion(self) -> str:
         if self.reference is None:
