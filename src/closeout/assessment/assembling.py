@@ -14,7 +14,7 @@ from closeout.closure import risk_matrix
 from closeout.closure.agreement import Agreement, Agreements
 from closeout.closure.causes import causes
 from closeout.closure.fingerprints import Fingerprints
-from closeout.closure.holding import held_open
+from closeout.closure.holding import held_open, open_if_proposed
 from closeout.closure.rollup import standing
 from closeout.closure.stated_limits import limits_left_behind
 from closeout.closure.unlinked import unlinked_failures
@@ -81,6 +81,7 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
             )
             for index, check in enumerate(project.linked_checks(name))
         ]
+        checks = list(map(open_if_proposed, checks))
         children = {child: requirements[child].verdict for child in project.children[name]}
         eased = list(limits_left_behind(declared.item.text, checks))
         if codes := project.settings.hold_open:

@@ -72,6 +72,8 @@ class Agreements:
         inherits = not checks and bool(short) and all(children[child].excused for child in short)
         faulted = [f"non-conformance {fault.id} is open" for fault in self._faults[name] if fault.status == "open"]
         standing = [*(own_blockers if not inherits else ()), *faulted]
+        if any(check.declared.get("proposed") for check in checks):
+            standing.append("a check is only proposed")
         signoffs = self.signoffs.standing(name, lambda role: standing + self._waiting(children, role))
         unsettled = self._unsettled(name, checks)
         blockers = [

@@ -37,6 +37,7 @@ class Code(StrEnum):
     PRIOR_CONFLICT = auto()
     PRIOR_HETEROGENEOUS = auto()
     PRODUCER_RISK_EXCEEDED = auto()
+    PROPOSED = auto()
     RAMP_NOT_SHOWN = auto()
     REPEATED_ROWS = auto()
     ROWS_SKIPPED = auto()

@@ -58,6 +58,9 @@ class Check(Declaration):
     articles: Annotated[Ids, Eases.WHEN_SHORTER] = Field([], description="Each is judged alone, and all must hold.")
     facility: Annotated[Text, Eases.NEVER] = Field("", description="Where it is done.")
     plan_reference: Annotated[Text, Eases.NEVER] = Field("", description="The plan or procedure that it follows.")
+    proposed: Annotated[bool, Eases.EITHER_WAY] = Field(
+        False, description="Holds the check open until a person accepts it by removing this key."
+    )
 
     # For each key that lists evidence, the kinds that it takes.
     takes: ClassVar[dict[str, tuple[str, ...]]] = {}
