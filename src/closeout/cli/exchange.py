@@ -38,6 +38,16 @@ def import_requirements(
     ] = None,
     owner: Annotated[str | None, typer.Option(metavar="COLUMN", help="Who must close each requirement.")] = None,
     due: Annotated[str | None, typer.Option(metavar="COLUMN", help="The date or review that each is due by.")] = None,
+    minimum: Annotated[
+        str | None, typer.Option("--min", metavar="COLUMN", help="The lower limits of measurement checks.")
+    ] = None,
+    maximum: Annotated[
+        str | None, typer.Option("--max", metavar="COLUMN", help="The upper limits of measurement checks.")
+    ] = None,
+    unit: Annotated[str | None, typer.Option(metavar="COLUMN", help="The unit of those limits.")] = None,
+    propose: Annotated[
+        bool, typer.Option("--propose", help="Propose a check where the text states a clear limit.")
+    ] = False,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="Only this sheet of a workbook.")] = None,
     header_row: Annotated[int | None, typer.Option(min=1, metavar="N", help="The row with the column names.")] = None,
     delimiter: Annotated[str | None, typer.Option(metavar="NAME", help="comma, semicolon, tab or bar.")] = None,
@@ -52,6 +62,7 @@ def import_requirements(
     """Bring requirements into requirements/, or update them there. Your checks and comments are kept."""
     from closeout.exchange import consequences
     from closeout.exchange.importing import add_prefix, merge, read_source
+    from closeout.exchange.limit_checks import LimitChecks
     from closeout.exchange.planning import add_plans
     from closeout.model.dates import as_of_day
     from closeout.project.validating import validated
@@ -60,6 +71,8 @@ def import_requirements(
 
     if articles and not method:
         raise InputError(Problem(NOWHERE, "--articles is for the checks that --method plans", "Add --method COLUMN."))
+    if unit and not (minimum or maximum):
+        raise InputError(Problem(NOWHERE, "--unit is for the limits in --min and --max", "Add one of them, or both."))
     root, problems = project_folder(folder), list[Problem]()
     keys = {"sheet": sheet, "header_row": header_row, "delimiter": delimiter, "encoding": encoding}
     if not (layout := validated(Layout, Origin("", 0, keys), problems)):
@@ -70,13 +83,15 @@ def import_requirements(
     add_prefix(source, prefix)
     if planned := {role: name for role, name in {"method": method, "owner": owner, "due": due}.items() if name}:
         add_plans(source, planned, list(dict.fromkeys(filter(None, map(str.strip, (articles or "").split(","))))))
+    limits = {role: name for role, name in {"min": minimum, "max": maximum, "unit": unit}.items() if name}
+    limit_checks = LimitChecks(source, limits, propose)
     signed = consequences.current_signoffs(root, day := as_of_day(None))
-    for line in [*source.notes, *merge(root, source, path.resolve().stem, overwrite)]:
+    for line in [*source.notes, *merge(root, source, path.resolve().stem, overwrite, limit_checks)]:
         show(line)
     if signed != set():
         for line in consequences.voided(signed, consequences.current_signoffs(root, day)):
             show(line)
-    for line in consequences.faults(root) if planned else ():
+    for line in consequences.faults(root) if planned or limits or propose else ():
         show(line)
 
 

@@ -21,7 +21,8 @@ from closeout.exchange.from_reqif import from_reqif, reqif_documents
 from closeout.exchange.from_table import from_table
 from closeout.exchange.from_workbook import from_workbook
 from closeout.exchange.items import Item, Source
-from closeout.exchange.yaml_editing import edited
+from closeout.exchange.limit_checks import LimitChecks, checks_of
+from closeout.exchange.yaml_editing import as_read, edited
 from closeout.model.methods import method_named
 from closeout.model.values import as_list
 from closeout.project.data_files import yaml_files
@@ -77,13 +78,20 @@ def add_prefix(source: Source, prefix: str) -> None:
         item.id, item.parents = prefix + item.id, [prefix + name if name in ids else name for name in item.parents]
 
 
-def merge(root: Path, source: Source, stem: str, overwrite: bool = False) -> Iterator[str]:
+def merge(
+    root: Path, source: Source, stem: str, overwrite: bool = False, limit_checks: LimitChecks | None = None
+) -> Iterator[str]:
     """Writes every file or none, and says what it did."""
     _require_usable(source, stem)
     files = {path: _existing(root, path) for path in yaml_files(root, "requirements", [])}
     declared = {name: own for existing in files.values() for name, own in existing.requirements.items()}
     wanted = {item.id: item for item in source.items}
     notes = list(_resolve_links(source, declared))
+    lacking = [name for name, item in wanted.items() if _lacks_method(declared.get(name, {}), item)]
+    if limit_checks:
+        for item in source.items:
+            item.checks, item.revises_checks = limit_checks.revise(item, declared.get(item.id, {})), True
+        notes += limit_checks.notes()
     changes = {
         name: own
         for name, item in wanted.items()
@@ -116,10 +124,10 @@ def merge(root: Path, source: Source, stem: str, overwrite: bool = False) -> Ite
         "No text, but kept": [item.id for item in source.items if not item.text],
         "Updated": list(changes),
         **{f"  with other {key}": [name for name in changes if key in changes[name]] for key in _COMPARED},
-        "Given planned checks": [name for name in changes if "verify" in changes[name]],
-        "Their checks lack a method of the source, and are kept": [
-            name for name, item in wanted.items() if _lacks_method(declared.get(name, {}), item)
+        "Given planned checks": [
+            name for name in changes if "verify" in changes[name] and not declared[name].get("verify")
         ],
+        "Their checks lack a method of the source, and are kept": lacking,
         "New": [own["id"] for own in additions if matches.total()],
         "Not in the source, but kept": gone,
     }
@@ -156,7 +164,7 @@ def _targets(
 
 
 def _lacks_method(old: dict[str, Any], item: Item) -> bool:
-    checks = [own for own in as_list(old.get("verify") or []) if isinstance(own, dict)]
+    checks = [own for own in checks_of(old) if isinstance(own, dict)]
     stated = {method_named(str(own.get("method", "test"))) for own in checks}
     return bool(checks) and any(own["method"] not in stated for own in item.checks if "method" in own)
 
@@ -267,6 +275,9 @@ def _changes(old: dict[str, Any], item: Item, source: Source) -> dict[str, Any]:
         changes["attributes"] = moved
     if item.checks and not old.get("verify"):
         changes["verify"] = item.checks
+    elif item.checks and item.revises_checks and as_read(item.checks) != checks_of(old):
+        is_single = isinstance(old["verify"], dict) and len(item.checks) == 1
+        changes["verify"] = item.checks[0] if is_single else item.checks
     return changes
 
 
@@ -283,7 +294,7 @@ def _checked_edit(existing: _Existing, changes: Declarations, additions: list[di
         expected[name] = expected[name] | own | merged
     text = edited(existing.text, changes, additions)
     try:
-        if _declarations(existing.file, text) == expected:
+        if _declarations(existing.file, text) == as_read(expected):
             return text
     except InputError:
         pass

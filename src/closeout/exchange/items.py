@@ -44,8 +44,9 @@ class Item:
     has_links: bool = True
     # Its owner and when it is due.
     keys: dict[str, str] = field(default_factory=dict)
-    # For a requirement that has none yet.
+    # For a requirement that has none yet, unless they are its present checks with revised limits.
     checks: list[dict[str, Any]] = field(default_factory=list)
+    revises_checks: bool = False
 
 
 @dataclass

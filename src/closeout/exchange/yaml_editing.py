@@ -39,6 +39,15 @@ def _inline(value: Any) -> str:
     )
 
 
+def as_read(value: Any) -> Any:
+    """What a value is read back as, since every scalar is read as text."""
+    if isinstance(value, dict):
+        return {key: as_read(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return list(map(as_read, value))
+    return _inline(value) if isinstance(value, bool) else value
+
+
 def edited(text: str, changes: Mapping[str, Mapping[str, Any]], additions: list[dict[str, Any]]) -> str:
     """`changes` has new values by id and key. Within `attributes`, only the keys that it gives change."""
     lists = [own for document in yaml.compose_all(text, TEXT_LOADER) if (own := _entries(document).get("requirements"))]
@@ -74,7 +83,10 @@ def _updates(text: str, mapping: Any, values: Mapping[str, Any]) -> Iterator[Edi
     for name, value in values.items():
         if name not in entries:
             yield _new_key(text, mapping, name, value)
-        elif isinstance(value, dict) and _entries(entries[name][1]):
+        elif name == "verify" and (pairs := _paired_checks(*entries[name], value)):
+            for node, check in pairs:
+                yield from _check_edits(text, node, check)
+        elif name != "verify" and isinstance(value, dict) and _entries(entries[name][1]):
             yield from _updates(text, entries[name][1], value)
         else:
             key, old = entries[name]
@@ -87,10 +99,38 @@ def _updates(text: str, mapping: Any, values: Mapping[str, Any]) -> Iterator[Edi
                 new = _indented(as_block({"k": value})[2:].rstrip("\n"), key.start_mark.column)
             comments = (
                 re.findall(r"(?m)^\s*#.*|(?<=\s)#[^\r\n\"']*$", text[colon:end])
-                if isinstance(old, yaml.SequenceNode)
+                if isinstance(old, yaml.CollectionNode) and not alias
                 else []
             )
             yield colon, end, new + "".join(f"  {comment.strip()}" for comment in comments)
+
+
+def _paired_checks(key: Any, node: Any, value: Any) -> list[tuple[Any, Any]]:
+    """Each check's node with its new keys. Empty if the checks cannot be edited where they are, as with an alias."""
+    nodes = node.value if isinstance(node, yaml.SequenceNode) else [node]
+    checks = value if isinstance(value, list) else [value]
+    are_here = all(_entries(own) and own.start_mark.index > key.start_mark.index for own in nodes)
+    return list(zip(nodes, checks, strict=True)) if are_here and len(nodes) == len(checks) else []
+
+
+def _check_edits(text: str, node: Any, check: Mapping[str, Any]) -> Iterator[Edit]:
+    entries = _entries(node)
+    changed = {
+        name: value
+        for name, value in check.items()
+        if name not in entries or (isinstance(value, str | bool) and entries[name][1].value != as_read(value))
+    }
+    yield from _updates(text, node, changed)
+    for key, value in (entry for name, entry in entries.items() if name not in check):
+        start, end = key.start_mark.index, _end(text, value)
+        rest = re.compile(r"\s*,\s*" if node.flow_style else r"[ \t]*\r?\n").match(text, end)
+        line_start = start - key.start_mark.column
+        if node.flow_style:
+            yield start, rest.end() if rest else end, ""
+        elif rest and not text[line_start:start].strip():
+            yield line_start, rest.end(), ""
+        else:
+            yield start, end, ""
 
 
 def _indented(block: str, column: int) -> str:
