@@ -38,6 +38,7 @@ class Carried(NamedTuple):
 
 def carry_units(formula: Formula, inputs: Mapping[str, Stated], scale: Scale) -> Carried:
     """The formula with its conversions put in."""
+    inputs = {**inputs, **{amount.label: Stated(amount.unit, typical=amount.value) for amount in formula.amounts}}
     written = {own.unit for own in inputs.values() if own.unit and not own.is_implied}
     bare = [name for name, own in inputs.items() if not own.unit]
     if not written and not (scale.unit and any(own.unit for own in inputs.values())):
@@ -81,10 +82,9 @@ def _first_that_fits(formula: Formula, inputs: Mapping[str, Stated], scale: Scal
                 faults.append(fault)
     bare = [name for name, own in inputs.items() if not own.unit]
     remedy = f"Give a 'unit' to {display.series(bare)}, or correct" if bare else "Correct"
-    raise Invalid(
-        faults[0].args[0],
-        f"{remedy} the formula or the limits' 'unit'. A constant with a unit is an input, such as gravity: 9.81 m/s^2.",
-    )
+    remedy += " the formula or the limits' 'unit'. Write a constant with its unit, such as 9.81 m/s^2."
+    cause, position = faults[0].args[0], faults[0].position
+    raise formula.fault(position, cause, remedy) if position else Invalid(cause, remedy)
 
 
 def _meanings(inputs: Mapping[str, Stated], scale: Scale) -> Iterator[tuple[dict[str, Reading], Reading | None]]:

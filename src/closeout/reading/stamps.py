@@ -30,6 +30,21 @@ def stamp_seconds(table: Table, column: str) -> np.ndarray:
     return kept[column]
 
 
+def epoch_seconds(table: Table, column: str) -> np.ndarray:
+    """As `stamp_seconds`, but counted from 1970, so that two columns can be subtracted. h:mm:ss counts from zero."""
+    seconds, part = stamp_seconds(table, column), table.parts[0]
+    first = int(part.rows[int(np.argmax(np.isfinite(seconds)))])
+    match = re.match(_PARTS, part.grid.cell(part.grid.index(column), first).strip())
+    assert match
+    text = match["minute"] + match["rest"]
+    order, is_elapsed = part.grid.layout.date_order or order_shown(text), bool(_ELAPSED.fullmatch(text))
+    try:
+        minute = _minute(text, order, is_elapsed)
+    except Invalid:
+        minute = _minute(text, next(filter(None, map(order_shown, table.cells(column))), None), is_elapsed)
+    return np.asarray(seconds + float(re.sub("[,:]", ".", match["second"] or "0")) + minute)
+
+
 def _by_the_hour(table: Table, column: str) -> np.ndarray | None:
     """For a large file, exactly what `_parse` gives. None unless each cell is a stamp with seconds, or a blank."""
     grid, chosen = table.parts[0]

@@ -38,9 +38,10 @@ class Model(analysis.Simulated, Limits):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         with at_key("formula"):
-            formula = Formula(self.formula)
+            formula = Formula(self.formula).require_number()
             for name in formula.unknown_names(self.inputs):
-                raise Invalid(f"'{name}' is not an input", suggest(name, self.inputs, "Declare it under 'inputs'."))
+                remedy = suggest(name, self.inputs, "Declare it under 'inputs'.")
+                raise formula.fault(name, f"'{name}' is not an input", remedy)
         for name, own in self.inputs.items():
             if name not in formula.names:
                 raise Invalid(f"the formula does not use the input '{name}'", "Use it, or remove it.", "inputs", name)
