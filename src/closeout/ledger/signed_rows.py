@@ -30,6 +30,8 @@ def signed_rows(ledger: CheckLedger) -> dict[str, str]:
         if isinstance(summary, Measured):
             assumed = {read.column: read.wanted for read in check.units_read(store) if read.item == name}
             hashes[name] = summary.content(columns.get(name, ()), assumed)
+            if more := check.also_signed(summary):
+                hashes[name] = digest(hashes[name], more)
         else:
             hashes[name] = summary.content(columns.get(name, ()))
     # A failure that is added and set aside in one change leaves the counted rows as they were.

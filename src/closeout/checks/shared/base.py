@@ -125,6 +125,10 @@ class Check(Declaration):
         for item, column in self.columns_judged(store):
             yield from (UnitRead(item, column, unit, wanted, is_difference) for unit in units_of(store, item, column))
 
+    def also_signed(self, summary: Summary) -> str:
+        """A hash of what the verdict rests on in an item beyond `columns_judged`, such as each reading's group."""
+        return ""
+
     def suspects(self, other: Summary, size: int, store: SummaryStore) -> Suspects:
         """`other` summarises `size` rows of a table that do not count, and `store` has the check's own evidence."""
         return Suspects(np.ones(size, bool), False) if other.failed is None else Suspects(other.failed, True)

@@ -22,6 +22,7 @@ class Harm:
         self._check, self._units, declared = check, units, check.declared
         self._limits: dict[str, list[float | None]] = {}
         judges_each = check.kind in ("measurement", "monte_carlo") and declared.get("statistic", "each") == "each"
+        judges_each &= "share" not in declared
         self.has_limits = judges_each and all(isinstance(declared.get(side, 0), int | float) for side in ("min", "max"))
         # Rows that are each harmless can spoil the check together, as in a mean, a fit or a curve.
         self.is_pooled = not self.has_limits or "fit" in declared

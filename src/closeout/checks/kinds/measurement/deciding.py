@@ -1,10 +1,12 @@
 """Simple acceptance, in which the reading decides, or guarded acceptance at an allowed risk."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
 from closeout.checks.kinds.measurement.declaration import Measurement
+from closeout.checks.kinds.measurement.describing import COUNTLESS, described
+from closeout.checks.kinds.measurement.grouping import Group, Grouping, grouped
 from closeout.checks.kinds.measurement.scanning import Judged, Scan, each_reading, mean_of
 from closeout.checks.shared.guards import high_risk
 from closeout.checks.shared.outcome import Outcome
@@ -22,16 +24,22 @@ class Gap(Enum):
     TOO_CLOSE = auto()
     NOT_ACCEPTED = auto()
     THIN_MARGIN = auto()
+    UNSETTLED = auto()
+    UNGROUPED = auto()
+    EMPTY_PERIOD = auto()
 
 
 class ConformityFigures(Shown):
-    """`estimate` is the reading that governs, or the mean. `risk` is the greatest of any reading."""
+    """`estimate` is the reading that governs, or the statistic. `risk` is the greatest of any reading."""
 
     unit: str
     readings: int
     missing: int
     estimate: float | None = None
     standard_uncertainty: float | None = None
+    share: float | None = where_it_applies()
+    groups: int | None = where_it_applies()
+    worst_group: str | None = where_it_applies()
     consumer_risk: float | None = where_it_applies()
     producer_risk: float | None = where_it_applies()
 
@@ -45,15 +53,67 @@ class Conformity(Outcome[ConformityFigures]):
     unmeasured: list[str]
     gaps: list[Gap]
     worst: Judged | None = None
+    # The group that this outcome is of. Where there are several, the rest of the outcome is that of the worst.
+    group: Group = field(default_factory=lambda: Group(""))
+    grouping: Grouping = field(default_factory=lambda: Grouping([]))
+    # The outcome of each group, the worst first. Empty if the readings are not grouped.
+    by_group: list["Conformity"] = field(default_factory=list)
 
 
 def decide(check: Measurement, store: SummaryStore) -> Conformity:
     items = check.readings(store)
-    groups = [own for item in items.values() for own in item]
-    check = check.in_unit_of(groups)
-    scan = (mean_of if check.statistic == "mean" else each_reading)(check, groups)
-    unmeasured = [name for name, item in items.items() if not item]
-    found = {Gap.NOT_MEASURED: bool(unmeasured or not items), Gap.BLANK: scan.blank > 0}
+    check = check.as_judged(store, items)
+    grouping, unmeasured = grouped(check, store, items), [name for name, item in items.items() if not item]
+    elsewhere = COUNTLESS if unmeasured else grouping.ungrouped
+    outcomes = [_decide_group(check, group, elsewhere) for group in grouping.groups or [Group("")]]
+    outcomes.sort(key=_gravity)
+    worst = outcomes[0]
+    # A period with no rows has a sum and a count of 0, unless its rows were left out.
+    needs_rows = check.statistic in ("sum", "count") and not check.interval[0] <= 0 <= check.interval[1]
+    found = {
+        Gap.NOT_MEASURED: bool(unmeasured or not items),
+        Gap.UNGROUPED: grouping.ungrouped > 0,
+        Gap.EMPTY_PERIOD: bool(grouping.empty_periods) and (needs_rows or check.statistic_name == "integral"),
+    }
+    gaps = [*(gap for gap, is_found in found.items() if is_found), *worst.gaps]
+    is_grouped, figures = bool(grouping.groups and (check.per or outcomes[1:])), worst.figures
+    if is_grouped or grouping.ungrouped:
+        risks = [outcome.figures.risk for outcome in outcomes]
+        totals = {
+            "readings": sum(outcome.scan.taken for outcome in outcomes),
+            "missing": sum(outcome.scan.blank for outcome in outcomes) + grouping.ungrouped,
+            "groups": len(grouping.groups),
+            "worst_group": worst.group.name or None,
+            "risk": figures.risk if None in risks else max(risk or 0.0 for risk in risks),
+        }
+        figures = figures.model_copy(update=totals)
+    return replace(
+        worst,
+        by_rule="open" if gaps and worst.by_rule == "verified" else worst.by_rule,
+        figures=figures,
+        guards=tuple(high_risk(check.risk)),
+        unmeasured=unmeasured,
+        gaps=gaps,
+        grouping=grouping,
+        by_group=outcomes if is_grouped else [],
+    )
+
+
+def _gravity(outcome: Conformity) -> tuple[int, float, float, float]:
+    """Sorts the worst group first."""
+    figures = outcome.figures
+    risk = (figures.risk or 0.0) if outcome.check.risk else 0.0
+    margin = -math.inf if figures.margin is None else figures.margin
+    return ("failed", "open", "verified").index(outcome.by_rule), -risk, figures.share or 0.0, margin
+
+
+def _decide_group(check: Measurement, group: Group, elsewhere: int) -> Conformity:
+    """`elsewhere` counts the readings that are not in the group, but could belong to it."""
+    if check.is_descriptive:
+        scan = described(check, group, elsewhere)
+    else:
+        scan = (mean_of if check.statistic == "mean" else each_reading)(check, group.readings)
+    found = {Gap.BLANK: scan.blank > 0, Gap.UNSETTLED: scan.doubt is not None}
     figures = ConformityFigures(unit=check.unit, readings=scan.taken, missing=scan.blank, allowed_risk=check.risk)
     worst, has_failed = None, False
     if scan.judged:
@@ -65,8 +125,11 @@ def decide(check: Measurement, store: SummaryStore) -> Conformity:
             found |= {Gap.NO_UNCERTAINTY: scan.lacks_uncertainty, Gap.TOO_CLOSE: (risk or 0) > check.risk}
         else:
             has_failed = lowest < check.interval[0] or highest > check.interval[1]
-        # The readings still to come could move a mean either way.
-        has_failed &= check.statistic == "each" or not (scan.blank or unmeasured)
+        if check.is_descriptive:
+            has_failed = scan.must_fail
+        elif check.statistic == "mean":
+            # The readings still to come could move a mean either way.
+            has_failed &= not (scan.blank or elsewhere)
         for gap, is_asked, (low, high) in (
             (Gap.NOT_ACCEPTED, check.accept, check.acceptance()),
             (Gap.THIN_MARGIN, check.required_margin, check.within_margin()),
@@ -80,19 +143,21 @@ def decide(check: Measurement, store: SummaryStore) -> Conformity:
             "margin_fraction": margin[1],
             "estimate": worst.value if math.isfinite(worst.value) else None,
             "standard_uncertainty": None if worst.risk is None else worst.standard,
+            "share": (scan.taken - scan.outside) / scan.taken if check.share else None,
             "consumer_risk": consumer,
             "producer_risk": producer,
         }
         figures = figures.model_copy(update=shown)
     gaps = [gap for gap, is_found in found.items() if is_found]
+    is_within = worst is not None and bool(check.risk or check.interval[0] <= worst.value <= check.interval[1])
     return Conformity(
-        by_rule="failed" if has_failed else "open" if gaps else "verified",
+        by_rule="failed" if has_failed else "verified" if is_within and not gaps else "open",
         figures=figures,
-        guards=tuple(high_risk(check.risk)),
         check=check,
-        groups=groups,
+        groups=group.readings,
+        group=group,
         scan=scan,
-        unmeasured=unmeasured,
+        unmeasured=[],
         gaps=gaps,
         worst=worst,
     )

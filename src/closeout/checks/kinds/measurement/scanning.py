@@ -39,6 +39,10 @@ class Scan:
     lacks_uncertainty: bool = False
     # The lowest, the highest and the riskiest are among these.
     judged: list[Judged] = field(default_factory=list)
+    # For a descriptive statistic: whether it is outside the limits whatever the missing readings are.
+    must_fail: bool = False
+    # Why the statistic is not settled, and the remedy.
+    doubt: tuple[str, str] | None = None
 
 
 def each_reading(check: Measurement, groups: list[Readings]) -> Scan:

@@ -2,14 +2,19 @@
 
 import math
 
-from closeout.checks.kinds.measurement.charts import charts
+from closeout.checks.kinds.measurement.charts import charts, subject
 from closeout.checks.kinds.measurement.deciding import Conformity, Gap
 from closeout.checks.kinds.measurement.declaration import Measurement
+from closeout.checks.kinds.measurement.scaling import is_power_level
 from closeout.checks.kinds.measurement.scanning import Judged
+from closeout.checks.kinds.measurement.statistic import phrase
 from closeout.checks.shared import wording
 from closeout.checks.shared.account import Account
 from closeout.common import display
+from closeout.model.units import starts_at_zero
 from closeout.stats.conformity import uncertainty_needed
+
+_MOST_GROUPS = 12
 
 
 def tell(_: Measurement, outcome: Conformity) -> Account:
@@ -20,17 +25,32 @@ def tell(_: Measurement, outcome: Conformity) -> Account:
     if worst is None or figures.estimate is None:
         account.summary = f"There is no reading{f' of {name}' * bool(name)} yet."
         account.to_close = "Take the measurement, and record its readings."
+        if outcome.scan.doubt or outcome.grouping.ungrouped or outcome.by_group:
+            gaps = [_gap(gap, outcome, Judged(math.nan)) for gap in outcome.gaps]
+            account.summary = " ".join([_which_group(outcome), *(reason for reason, _ in gaps)]).strip()
+            account.to_close = " ".join(remedy for _, remedy in gaps)
+            _tell_groups(account, outcome)
         return account
-    label = "Mean" if check.statistic == "mean" else "Worst reading" if figures.readings > 1 else "Reading"
-    account.fact(label, _value(check, worst))
+    if outcome.by_group:
+        account.fact("Worst group", outcome.group.name)
+    if check.share:
+        account.fact("Within the limits", f"{_share(outcome)}, against {display.exact_percent(check.share)} required")
+    account.fact(subject(outcome), _value(check, worst))
     if worst.group and figures.readings > 1:
         occasion = worst.group.occasion(worst.row)
         account.fact("Taken from", ", ".join(filter(None, (occasion, worst.group.place(worst.row)))))
     account.margin_and_risk(figures, check.unit)
     gaps = [] if outcome.by_rule == "failed" else [_gap(gap, outcome, worst) for gap in outcome.gaps]
-    sentences = [_reading(outcome, worst, name, account.margin), _risk(outcome), *(reason for reason, _ in gaps)]
+    sentences = [
+        _which_group(outcome),
+        _reading(outcome, worst, name, account.margin),
+        _risk(outcome),
+        *(reason for reason, _ in gaps),
+    ]
     account.summary = " ".join(filter(None, sentences))
     account.to_close = wording.AFTER_FAILURE if outcome.by_rule == "failed" else " ".join(own for _, own in gaps)
+    _tell_groups(account, outcome)
+    _tell_method(account, outcome)
     _tell_uncertainty(account, outcome, worst)
     _tell_process(account, outcome)
     if check.unit and not all(own.unit for own in outcome.groups):
@@ -39,9 +59,60 @@ def tell(_: Measurement, outcome: Conformity) -> Account:
     return account
 
 
+def _which_group(outcome: Conformity) -> str:
+    if not outcome.by_group:
+        return ""
+    if len(outcome.by_group) == 1:
+        return f"The only group is {outcome.group.name}."
+    failed = sum(group.by_rule == "failed" for group in outcome.by_group)
+    text = f"The worst of {len(outcome.by_group):,} groups is {outcome.group.name}"
+    return f"{text}, and {failed:,} groups fail." if failed > 1 else f"{text}."
+
+
+def _share(outcome: Conformity) -> str:
+    share, required = outcome.figures.share or 0.0, outcome.check.share or 0.0
+    return f"{display.number(float(f'{100 * share:.13g}'), 'down', float(f'{100 * required:.13g}'))}%"
+
+
+def _tell_groups(account: Account, outcome: Conformity) -> None:
+    check, groups = outcome.check, outcome.by_group
+    if len(groups) < 2:
+        return
+    rows = []
+    for group in groups[:_MOST_GROUPS]:
+        value, margin = display.MISSING, display.MISSING
+        if group.worst and group.figures.margin is not None:
+            value = _share(group) if check.share else _value(check, group.worst)
+            margin = display.margin(group.figures.margin, group.figures.margin_fraction, check.unit)
+        readings = f"{group.scan.taken:,}" + (f" ({group.scan.blank:,} missing)" if group.scan.blank else "")
+        rows.append([group.group.name, display.capital(group.by_rule), readings, value, margin])
+    headings = ["Group", "Result", "Readings", "Within the limits" if check.share else subject(outcome), "Margin"]
+    note = f"These are the worst {_MOST_GROUPS} of {len(groups):,} groups." if groups[_MOST_GROUPS:] else ""
+    title = f"Each {check.per}, the worst first" if check.per else "Each log, the worst first"
+    account.table(title, headings, rows, note, words=2)
+
+
+def _tell_method(account: Account, outcome: Conformity) -> None:
+    check, notes = outcome.check, account.assumptions
+    if check.is_descriptive:
+        notes.append("The result describes these readings only. A claim about a population needs a monte_carlo check.")
+    if check.statistic_name == "integral":
+        notes.append("The quantity changes in a straight line from each reading to the next.")
+    if check.other_column and outcome.by_group:
+        notes.append("Each file and article is a log of its own.")
+    if check.statistic_name in ("sum", "rms", "integral"):
+        unit = next((group.unit for group in outcome.groups if group.unit), "")
+        if is_power_level(unit) or is_power_level(check.unit):
+            notes.append("Power levels in decibels are combined as watts.")
+        elif unit and not starts_at_zero(unit) and check.difference is not False:
+            notes.append(f"The readings in {unit} are combined as they are written, as differences would be.")
+    if (empty := outcome.grouping.empty_periods) and Gap.EMPTY_PERIOD not in outcome.gaps:
+        notes.append(f"No row is dated {display.series(empty, 4)}, so there was nothing to judge then.")
+
+
 def _value(check: Measurement, worst: Judged) -> str:
     nearest = min(check.sides(), key=lambda side: abs(check.sides()[side] - worst.value))
-    digits = 4 if check.statistic == "mean" else 7
+    digits = 4 if check.statistic_name in ("mean", "rms", "sd", "integral") else 7
     shown = display.number(worst.value, "up" if nearest == "max" else "down", check.sides()[nearest], digits)
     return check.with_unit(shown)
 
@@ -49,11 +120,21 @@ def _value(check: Measurement, worst: Judged) -> str:
 def _reading(outcome: Conformity, worst: Judged, name: str, margin: str) -> str:
     check, scan = outcome.check, outcome.scan
     readings = display.count(scan.taken, "reading") + f" of {name}" * bool(name)
-    if check.statistic == "mean":
-        subject = f"The mean of {readings}"
+    if check.share:
+        return (
+            f"Of {readings}, {scan.taken - scan.outside:,} ({_share(outcome)}) "
+            f"{'is' if scan.taken - scan.outside == 1 else 'are'} {check.range_text()}, "
+            f"and at least {display.exact_percent(check.share)} must be."
+        )
+    if check.statistic == "count":
+        judged = f"The number of readings of {name}" if name else "The number of readings"
+    elif check.statistic != "each":
+        judged = (
+            f"The {phrase(check.statistic_name, check.other_column, name if check.other_column and name else readings)}"
+        )
     else:
-        subject = f"The worst of {readings}" if scan.taken > 1 else f"The reading{f' of {name}' * bool(name)}"
-    text = f"{subject} is {_value(check, worst)}, and must be {check.range_text()}."
+        judged = f"The worst of {readings}" if scan.taken > 1 else f"The reading{f' of {name}' * bool(name)}"
+    text = f"{judged} is {_value(check, worst)}, and must be {check.range_text()}."
     if margin:
         text += f" The {'least margin' if check.risk and scan.taken > 1 and worst.group else 'margin'} is {margin}."
     if scan.outside and scan.taken > 1:
@@ -63,6 +144,8 @@ def _reading(outcome: Conformity, worst: Judged, name: str, margin: str) -> str:
 
 def _risk(outcome: Conformity) -> str:
     risk = outcome.figures.risk
+    if outcome.check.is_descriptive:
+        return "This describes the readings taken, and states no risk."
     if not outcome.check.risk:
         chance = "" if risk is None else f"; the risk that the true value is outside is {display.risk(risk)}"
         return f"Uncertainty was not counted{chance}."
@@ -89,6 +172,18 @@ def _gap(gap: Gap, outcome: Conformity, worst: Judged) -> tuple[str, str]:
             return "One reading cannot show the scatter about a mean.", "Repeat the measurement."
         case Gap.NO_UNCERTAINTY:
             return "Without an uncertainty the risk is not known.", "Declare the 'uncertainty' of every reading."
+        case Gap.UNSETTLED:
+            assert scan.doubt
+            return scan.doubt
+        case Gap.UNGROUPED:
+            assert check.per
+            rows, first = (
+                display.count(outcome.grouping.ungrouped, "row has", "rows have"),
+                outcome.grouping.first_ungrouped,
+            )
+            return f"{rows} no {check.per.column}, starting at {first}.", f"Fill in each row's {check.per.column}."
+        case Gap.EMPTY_PERIOD:
+            return f"No row is dated {display.series(outcome.grouping.empty_periods, 4)}.", "Add the rows of that time."
         case Gap.TOO_CLOSE:
             return "That is too close to call.", _better_instrument(check, worst)
         case Gap.NOT_ACCEPTED:
