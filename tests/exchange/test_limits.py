@@ -5,8 +5,11 @@ from decimal import Decimal
 
 import openpyxl
 import pytest
+from support import SAMPLES
 
+from closeout.exchange.importing import read_source
 from closeout.exchange.limit_wording import limit_in
+from closeout.reading.tables import Layout
 
 COLUMNS = ("--min", "Min", "--max", "Max", "--unit", "Unit")
 
@@ -69,6 +72,9 @@ def test_clear_wording(text, low, high):
         "The valve need not weigh at most 250 g.",
         "The mode shall not lie between 10 and 35 Hz.",
         "The tone shall not be between 10 and 35 Hz.",
+        "The tone shall be outside 28 ± 2 Hz.",
+        "The output shall rise from 0 to 5 V.",
+        "The unit shall stop for voltages greater than 30 V.",
         "The valve shall not open within 5 s.",
         "If armed, the valve shall draw at most 2 A.",
         "In eclipse, the heater shall draw at most 2 A.",
@@ -86,6 +92,14 @@ def test_clear_wording(text, low, high):
 )
 def test_unclear_wording(text):
     assert limit_in(text) == {}
+
+
+@pytest.mark.skipif(not SAMPLES.is_dir(), reason="The public samples are absent.")
+def test_the_sample_specifications_get_no_proposal():
+    """None of them states a limit with a number and a unit (model-labelled)."""
+    sources = (read_source(path, Layout(), {}, True) for path in (SAMPLES / "requirements").iterdir())
+    texts = [item.text for source in sources for item in source.items]
+    assert (len(texts), list(filter(limit_in, texts))) == (550, [])
 
 
 def test_a_tolerance_is_exact():
@@ -131,6 +145,22 @@ def test_a_limit_that_is_withdrawn_verifies_nothing(project, cells):
     assert checks(project, "28 V")[0]["verdict"] == "verified"
     imported(project, f"A-1,Bus.,{cells}", *COLUMNS)
     assert checks(project)[0]["verdict"] == "open"
+
+
+def test_a_side_with_no_column_is_the_users_own(project):
+    project.declare([{"id": "A-1", "text": "Bus.", "verify": {"kind": "measurement", "min": "20 V", "max": "30 V"}}])
+    imported(project, "A-1,Bus.,26,,V", "--min", "Min")
+    [check] = checks(project, "28 V")
+    assert (limits(check), check["verdict"]) == ((26, 30, "V"), "verified")
+    imported(project, "A-1,Bus.,TBD,,V", "--min", "Min")
+    assert checks(project)[0]["verdict"] == "open"
+
+
+def test_a_waiver_does_not_let_a_proposal_be_signed(project):
+    imported(project, "A-1,The valve shall weigh at most 200 g.,,,", "--propose")
+    waiver = {"requirement": "A-1", "reference": "W-1", "authority": "Board", "reason": "The margin is ample."}
+    project.write("evidence/waivers.yaml", {"waivers": [waiver]})
+    assert "only proposed" in project.command("sign", "A-1", "--by", "Lead", "--role", "Lead", status=2).stderr
 
 
 def test_limits_in_the_wrong_order_write_nothing(project):

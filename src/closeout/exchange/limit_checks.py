@@ -26,6 +26,8 @@ class LimitChecks:
     def __init__(self, source: Source, columns: Mapping[str, str], propose: bool) -> None:
         names = dict.fromkeys(name for item in source.items for name in item.attributes)
         self._columns = {role: name for role, name in choose_fields(names, columns).items() if role in columns}
+        # A side for which no column was named is the user's own.
+        self._sides = [side for side in SIDES if side in self._columns]
         self._propose = propose
         self._named: dict[str, list[str]] = defaultdict(list)
 
@@ -43,7 +45,7 @@ class LimitChecks:
         if now.sides:
             self._from_columns(item, checks, before, now, is_planned=not declared)
         elif before.sides:
-            for index in _having(checks, before.sides):
+            for index in _having(checks, before.sides, self._sides) or _only_measurement(checks, before.sides):
                 checks[index] = checks[index] | {"proposed": True}
                 self._named["The source no longer gives a limit, so the check is now proposed"].append(item.id)
         elif self._propose and not now.unread:
@@ -67,8 +69,7 @@ class LimitChecks:
         mark = {"proposed": True} if is_partial else {}
         if is_partial:
             self._named["Only one limit could be read, so the check is proposed"].append(item.id)
-        # A side for which no column was named is the user's own.
-        owned = [side for side in SIDES if side in self._columns]
+        owned = self._sides
         followers = _having(checks, before.sides, owned) or _having(checks, now.sides, owned)
         followers = followers or _only_measurement(checks, now.sides)
         for index in followers:

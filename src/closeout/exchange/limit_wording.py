@@ -42,13 +42,14 @@ _SIDE_ENDINGS = {"max": r"or (?:less|lower|below)|max(?:imum)?", "min": r"or (?:
 _UNCLEAR = re.compile(
     r"""(?<![^\W_])\d | [.;!?]\s | [<>≤≥±~≈{}] | n't | \b(?:
       no|not|never|none|nothing|neither|nor|cannot|without|avoid\w*|prevent\w*|prohibit\w*|forbid\w*
+    | outside|out\ of|beyond|clear\ of|away|fail\w*
     | if|when|whenever|while|whilst|where|unless|except|excluding|during|after|before|until|once|upon|following
-    | provided|case|event|mode|either|or|may|which|that|(?:at|under|over)(?!\ $)|above|below|between|within|than
+    | provided|case|event|mode|either|or|may|which|that|(?:at|for|under|over)(?!\ $)|above|below|between|within|than
     | tb[dcrs]s?|t\.b\.[dcr]|about|approx\w*|roughly|around|typical\w*|nominal\w*|goal|target
     | one|two|three|four|five|six|seven|eight|nine|ten|twice|half|every
     | drawing|figure|table|section|paragraph|clause|revision|version|serial
     | probability|reliability|availability|confidence|mtbf|mttf|mttr|sigma|mean|average|median|rms|percentile
-    | detect|reject|ignore|discard|flag|alarm|trip|warn|filter|exceeds?|exceeding
+    | detect|reject|ignore|discard|flag|alarm|trip|warn|filter|shut|disconnect|exceeds?|exceeding
     )\b | ^(?:in|on|for|with)\b""",
     re.IGNORECASE | re.VERBOSE,
 )
@@ -59,6 +60,8 @@ _CAPABILITY = re.compile(
     r"|tune|tunable|adjustable|configurable|programmable|selectable|capable|able|tested|stored|exposed|subjected)\b",
     re.IGNORECASE,
 )
+# "Shall rise from 0 to 5 V" describes a change, and not limits.
+_MOVES = re.compile(r"\b(?:go|rise|ramp|increase|accelerate|move|sweep|switch|change|heat|charge|convert) $")
 # A difference of 10 °C is not a temperature of 10 °C.
 _DIFFERENCE = re.compile(
     r"\b(?:rise|increase|gradient|differ|delta|chang|drift|var[iy]|stab|uniform|accura|error|swing)", re.IGNORECASE
@@ -112,6 +115,8 @@ def _deadline(match: re.Match[str]) -> Sides:
 
 
 def _range(match: re.Match[str]) -> Sides:
+    if _MOVES.search(match.string, 0, match.start()):
+        return {}
     high = _amount(match, "second")
     low = _amount(match, "first", high.unit)
     return {"min": low, "max": high} if _size_in(low, high.unit) < high.size else {}
