@@ -4,8 +4,8 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from difflib import get_close_matches
 
+from closeout.common.misspelling import closest as closest
 from closeout.common.visible import visible
 
 KeyPath = tuple[str | int, ...]
@@ -74,12 +74,6 @@ def at_key(*path: str | int) -> Iterator[None]:
 NOWHERE = Place("")
 # Unless long paths are turned on. A file may have a dozen more.
 _LONGEST_WINDOWS_FOLDER = 247
-
-
-def closest(word: str, choices: Iterable[str]) -> str | None:
-    by_folded = {choice.casefold(): choice for choice in choices}
-    found = get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.7)
-    return by_folded[found[0]] if found else None
 
 
 def suggest(word: str, choices: Iterable[str], otherwise: str = "") -> str:
