@@ -63,6 +63,7 @@ function drawDetail(own) {
     own.notice && element("p", {}, element("a", { href: own.notice }, "Verification notice (PDF)"),
       !data.with_pdfs && element("span", { className: "note" }, " A run without --no-pdf draws it.")),
     own.articles.length && [element("h3", {}, "By article"), pairs(own.articles.map(([name, verdict]) => [name, state("verdict", verdict)]))],
+    own.parameters.length && [element("h3", {}, "Parameters"), pairs(data.parameters.filter(([name]) => own.parameters.includes(name)))],
     warnings(own.warnings), own.checks.map(checkDetail),
     agreed.length && [element("h3", {}, "Closure"), pairs(agreed)],
     element("h3", {}, "Traceability"), pairs(trace.filter(([, value]) => value.length))));

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from closeout.assessment.file_names import safe_names
+from closeout.assessment.parameters import parameter_results
 from closeout.assessment.records import GATHERED
 from closeout.assessment.stages import STAGES, Records, run_stage, summarise
 from closeout.checks import KINDS
@@ -83,7 +84,9 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
         ]
         checks = list(map(open_if_proposed, checks))
         children = {child: requirements[child].verdict for child in project.children[name]}
-        eased = list(limits_left_behind(declared.item.text, checks))
+        as_written = project.text_as_written(name)
+        shown = [project.parameters.values[parameter] for parameter in project.parameters.shown_in(as_written)]
+        eased = list(limits_left_behind(declared.item.text, checks, shown))
         if codes := project.settings.hold_open:
             concerns = [*eased, *standing(checks, children).warnings, *agreements.to_be_determined(name, checks)]
             checks = [held_open(check, concerns, codes) for check in checks]
@@ -107,6 +110,8 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
             overdue=bool(due and due < as_of and agreed.closure not in CLOSED),
             causes=causes(name, own.verdict, bool(checks), {child: requirements[child] for child in children}),
             children=list(children),
+            parameters=project.parameters_of(name),
+            text_as_written=as_written if shown else "",
             declared_in=declared.origin.file,
             notice=f"notices/{notices[name]}.pdf" if _has_notice(project.settings.notices, checks) else "",
             checks=checks,
@@ -122,6 +127,7 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
     return Results(
         tool_version=__version__,
         plugins=plugins_used(project),
+        parameters=parameter_results(project.parameters, (requirements[name] for name in project.requirements)),
         project=ProjectResult(
             **project.settings.model_dump(mode="json", exclude={"format"}),
             signers_sha256=project.signers.content_sha256 if project.signers else "",

@@ -1,6 +1,6 @@
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -8,6 +8,9 @@ from closeout.cli.terminal import AsOf, Folder, note, project_folder, show
 from closeout.common import display
 from closeout.common.errors import NOWHERE, InputError, Problem
 from closeout.common.writing import write_whole
+
+if TYPE_CHECKING:
+    from closeout.reading.tables import Layout
 
 Field = Annotated[
     str | None, typer.Option(metavar="FIELD", help="Its column or attribute, or none.  [default: guessed]")
@@ -57,6 +60,9 @@ def import_requirements(
         bool, typer.Option("--overwrite", help="Update ids even if they seem to be another document's.")
     ] = False,
     inactive: Annotated[bool, typer.Option("--inactive", help="Also take Doorstop's inactive items.")] = False,
+    parameters: Annotated[
+        bool, typer.Option("--parameters", help="The file is a sheet of parameters, with their values or formulas.")
+    ] = False,
     folder: Folder = None,
 ) -> None:
     """Bring requirements into requirements/, or update them there. Your checks and comments are kept."""
@@ -78,6 +84,12 @@ def import_requirements(
     if not (layout := validated(Layout, Origin("", 0, keys), problems)):
         raise InputError(*problems)
     path = path if path.exists() else root / path
+    if parameters:
+        if any((text, parents, type, method, owner, due, prefix, inactive)):
+            remedy = "Use only --id, --title and the options that say where the table is."
+            raise InputError(Problem(NOWHERE, "an option for requirements was given with --parameters", remedy))
+        _import_parameters(root, path, layout, {key: name for key, name in {"id": id, "title": title}.items() if name})
+        return
     fields = {"id": id, "text": text, "title": title, "parents": parents, "type": type}
     source = read_source(path, layout, {role: name for role, name in fields.items() if name}, inactive)
     add_prefix(source, prefix)
@@ -92,6 +104,19 @@ def import_requirements(
         for line in consequences.voided(signed, consequences.current_signoffs(root, day)):
             show(line)
     for line in consequences.faults(root) if planned or limits or propose else ():
+        show(line)
+
+
+def _import_parameters(root: Path, path: Path, layout: "Layout", columns: dict[str, str]) -> None:
+    from closeout.exchange import consequences
+    from closeout.exchange.parameter_sheet import import_parameters
+    from closeout.model.dates import as_of_day
+
+    signed = consequences.current_signoffs(root, day := as_of_day(None))
+    for line in import_parameters(root, path, layout, columns):
+        show(line)
+    voided = consequences.voided(signed, consequences.current_signoffs(root, day)) if signed else ()
+    for line in (*voided, *consequences.faults(root)):
         show(line)
 
 

@@ -6,22 +6,29 @@ from closeout.cli.terminal import AsOf, Folder, plain, project_folder, show, sho
 from closeout.common import display
 
 if TYPE_CHECKING:
-    from closeout.model.results import CheckResult, EvidenceResult
+    from closeout.model.results import CheckResult, EvidenceResult, ParameterResult, Results
 
 
 def explain(
     requirement_id: Annotated[str, typer.Argument(metavar="ID")], as_of: AsOf = None, folder: Folder = None
 ) -> None:
-    """Say why a requirement has its verdict, from which evidence, and what would close it."""
+    """Say why a requirement has its verdict, from which evidence, and what would close it. Or say where a parameter is used."""
     from closeout.assessment.assembling import assess_store
     from closeout.model.dates import as_of_day
     from closeout.project.loading import load_store
 
     store = load_store(project_folder(folder))
     project = store.project
-    project.require(requirement_id)
+    is_parameter = requirement_id in project.parameters.declared
+    if not is_parameter:
+        project.require(requirement_id, project.parameters.declared)
     # Computed afresh: stored results may be older than the files.
     results = assess_store(store, as_of_day(as_of))
+    parameters = {parameter.id: parameter for parameter in results.parameters}
+    if is_parameter:
+        _show_parameter(parameters[requirement_id], str(project.parameters.origins[requirement_id].place()), results)
+        if requirement_id not in project.requirements:
+            return
     by_id = {requirement.id: requirement for requirement in results.requirements}
     requirement, evidence = by_id[requirement_id], {item.id: item for item in results.evidence}
 
@@ -45,6 +52,13 @@ def explain(
         [f"{own.id} ({own.status}): {own.description}" for own in requirement.nonconformances],
     )
     _section("Warnings", [f"{warning.code}: {warning.message}" for warning in requirement.warnings])
+    _section(
+        "Parameters",
+        [
+            f"{name} = {parameters[name].definition}; named in {display.series(parameters[name].places, 10)}"
+            for name in requirement.parameters
+        ],
+    )
     _section("Children", [f"{child}: {by_id[child].verdict}" for child in requirement.children])
     for number, check in enumerate(requirement.checks, 1):
         several = len(requirement.checks) > 1
@@ -52,6 +66,23 @@ def explain(
         if several:
             show(verdict_text(check.verdict) + plain(f": {check.summary}"), 2)
         _show_check(check, evidence)
+
+
+def _show_parameter(parameter: "ParameterResult", place: str, results: "Results") -> None:
+    show(plain(f"{parameter.id}  {parameter.title}".strip(), "bold"))
+    show(f"Value: {parameter.definition}")
+    if parameter.source:
+        show(f"Source: {parameter.source}")
+    show(f"Declared at {place}")
+    inputs = [
+        other
+        for other in results.parameters
+        if any((use.kind, use.id) == ("parameter", parameter.id) for use in other.used_in)
+    ]
+    _section("Worked out from", [f"{other.id} = {other.definition}" for other in inputs])
+    _section("Named in", parameter.places or ["Nothing uses this parameter."])
+    users = (requirement for requirement in results.requirements if parameter.id in requirement.parameters)
+    _section("Requirements that depend on it", [f"{user.id}: {user.verdict}, {user.closure}" for user in users])
 
 
 def _show_check(check: "CheckResult", evidence: dict[str, "EvidenceResult"]) -> None:

@@ -81,7 +81,12 @@ class Fingerprints:
             self.requirements[name] = digest(self._parts(name))
 
     def covers(self, requirement_id: str) -> dict[str, str]:
-        return {label: digest(part)[:16] for label, part in self._parts(requirement_id).items()}
+        """The parameters are already in the other parts. They are listed so that a stale sign-off can name them."""
+        project = self._project
+        values = {
+            f"parameter {name}": project.parameters.as_limit(name) for name in project.parameters_of(requirement_id)
+        }
+        return {label: digest(part)[:16] for label, part in (values | self._parts(requirement_id)).items()}
 
     def basis(self, requirement_id: str) -> dict[str, str]:
         """The fingerprint taken apart: with no attributes, and then each attribute wherever it is covered."""

@@ -48,7 +48,13 @@ def as_csv(rows: list[list[str]]) -> bytes:
 
 def _rows(requirements: list[RequirementResult]) -> list[dict[str, str]]:
     return [
-        dict(zip(_WIDTHS, (own.id, own.title.strip(), own.text.strip(), "\n".join(own.parents)), strict=True))
+        dict(
+            zip(
+                _WIDTHS,
+                (own.id, own.title.strip(), (own.text_as_written or own.text).strip(), "\n".join(own.parents)),
+                strict=True,
+            )
+        )
         | dict(zip(COMPUTED, (own.verdict, own.closure, own.summary, own.fingerprint), strict=True))
         | {
             ATTRIBUTE * is_reserved(name) + name: value.strip()

@@ -26,6 +26,7 @@ from closeout.exchange.yaml_editing import as_read, edited
 from closeout.model.methods import method_named
 from closeout.model.values import as_list
 from closeout.project.data_files import yaml_files
+from closeout.project.loading import declared_so_far
 from closeout.reading import limits
 from closeout.reading.files import DataFile
 from closeout.reading.tables import Layout
@@ -86,6 +87,7 @@ def merge(
     files = {path: _existing(root, path) for path in yaml_files(root, "requirements", [])}
     declared = {name: own for existing in files.values() for name, own in existing.requirements.items()}
     wanted = {item.id: item for item in source.items}
+    _keep_placeholders(root, wanted, declared)
     notes = list(_resolve_links(source, declared))
     lacking = [name for name, item in wanted.items() if _lacks_method(declared.get(name, {}), item)]
     if limit_checks:
@@ -138,6 +140,16 @@ def merge(
         f"{display.count(len(wanted), 'requirement')}: {len(additions):,} new, {len(changes):,} updated, {same:,} "
         "unchanged."
     )
+
+
+def _keep_placeholders(root: Path, wanted: Mapping[str, Item], declared: Declarations) -> None:
+    """A source that spells out the value that `{{ID}}` shows has not changed the text."""
+    texts = {name: text for name in wanted if "{{" in (text := str(declared.get(name, {}).get("text")))}
+    if texts:
+        parameters = declared_so_far(root).parameters
+        for name, text in texts.items():
+            if _is_same(parameters.filled_in(text), wanted[name].text):
+                wanted[name].text = text
 
 
 def _targets(

@@ -51,6 +51,6 @@ def derived(project: "Project") -> str:
     origin = (
         [first_commit, git.answer(root, "rev-parse", "--show-prefix")]
         if first_commit and git.answer(root, "ls-files", "--", "requirements")
-        else {name: declared.item.text for name, declared in project.requirements.items()}
+        else {name: project.text_as_written(name) for name in project.requirements}
     )
     return digest(settings.title, settings.programme, settings.document_number, origin)[:32]

@@ -48,15 +48,17 @@ def as_read(value: Any) -> Any:
     return _inline(value) if isinstance(value, bool) else value
 
 
-def edited(text: str, changes: Mapping[str, Mapping[str, Any]], additions: list[dict[str, Any]]) -> str:
+def edited(
+    text: str, changes: Mapping[str, Mapping[str, Any]], additions: list[dict[str, Any]], section: str = "requirements"
+) -> str:
     """`changes` has new values by id and key. Within `attributes`, only the keys that it gives change."""
-    lists = [own for document in yaml.compose_all(text, TEXT_LOADER) if (own := _entries(document).get("requirements"))]
+    lists = [own for document in yaml.compose_all(text, TEXT_LOADER) if (own := _entries(document).get(section))]
     edits: list[Edit] = []
     for item in (item for _, items in lists if isinstance(items, yaml.SequenceNode) for item in items.value):
         if (name := _entries(item).get("id")) and isinstance(name[1].value, str) and name[1].value in changes:
             edits += _updates(text, item, changes[name[1].value])
     if additions:
-        edits.append(_addition(text, lists[-1][1] if lists else None, additions))
+        edits.append(_addition(text, lists[-1][1] if lists else None, additions, section))
     newline = "\r\n" if "\r\n" in text else "\n"
     pieces, done = [], 0
     for start, end, new in sorted(edits, key=lambda edit: edit[:2]):
@@ -152,7 +154,7 @@ def _new_key(text: str, mapping: Any, name: str, value: Any) -> Edit:
     return first.index, first.index, f"{entry}\n{' ' * first.column}"
 
 
-def _addition(text: str, items: Any, additions: list[dict[str, Any]]) -> Edit:
+def _addition(text: str, items: Any, additions: list[dict[str, Any]], section: str) -> Edit:
     closing = "\n" if text and not text.endswith("\n") else ""
     # Only a list that runs to the end of the file can simply be continued.
     if isinstance(items, yaml.SequenceNode) and not items.flow_style and not text[items.end_mark.index :].strip():
@@ -161,5 +163,5 @@ def _addition(text: str, items: Any, additions: list[dict[str, Any]]) -> Edit:
     return (
         len(text),
         len(text),
-        closing + "---\n" * bool(re.search(r"(?m)^\s*[^#\s]", text)) + as_block({"requirements": additions}),
+        closing + "---\n" * bool(re.search(r"(?m)^\s*[^#\s]", text)) + as_block({section: additions}),
     )

@@ -188,6 +188,10 @@ class RequirementResult(BaseModel):
     # It is not verified, and all that it falls short by is waived.
     excused: bool = False
     to_be_determined: int = 0
+    # Every parameter that it depends on, directly or through a formula.
+    parameters: list[str] = []
+    # With `{{ID}}` in place of each parameter's value. Empty if the text shows no parameter.
+    text_as_written: str = ""
     warnings: list[Caution]
     checks: list[SerializeAsAny[CheckResult]]
 
@@ -248,6 +252,39 @@ class EvidenceResult(BaseModel):
     warnings: list[Caution]
 
 
+class ParameterUse(BaseModel):
+    # The requirement, item of evidence or other parameter that names it, and the key that does so.
+    kind: str
+    id: str
+    key: str
+
+
+class ParameterResult(BaseModel):
+    id: str
+    title: str
+    value: float
+    unit: str
+    shown: str
+    formula: str
+    source: str
+    declared_in: str
+    used_in: list[ParameterUse]
+    # All that depend on it, directly or through a formula.
+    requirements: list[str]
+
+    @property
+    def definition(self) -> str:
+        return f"{self.formula.strip()} = {self.shown}" if self.formula.strip() else self.shown
+
+    @property
+    def places(self) -> list[str]:
+        """Each declaration that names it, with the keys that do."""
+        keys: dict[tuple[str, str], list[str]] = {}
+        for use in self.used_in:
+            keys.setdefault((use.kind, use.id), []).append(use.key)
+        return [f"{name} ({', '.join(named)})" for (_, name), named in keys.items()]
+
+
 class PluginResult(BaseModel):
     # The entry point's group and name, and the package that provides it.
     group: str
@@ -269,6 +306,7 @@ class Results(BaseModel):
     orphaned_signoffs: list[str]
     unlinked_failures: list[str] = []
     plugins: list[PluginResult] = []
+    parameters: list[ParameterResult] = []
 
     def to_json(self) -> bytes:
         """What results.json holds. Charts and tables are for the report, and are no part of that format."""

@@ -2,7 +2,7 @@
 
 import datetime
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -23,6 +23,7 @@ from closeout.model.closure import ModuleHashes, Nonconformance, Recalled, Signo
 from closeout.model.declaration import Declaration
 from closeout.model.settings import Article, Settings
 from closeout.model.values import Attributes, Id, Ids, Level, Text
+from closeout.project.parameters import Parameters
 from closeout.project.retest_links import Retests
 from closeout.project.stand_ins import StandIn
 from closeout.reading.files import DataFile
@@ -76,6 +77,7 @@ class Project:
     stores: list[Store]
     requirements: dict[str, Declared[Requirement]] = field(default_factory=dict)
     evidence: dict[str, Declared[Evidence]] = field(default_factory=dict)
+    parameters: Parameters = field(default_factory=Parameters)
     # For each item of evidence, the files behind each name that it gives.
     data_files: dict[str, dict[str, list[DataFile]]] = field(default_factory=dict)
     signoffs: list[Declared[Signoff]] = field(default_factory=list)
@@ -192,9 +194,9 @@ class Project:
         if any(is_same_file(target, file.path) for file in self.input_files()):
             raise InputError(Problem(Place(str(target)), "this is one of the project's inputs", "Choose another name."))
 
-    def require(self, requirement_id: str) -> None:
+    def require(self, requirement_id: str, other_ids: Iterable[str] = ()) -> None:
         if requirement_id not in self.requirements:
-            remedy = suggest(requirement_id, self.requirements, "See the ids with 'closeout run'.")
+            remedy = suggest(requirement_id, [*self.requirements, *other_ids], "See the ids with 'closeout run'.")
             raise InputError(Problem(NOWHERE, f"there is no requirement '{requirement_id}'", remedy))
 
     def simulator_files(self, evidence_id: str, with_modules: bool = True) -> dict[str, str]:
@@ -240,6 +242,14 @@ class Project:
     def evidence_of(self, requirement_id: str) -> list[str]:
         checks = self.linked_checks(requirement_id)
         return list(dict.fromkeys(link.id for check in checks for link in check.links()))
+
+    def parameters_of(self, requirement_id: str) -> list[str]:
+        """Every parameter that its text, its checks or its evidence depend on."""
+        return self.parameters.behind(requirement_id, self.evidence_of(requirement_id)) if self.parameters.uses else []
+
+    def text_as_written(self, requirement_id: str) -> str:
+        """With `{{ID}}` where the requirement's own text has a parameter's value."""
+        return str(self.requirements[requirement_id].origin.data["text"])
 
     def files_of(self, evidence_id: str, with_modules: bool = True) -> list[DataFile]:
         named = {file.name: file for files in self.data_files.get(evidence_id, {}).values() for file in files}

@@ -23,8 +23,10 @@ from closeout.project import links, portability, submodules
 from closeout.project.data_files import FileFinder, yaml_files
 from closeout.project.declared import Declared, Project, Requirement
 from closeout.project.linking import link_evidence
+from closeout.project.parameters import Parameters, Use
 from closeout.project.sparse import omitted_files
 from closeout.project.store import EvidenceStore
+from closeout.project.substituting import Substitution
 from closeout.project.undeclared import find_undeclared, newly_undeclared
 from closeout.project.validating import kind_of, validated
 from closeout.reading import pasted
@@ -130,7 +132,11 @@ class _Loader:
         self._settings()
         put_in_force(self.project.settings.units)
         self.project.boundary = self._boundary
-        self._folder("requirements", {"requirements": self._requirement})
+        requirements, parameters = list[Origin](), list[Origin]()
+        self._folder("requirements", {"requirements": requirements.append, "parameters": parameters.append})
+        self.project.parameters = Parameters.read(parameters, self.problems)
+        for origin in requirements:
+            self._requirement(origin)
         agreed = {key: partial(self._agreement, model, getattr(self.project, key)) for key, model in AGREEMENTS.items()}
         self._folder("evidence", {"evidence": self._evidence, **agreed})
         if self.unwritten:
@@ -250,7 +256,8 @@ class _Loader:
 
     def _section(self, section: Origin, key: str, folder: str, readers: dict[str, Callable[[Origin], None]]) -> None:
         if key not in readers:
-            home = {"requirements": "requirements"} | dict.fromkeys(["evidence", *AGREEMENTS], "evidence")
+            home = dict.fromkeys(["requirements", "parameters"], "requirements")
+            home |= dict.fromkeys(["evidence", *AGREEMENTS], "evidence")
             elsewhere = f"Move this list to the {home[key]}/ folder." if key in home else ""
             self._report(
                 section.place(),
@@ -271,16 +278,21 @@ class _Loader:
             if verify:
                 several = isinstance(verify.data, list)
                 checks = [verify.inside(index) for index in range(len(verify.data))] if several else [verify]
-            data = data | {"verify": [check for place in checks if (check := self._check(place))]}
+            name, parameters = str(data.get("id")), self.project.parameters
+            if isinstance(text := data.get("text"), str) and (shown := parameters.shown_in(text)):
+                data = data | {"text": parameters.filled_in(text)}
+                for parameter in shown:
+                    parameters.use(parameter, Use("requirement", name, "text"))
+            data = data | {"verify": [check for place in checks if (check := self._check(place, name))]}
         requirement = validated(Requirement, origin, self.problems, data)
         if self.graph.add_requirement(origin) and requirement:
             self.project.requirements[requirement.id] = Declared(requirement, origin)
 
-    def _check(self, origin: Origin) -> Check | None:
+    def _check(self, origin: Origin, requirement_id: str) -> Check | None:
         hint = " If a plug-in provides this kind, install the plug-in."
         if not (model := kind_of(CHECK_KINDS, origin, self.problems, hint)):
             return None
-        check = validated(model, origin, self.problems)
+        check = Substitution(self.project.parameters, origin, "requirement", requirement_id, self.problems).check(model)
         self.graph.add_check(model, check, origin)
         if check:
             self.sound_checks.append(Declared(check, origin))

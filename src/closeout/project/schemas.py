@@ -11,6 +11,7 @@ from closeout.checks import KINDS
 from closeout.checks.shared.kind import Kind
 from closeout.common.errors import Invalid
 from closeout.evidence import EVIDENCE_KINDS, evidence_result
+from closeout.model.parameters import Parameter
 from closeout.model.results import CheckResult, EvidenceResult, Results
 from closeout.model.settings import Settings
 from closeout.project.declared import Requirement
@@ -19,12 +20,22 @@ from closeout.project.loading import AGREEMENTS
 Schema = dict[str, Any]
 
 _DIALECT = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+_REFERENCE = {
+    "type": "object",
+    "properties": {"parameter": {"type": "string", "description": "The id of a parameter."}},
+    "required": ["parameter"],
+    "additionalProperties": False,
+}
 
 
 def schemas() -> dict[str, Schema]:
     """Each schema by its file name."""
     declarations = {name: kind.declaration for name, kind in _usable_kinds().items()}
     requirements = _definitions(Requirement, *declarations.values())
+    requirements = {
+        name: schema if name == "Requirement" else _or_parameter(schema) for name, schema in requirements.items()
+    }
+    requirements |= _definitions(Parameter) | {"ParameterReference": _REFERENCE}
     requirements["Check"] = _by_kind(declarations)
     one_or_several = {"if": {"type": "array"}, "then": {"items": _ref("Check")}, "else": _ref("Check")}
     requirements["Requirement"]["properties"]["verify"] = one_or_several
@@ -32,7 +43,9 @@ def schemas() -> dict[str, Schema]:
     agreed = {key: _ref(model.__name__) for key, model in AGREEMENTS.items()}
     return {
         "closeout.schema.json": _DIALECT | Settings.model_json_schema(),
-        "requirements.schema.json": _file({"requirements": _ref("Requirement")}, requirements),
+        "requirements.schema.json": _file(
+            {"requirements": _ref("Requirement"), "parameters": _ref("Parameter")}, requirements
+        ),
         "evidence.schema.json": _file({"evidence": _by_kind(EVIDENCE_KINDS)} | agreed, evidence),
         "results.schema.json": _results(),
     }
@@ -65,6 +78,22 @@ def _results() -> Schema:
 def _definitions(*models: type[BaseModel]) -> Schema:
     definitions: Schema = models_json_schema([(model, "validation") for model in models])[1]["$defs"]
     return definitions
+
+
+def _or_parameter(schema: Any) -> Any:
+    """Wherever a check takes an amount, it takes {parameter: ID} too."""
+    if isinstance(schema, list):
+        return [_or_parameter(inner) for inner in schema]
+    if not isinstance(schema, dict):
+        return schema
+    schema = {key: _or_parameter(inner) for key, inner in schema.items()}
+    types = schema.get("type")
+    # Free text accepts a boolean, since an editor reads NO as false. So does a mapping that has a short form.
+    if not isinstance(types, list) or "string" not in types or ("boolean" in types and "object" not in types):
+        return schema
+    notes = {key: schema[key] for key in ("title", "description", "default", "examples") if key in schema}
+    is_reference = {"type": "object", "required": ["parameter"]}
+    return notes | {"if": is_reference, "then": _ref("ParameterReference"), "else": schema}
 
 
 def _ref(name: str) -> Schema:

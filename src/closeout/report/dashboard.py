@@ -19,7 +19,7 @@ from closeout.report.summaries import loose_ends
 _CHECK_KEYS = ("kind", "method", "criterion", "verdict", "summary", "margin_text", "evidence")
 _KEYS = (
     *("id", "title", "text", "verdict", "summary", "to_close", "closure", "closure_reason", "parents", "children"),
-    *("notice", "declared_in", "fingerprint", "owner", "due", "due_date", "overdue"),
+    *("notice", "declared_in", "fingerprint", "owner", "due", "due_date", "overdue", "parameters"),
 )
 _RECORDS = ("signoffs", "waivers", "nonconformances", "warnings")
 _ESCAPE = re.compile(r"\\(?:u....|.)")
@@ -32,6 +32,7 @@ def dashboard(
     charts = PackedCharts()
     data = {
         "requirements": [_requirement(own, charts) for own in results.requirements],
+        "parameters": [[parameter.id, parameter.definition] for parameter in results.parameters],
         "evidence": [[item.id, {"summary": item.summary, "sha256": item.sha256}] for item in results.evidence],
         "with_pdfs": with_pdfs,
         "reviews": list(results.project.reviews.items()),

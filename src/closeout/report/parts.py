@@ -44,6 +44,7 @@ def report_parts(
     checks = [check for requirement in requirements for check in requirement.checks]
     extras = {"risks": _risk_matrix(requirements, results.project), "trends": _trends(evidence)}
     extras |= {"changes": _changes(changes, since) if since else [], "departures": _departures(results)}
+    extras["parameters"] = _parameters(results)
     extras = {name: parts for name, parts in extras.items() if parts}
     campaigns = [_only(item, "id", "title", "summary", "warnings", "tables") for item in evidence if item.tables]
     parts = [
@@ -67,8 +68,9 @@ def report_parts(
         *extras.get("risks", []),
         *extras.get("changes", []),
         *_in_parts("matrix.html", "requirements", matrix_rows(requirements)),
+        *extras.get("parameters", []),
         *extras.get("departures", []),
-        *_notices(requirements, evidence),
+        *_notices(requirements, evidence, {parameter.id: parameter.definition for parameter in results.parameters}),
         *(Part("campaign.html", {"item": item}) for item in campaigns),
         *extras.get("trends", []),
         *_in_parts(
@@ -104,6 +106,11 @@ def _changes(changes: Sequence[Change], since: str) -> list[Part]:
     return [replace(part, context=part.context | {"tally": summaries.change_tally(changes, since)}) for part in parts]
 
 
+def _parameters(results: Results) -> list[Part]:
+    rows = [parameter.model_dump() | {"places": parameter.places} for parameter in results.parameters]
+    return list(_in_parts("parameters.html", "parameters", rows)) if rows else []
+
+
 def _departures(results: Results) -> list[Part]:
     departing = [
         _only(own, "id", "waivers", "nonconformances")
@@ -130,7 +137,9 @@ def _trends(evidence: list[EvidenceResult]) -> list[Part]:
     return [Part("trends.html", {"evidence": histories})] if histories else []
 
 
-def _notices(requirements: list[RequirementResult], evidence: list[EvidenceResult]) -> Iterator[Part]:
+def _notices(
+    requirements: list[RequirementResult], evidence: list[EvidenceResult], parameters: dict[str, str]
+) -> Iterator[Part]:
     # Who else uses an item is no business of this notice, and would redraw it.
     items = {item.id: item.model_dump(exclude=_NOT_IN_A_NOTICE) for item in evidence}
     by_id = {requirement.id: requirement for requirement in requirements}
@@ -140,6 +149,7 @@ def _notices(requirements: list[RequirementResult], evidence: list[EvidenceResul
         context = {
             "requirement": requirement.model_dump(),
             "evidence": {name: items[name] for name in sorted(used)},
+            "parameters": {name: parameters[name] for name in requirement.parameters},
             "children": [_only(by_id[child], "id", "title", "verdict") for child in requirement.children],
         }
         opens = ("notices", "Verification notices") if requirement is noticed[0] else None

@@ -6,6 +6,7 @@ A requirement may improve only by added evidence, or by a changed design that wa
 from closeout.closure.changes.agreements import project_changes
 from closeout.closure.changes.change import Change, words
 from closeout.closure.changes.evidence import EvidenceChanges
+from closeout.closure.changes.parameters import parameter_changes
 from closeout.closure.changes.requirements import RequirementChanges
 from closeout.model.project_units import only_in_force
 from closeout.model.results import Results
@@ -23,7 +24,7 @@ def _changes(old: Results, new: Results) -> list[Change]:
     evidence = EvidenceChanges(old, new)
     requirements = RequirementChanges(old, new, evidence)
     before, after = requirements.before, requirements.after
-    changes = list(project_changes(old, new))
+    changes = [*project_changes(old, new), *parameter_changes(old, new)]
     for name in after | before:
         if name not in before:
             changes.append(Change(name, "added", f"{after[name].verdict}: {words(after[name].text)}"))
