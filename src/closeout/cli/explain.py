@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 def explain(
     requirement_id: Annotated[str, typer.Argument(metavar="ID")], as_of: AsOf = None, folder: Folder = None
 ) -> None:
-    """Say why a requirement has its verdict, from which evidence, and what would close it. Or say where a parameter is used."""
+    """Say why a requirement has its verdict and what would close it, or where a parameter is used."""
     from closeout.assessment.assembling import assess_store
     from closeout.model.dates import as_of_day
     from closeout.project.loading import load_store

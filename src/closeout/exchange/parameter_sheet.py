@@ -70,7 +70,8 @@ def import_parameters(root: Path, path: Path, layout: Layout, overrides: Mapping
             yield f"{label}: {display.series(names, _MOST_NAMED)}."
     yield from (f"wrote  {file.relative_to(root).as_posix()}" for file in written)
     same = len(rows) - len(additions) - len(changes)
-    yield f"{display.count(len(rows), 'parameter')}: {len(additions):,} new, {len(changes):,} updated, {same:,} unchanged."
+    total = display.count(len(rows), "parameter")
+    yield f"{total}: {len(additions):,} new, {len(changes):,} updated, {same:,} unchanged."
 
 
 def _read_sheet(file: DataFile, layout: Layout, overrides: Mapping[str, str]) -> tuple[list[Origin], list[str]]:

@@ -301,7 +301,12 @@ class _Loader:
     def _evidence(self, origin: Origin) -> None:
         is_first = self.graph.add_evidence(origin)
         model = kind_of(EVIDENCE_KINDS, origin, self.problems)
-        if not (model and (item := validated(model, origin, self.problems)) and is_first):
+        if not model:
+            return
+        substitution = Substitution(
+            self.project.parameters, origin, "evidence", str(origin.data.get("id")), self.problems
+        )
+        if not ((item := substitution.evidence(model)) and is_first):
             return
         declared = self.project.evidence[item.id] = Declared(item, origin)
         problems_before = len(self.problems)

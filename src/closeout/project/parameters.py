@@ -1,18 +1,21 @@
 """Works out a project's parameters, and records where each is used."""
 
 import math
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
+from itertools import combinations
 from typing import NamedTuple
 
-from closeout.common.errors import Invalid, Problem, suggest
+import numpy as np
+
+from closeout.common.errors import Invalid, Place, Problem, suggest
+from closeout.evidence.shared.expressions import GivenColumns, Values, evaluate
 from closeout.model.formula import CONSTANTS, Formula
-from closeout.model.formula_units import Stated, carry_units
 from closeout.model.parameters import PLACEHOLDER, Parameter, written
-from closeout.model.scales import Scale
-from closeout.model.units import Quantity
+from closeout.model.scales import zeros_differ
+from closeout.model.spellings import readings
+from closeout.model.units import Quantity, difference_in
 from closeout.project.validating import validated
 from closeout.reading.yaml_files import Origin
 
@@ -34,6 +37,8 @@ class Parameters:
         # The parameters that each formula names.
         self.inputs: dict[str, list[str]] = {}
         self.uses: dict[str, list[Use]] = defaultdict(list)
+        # By the place of a check or an item of evidence, the parameters that its expressions over columns name.
+        self.beside_columns: dict[Place, list[str]] = {}
         self._named_by: dict[tuple[str, str], list[str]] = defaultdict(list)
 
     @classmethod
@@ -59,11 +64,14 @@ class Parameters:
             seen.update(more)
         return found
 
-    def as_limit(self, name: str) -> str:
-        """The value as a limit takes it. A difference is marked, so that it is not converted as a temperature."""
+    def marked(self, name: str) -> Quantity:
+        """The value, with Δ before the unit of a difference, so that it is not converted as a temperature."""
         number, unit = self.values[name]
-        is_unmarked = self.declared[name].difference and unit and not unit.startswith(("Δ", "delta_"))
-        return written(Quantity(number, f"Δ{unit}" if is_unmarked else unit))
+        is_unmarked = self.declared[name].difference and not unit.startswith(("Δ", "delta_"))
+        return Quantity(number, difference_in(unit) if is_unmarked else unit)
+
+    def as_limit(self, name: str) -> str:
+        return written(self.marked(name))
 
     def shown_in(self, text: str) -> list[str]:
         return [name for name in dict.fromkeys(PLACEHOLDER.findall(text)) if name in self.values] if self.values else []
@@ -97,7 +105,7 @@ class Parameters:
                 formulas[name] = self._parsed(parameter)
             except Invalid as fault:
                 problems.append(self._problem(name, fault))
-        for name in self._inputs_first(problems):
+        for name in self._inputs_first(formulas, problems):
             if name in formulas and all(other in self.values for other in self.inputs[name]):
                 try:
                     self.values[name] = self._result(self.declared[name], formulas[name])
@@ -105,55 +113,61 @@ class Parameters:
                     problems.append(self._problem(name, fault))
 
     def _parsed(self, parameter: Parameter) -> Formula:
-        formula = Formula(parameter.formula)
+        formula = Formula(parameter.formula).require_number()
         for name in formula.names:
             if name not in self.origins and name not in CONSTANTS:
                 joined = [other for other in self.origins if other in parameter.formula and not other.isidentifier()]
                 remedy = (
-                    f"Put an id that is not one word in backticks: `{joined[0]}`." if joined else self.unknown(name)
+                    f"Put an id that is not one word in backquotes: `{joined[0]}`." if joined else self.unknown(name)
                 )
-                raise Invalid(f"'{name}', at {position(name, parameter.formula)}, is not a parameter", remedy)
+                raise formula.fault(name, f"there is no parameter '{name}'", remedy)
         self.inputs[parameter.id] = [name for name in formula.names if name in self.origins]
         for name in self.inputs[parameter.id]:
             self.use(name, Use("parameter", parameter.id, "formula"))
         return formula
 
-    def _inputs_first(self, problems: list[Problem]) -> Iterator[str]:
+    def _inputs_first(self, formulas: Mapping[str, Formula], problems: list[Problem]) -> list[str]:
         graph = dict(self.inputs)
         while True:
             try:
-                return iter(list(TopologicalSorter(graph).static_order()))
+                return list(TopologicalSorter(graph).static_order())
             except CycleError as error:
                 circle = error.args[1][::-1]
-                where = position(circle[1], self.declared[circle[0]].formula)
-                cause = f"'{circle[1]}', at {where}, leads round a circle: {' → '.join(circle)}"
-                problems.append(self._problem(circle[0], Invalid(cause, "Give one of these parameters a 'value'.")))
+                cause = f"the parameters depend on each other in a circle: {' → '.join(circle)}"
+                fault = formulas[circle[0]].fault(circle[1], cause, "Give one of them a 'value'.")
+                problems.append(self._problem(circle[0], fault))
                 graph = {name: inputs for name, inputs in graph.items() if name not in circle}
 
     def _result(self, parameter: Parameter, formula: Formula) -> Quantity:
-        inputs = {name: self.values[name] for name in self.inputs[parameter.id]}
-        differences = {name: self.declared[name].difference for name in inputs}
-        number, unit = _evaluated(formula, inputs, differences, Scale(parameter.unit, parameter.difference))
-        if not math.isfinite(number):
-            raise Invalid("it has no finite value", "Look for a division by zero, or the root of a negative number.")
+        inputs = {name: self.marked(name) for name in self.inputs[parameter.id]}
+        degrees = {name: value.unit for name, value in inputs.items() if _is_temperature(value.unit)}
+        self._refuse_doubtful_degrees(formula, degrees)
+        columns = GivenColumns({name: Values(np.array([number]), unit) for name, (number, unit) in inputs.items()})
+        numbers, unit = evaluate(
+            formula, columns, difference_in(parameter.unit) if parameter.difference else parameter.unit
+        )
+        if not math.isfinite(number := float(numbers[0])):
+            raise formula.fault(1, "it has no finite value", "Look for a division by zero or the root of a negative.")
+        # 50 degC less 10 degC may be meant as either, so the check decides, as it does for a typed 40 degC.
+        if degrees or parameter.difference:
+            unit = unit.removeprefix("Δ")
         # Rounding error must not move a limit: 0.1 + 0.2 is to tie with a reading of 0.3.
-        return Quantity(float(f"{number:.14g}"), unit)
+        return Quantity(float(f"{number:.14g}"), parameter.unit or unit)
+
+    def _refuse_doubtful_degrees(self, formula: Formula, degrees: Mapping[str, str]) -> None:
+        """Taken for a temperature, a margin of 10 K would move a limit in degC by 263 degrees."""
+        unsaid = [name for name in degrees if self.declared[name].difference is None]
+        for first, second in combinations(unsaid, 2):
+            if zeros_differ(degrees[first], degrees[second]):
+                cause = f"'{first}' in {degrees[first]} or '{second}' in {degrees[second]} could be a difference"
+                remedy = (
+                    "Add 'difference: true' to a parameter that is a difference, or 'difference: false' if neither is."
+                )
+                raise formula.fault(second, cause, remedy)
 
     def _problem(self, name: str, fault: Invalid) -> Problem:
         return Problem(self.origins[name].place("formula"), f"the formula of {name}: {fault.cause}", fault.remedy)
 
 
-def _evaluated(
-    formula: Formula, inputs: Mapping[str, Quantity], differences: Mapping[str, bool | None], scale: Scale
-) -> Quantity:
-    stated = {name: Stated(value.unit or "1", differences[name]) for name, value in inputs.items()}
-    carried = carry_units(formula, stated, scale).formula
-    units = [value.unit for value in inputs.values() if value.unit]
-    return Quantity(
-        float(carried.evaluate({n: v.value for n, v in inputs.items()})[0]), scale.unit or "".join(units[:1])
-    )
-
-
-def position(name: str, formula: str) -> str:
-    found = re.search(rf"(?<!\w){re.escape(name)}(?!\w)", formula)
-    return f"position {found.start() + 1 if found else 1}"
+def _is_temperature(unit: str) -> bool:
+    return any(reading.level == "temperature" and not reading.is_difference for reading in readings(unit)[:1])

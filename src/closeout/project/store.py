@@ -1,5 +1,6 @@
 """A project's evidence, each file parsed once and each item summarised once."""
 
+import re
 import threading
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
@@ -17,6 +18,7 @@ from closeout.evidence.shared.labels import KnownLabels
 from closeout.evidence.shared.observation import Observation
 from closeout.evidence.shared.recording import Recording
 from closeout.evidence.shared.summary import S, Summary
+from closeout.evidence.shared.tables import TableEvidence
 from closeout.model.project_units import put_in_force
 from closeout.project.declared import Declared, Project
 from closeout.reading.files import DataFile
@@ -156,6 +158,7 @@ class EvidenceStore:
         for name in evidence_ids:
             try:
                 self.summary(name, Summary)
+                self._refuse_hidden_columns(self.project.evidence[name], [name])
             except InputError as error:
                 problems += error.problems
                 unreadable.add(name)
@@ -163,11 +166,24 @@ class EvidenceStore:
             if not unreadable.isdisjoint(link.id for link in check.item.links()):
                 continue
             try:
+                self._refuse_hidden_columns(check, [link.id for link in check.item.links()])
                 with located(check):
                     check.item.check_against(self)
             except InputError as error:
                 problems += error.problems
         return problems
+
+    def _refuse_hidden_columns(self, declared: Declared[Any], evidence_ids: Iterable[str]) -> None:
+        """A parameter with a column's name would be judged in place of the readings."""
+        if not (names := self.project.parameters.beside_columns.get(declared.origin.place())):
+            return
+        for evidence_id in evidence_ids:
+            item = self.project.evidence[evidence_id].item
+            if isinstance(item, TableEvidence) and self.project.data_files.get(evidence_id):
+                columns = {re.sub(r"\s*[(\[].*", "", column) for column in item.table(self.source(evidence_id)).columns}
+                for name in columns.intersection(names):
+                    cause = f"'{name}' is both a parameter and a column of {evidence_id}"
+                    raise InputError(Problem(declared.origin.place(), cause, "Give the parameter another id."))
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ from typing import Any, TypeVar, get_origin
 from pydantic import BaseModel
 
 from closeout.common.errors import Invalid, KeyPath, Problem
-from closeout.model.formula import Formula
+from closeout.model.formula import COMPARISONS, Formula
+from closeout.model.formula_tokens import KEYWORDS, tokens
 from closeout.model.units import parse_quantity
 from closeout.project.parameters import Parameters, Use
 from closeout.project.validating import validated
@@ -16,6 +17,8 @@ from closeout.reading.yaml_files import Origin
 M = TypeVar("M", bound=BaseModel)
 
 REFERENCE = "parameter"
+# The keys of an assertion that hold expressions.
+_CONDITIONS = ("always", "while", "when", "then", "every")
 
 
 class Substitution:
@@ -37,8 +40,38 @@ class Substitution:
                 data[key] = self._value(value, (key,), has_names)
         if self._parameters.origins and "formula" in model.model_fields and "inputs" in model.model_fields:
             self._add_inputs(data)
+        if data["kind"] == "assertion":
+            data |= {key: self._expression(data[key], (key,)) for key in _CONDITIONS if key in data}
         self._refuse_borrowed_unit(data)
         return self._validated(model, data)
+
+    def evidence(self, model: type[M]) -> M | None:
+        data = self._origin.data
+        if isinstance(derive := data.get("derive"), dict):
+            formulas = {name: self._expression(text, ("derive", name)) for name, text in derive.items()}
+            data = data | {"derive": formulas}
+        return self._validated(model, data)
+
+    def _expression(self, text: Any, path: KeyPath) -> Any:
+        """An expression over a table's columns, with each parameter's value in place of its name."""
+        if not (self._parameters.origins and isinstance(text, str)):
+            return text
+        try:
+            found = list(tokens(text))
+            names = set(Formula(text).names) & self._parameters.origins.keys()
+        except Invalid:
+            # The declaration reports this itself.
+            return text
+        # A side of a comparison needs no brackets.
+        stops = [token.kind == "end" or token.text in (*COMPARISONS, *KEYWORDS) for token in found]
+        for index, token in reversed(list(enumerate(found))):
+            if token.kind in ("word", "name") and token.text in names and found[index + 1].text != "(":
+                value, start = self._limit(token.text, path), token.position - 1
+                end = start + len(token.text) + (2 if token.kind == "name" else 0)
+                is_alone = stops[index - 1] and stops[index + 1]
+                text = text[:start] + (value if is_alone else f"({value})") + text[end:]
+                self._parameters.beside_columns.setdefault(self._origin.place(), []).append(token.text)
+        return text
 
     def _validated(self, model: type[M], data: dict[str, Any]) -> M | None:
         if not self._is_sound:
