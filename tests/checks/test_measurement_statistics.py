@@ -2,6 +2,9 @@ import numpy as np
 import pytest
 from support import requirement
 
+from closeout.closure.changes import compare
+from closeout.model.results import Results
+
 TABLE = {"id": "E", "kind": "measurements", "file": "m.csv"}
 LONG = TABLE | {"quantity": {"column": "what"}, "value": {"column": "value"}, "unit": {"column": "unit"}}
 BY_NUMPY = {
@@ -163,3 +166,25 @@ def test_a_sign_off_goes_stale_when_a_reading_changes_group(project):
     before = project.assess()["requirements"][0]["fingerprint"]
     project.edit("evidence/m.csv", "a,2", "b,2")
     assert project.assess()["requirements"][0]["fingerprint"] != before
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "is_eased"),
+    [
+        (({}, "a,1;b,2"), ({"share": "90%"}, "a,1;b,2"), True),
+        (({"share": "90%"}, "a,1;b,2"), ({"share": "80%"}, "a,1;b,2"), True),
+        (({"share": "90%"}, "a,1;b,2"), ({}, "a,1;b,2"), False),
+        (({"statistic": "sum"}, "a,3;b,3"), ({"statistic": "sum", "per": "g"}, "a,3;b,3"), True),
+        (({"statistic": "sum"}, "a,3;b,3"), ({"statistic": "sum"}, "a,3"), True),
+        (({"statistic": "sum", "per": "g"}, "a,3;a,3"), ({"statistic": "sum", "per": "g"}, "a,3;b,3"), True),
+        (({"statistic": "sum", "per": "g"}, "a,3;b,3"), ({"statistic": "sum", "per": "g"}, "a,3;b,3;c,1"), False),
+        (({"statistic": {"integral": "g"}}, "0,3;2,3"), ({"statistic": {"integral": "g"}}, "0,3;1,3"), True),
+        (({"statistic": {"at_max": "g"}}, "1,3;2,9"), ({"statistic": {"at_max": "g"}}, "3,3;2,9"), True),
+    ],
+)
+def test_the_gate(project, before, after, is_eased):
+    results = []
+    for keys, rows in (before, after):
+        judge(project, f"g,x;{rows}", max=5, **keys)
+        results.append(Results.model_validate(project.assess()))
+    assert any(change.regressed for change in compare(*results)) == is_eased

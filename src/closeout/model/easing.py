@@ -14,6 +14,8 @@ class Eases(Enum):
     # A threshold. Taking it away eases too.
     WHEN_LOWER = auto()
     WHEN_HIGHER = auto()
+    # A share that must pass, in which nothing declared means all.
+    WHEN_FEWER = auto()
     # It sets a guard aside, or counts other systems' evidence.
     WHEN_DECLARED = auto()
     # A list or a mapping that may only grow.

@@ -19,7 +19,7 @@ class Edit(NamedTuple):
     eases: Eases
 
     def __str__(self) -> str:
-        nothing = "all" if self.eases is Eases.WHEN_NARROWER else "none"
+        nothing = "all" if self.eases in (Eases.WHEN_NARROWER, Eases.WHEN_FEWER) else "none"
         was, now = (shown(value, self.path[-1], nothing) for value in (self.was, self.now))
         return f"{'.'.join(self.path)}: {was} → {now}"
 
@@ -43,6 +43,8 @@ class Edit(NamedTuple):
             return bool(size != was[0] and (size < was[0]) == (self.eases is Eases.WHEN_LOWER))
         if self.is_threshold and is_line(was) and is_line(now):
             return may_have_eased(was, now, self.eases is Eases.WHEN_LOWER)
+        if self.eases is Eases.WHEN_FEWER:
+            return bool((now or 1) < (was or 1))
         if self.eases is Eases.WHEN_SHORTER:
             # Anything but a new entry of the mapping itself may hide one that it replaces.
             is_entry = was is None and len(self.path) == 2

@@ -42,7 +42,7 @@ class Measurement(RiskedCheck, Limits):
     kind: Literal["measurement"]
     quantity: Annotated[Text, Eases.EITHER_WAY] = Field("", description="Which, if the evidence has several.")
     statistic: Annotated[Statistic, Eases.EITHER_WAY] = Field("each", description="What is judged.")
-    share: Annotated[Share | None, Eases.WHEN_LOWER] = Field(
+    share: Annotated[Share | None, Eases.WHEN_FEWER] = Field(
         None, description="The share of the readings that must be within the limits."
     )
     per: Annotated[Per | None, Eases.EITHER_WAY] = Field(None, description="Judges each group or period alone.")

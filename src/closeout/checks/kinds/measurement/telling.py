@@ -112,7 +112,7 @@ def _tell_method(account: Account, outcome: Conformity) -> None:
 
 def _value(check: Measurement, worst: Judged) -> str:
     nearest = min(check.sides(), key=lambda side: abs(check.sides()[side] - worst.value))
-    digits = 4 if check.statistic_name in ("mean", "rms", "sd", "integral") else 7
+    digits = 4 if check.statistic_name in ("mean", "sum", "rms", "sd", "integral") else 7
     shown = display.number(worst.value, "up" if nearest == "max" else "down", check.sides()[nearest], digits)
     return check.with_unit(shown)
 
