@@ -1,0 +1,5 @@
+evidence:
+  - id: LINK-OUTAGES
+    kind: measurements
+    title: Ground link outages (illustrative)
+    file: link-outages.csv
