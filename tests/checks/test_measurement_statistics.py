@@ -127,6 +127,7 @@ def test_long_tables(project):
     text = "t (s),what,value,unit;0,x,1,N;0,y,5,V;1,x,0.003,kN;1,y,9,V;2,x,1,N;2,y,4,V"
     assert judge(project, text, LONG, statistic={"integral": "t"}, max="9 N*s")["estimate"] == 4
     assert judge(project, text, LONG, statistic={"at_max": "y"}, max="9 N")["estimate"] == 3
+    assert judge(project, text, LONG, statistic={"at_max": "t"}, max="9 N")["estimate"] == 1
     assert judge(project, text, LONG, statistic="sum", per="t", max="9 N")["estimate"] == 3
 
 

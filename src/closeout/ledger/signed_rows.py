@@ -17,7 +17,7 @@ def signed_rows(ledger: CheckLedger) -> dict[str, str]:
     store, check = resolution.store, resolution.check
     columns: dict[str, list[str]] = {}
     for name, column in check.columns_judged(store):
-        columns.setdefault(name, check.column_names()).append(column)
+        columns.setdefault(name, check.quantities_needed()).append(column)
     articles, hashes = {"", *map(folded, check.articles)}, {}
     for name, offer in linked(store, resolution.requirement, resolution.index, check).items():
         recording = store.recording(name).as_signed()

@@ -73,7 +73,7 @@ class Undeclared:
                     yield from self._tests(recording, entries[0], item, requirement, check)
                 elif isinstance(recording, TableRecording):
                     yield from self._table_rows(recording, entries, item, check, judged)
-                elif all(map(recording.whole.holds, check.column_names())):
+                elif all(map(recording.whole.holds, check.quantities_needed())):
                     mask, are_failures = check.suspects(recording.whole, recording.size, self._store)
                     yield from (entry._replace(is_adverse=are_failures) for entry in entries if mask.any())
 
@@ -184,7 +184,7 @@ class Undeclared:
     ) -> Iterator[Disposition]:
         wanted = {block.block for block in recording.about(check.column_names() or list(filter(None, judged)))}
         entries = [entry for entry in entries if entry.observation.block in wanted]
-        if not entries or not all(map(recording.item.may_hold, check.column_names())):
+        if not entries or not all(map(recording.item.may_hold, check.quantities_needed())):
             return
         pool = self._store.shared(
             ("undeclared pool", recording.item.id, tuple(judged), frozenset(wanted)),

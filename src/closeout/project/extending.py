@@ -16,7 +16,7 @@ from closeout.reading.tables.header import key
 
 def takes(project: Project, item: str, check: Check) -> bool:
     own = project.evidence[item].item
-    return own.kind in check.takes.get("evidence", ()) and all(map(own.may_hold, check.column_names()))
+    return own.kind in check.takes.get("evidence", ()) and all(map(own.may_hold, check.quantities_needed()))
 
 
 def extend_checks(store: EvidenceStore) -> Iterator[Problem]:
@@ -66,6 +66,6 @@ def _is_for(store: EvidenceStore, retest: Observation, requirement: str, check: 
     if requirement not in (retest.verifies or [requirement]) or retest.method not in ("", check.method):
         return False
     with suppress(InputError):
-        if not all(map(store.summary(retest.item, Summary).holds, check.column_names())):
+        if not all(map(store.summary(retest.item, Summary).holds, check.quantities_needed())):
             return False
     return takes(store.project, retest.item, check)

@@ -115,6 +115,10 @@ class Check(Declaration):
         """The columns that it will ask its evidence for, so that a large file is read only once."""
         return []
 
+    def quantities_needed(self) -> list[str]:
+        """Those of `column_names` that an item must hold as quantities to be evidence for this check."""
+        return self.column_names()
+
     def columns_judged(self, store: SummaryStore) -> Iterator[tuple[str, str]]:
         """Each item whose columns it reads, with a column. The gate watches these for lost values."""
         yield from ()

@@ -168,6 +168,9 @@ class Measurement(RiskedCheck, Limits):
         peak = [self.other_column] if self.statistic_name in ("at_max", "at_min") else []
         return [self.quantity, *peak] if self.quantity else []
 
+    def quantities_needed(self) -> list[str]:
+        return self.column_names()[:1]
+
     def units_read(self, store: SummaryStore) -> Iterator[UnitRead]:
         for read in super().units_read(store):
             if self.statistic == "count":
