@@ -147,6 +147,13 @@ def test_a_limit_that_is_withdrawn_verifies_nothing(project, cells):
     assert checks(project)[0]["verdict"] == "open"
 
 
+@pytest.mark.parametrize("unit", ["1/s", "%", "widgets", "°C", "nA"])
+def test_a_limit_in_any_unit_follows_the_source(project, unit):
+    imported(project, f"A-1,Rate.,,5,{unit}", *COLUMNS)
+    imported(project, f"A-1,Rate.,,4,{unit}", *COLUMNS)
+    assert list(map(limits, checks(project))) == [(None, 4, unit)]
+
+
 def test_a_side_with_no_column_is_the_users_own(project):
     project.declare([{"id": "A-1", "text": "Bus.", "verify": {"kind": "measurement", "min": "20 V", "max": "30 V"}}])
     imported(project, "A-1,Bus.,26,,V", "--min", "Min")

@@ -14,7 +14,10 @@ SIDES = ("min", "max")
 _NO_LIMIT = ("", "-", "--", "–", "—", "n/a", "na", "none", "not applicable")
 _SIGNS = {"min": ("≥", ">="), "max": ("≤", "<=")}
 # A comma before exactly three digits may mark thousands or decimals, so such a number is not read.
-_AMOUNT = re.compile(r"([-+]?(?:0,\d+|\d+,(?!\d{3}(?!\d))\d+|\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)\s*([^\d\s.,].*)?")
+_AMOUNT = re.compile(
+    r"([-+]?(?:0,\d+|\d+,(?!\d{3}(?!\d))\d+|\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?)"
+    r"\s*([^\d\s.,].*|(?<=\s)1/.+)?"
+)
 
 
 class RowLimits(NamedTuple):
