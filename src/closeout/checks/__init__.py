@@ -23,6 +23,7 @@ BUILT_IN = (
     "budget",
     "stress_strength",
     "cycling",
+    "assertion",
     "system",
     "model",
     "record",

@@ -22,6 +22,8 @@ class Eases(Enum):
     WHEN_SHORTER = auto()
     # A selection, in which nothing listed means all.
     WHEN_NARROWER = auto()
+    # A condition, whose two wordings only a person can compare.
+    WHEN_CHANGED = auto()
     # No rule says which way, so its effect on the result does.
     EITHER_WAY = auto()
     NEVER = auto()

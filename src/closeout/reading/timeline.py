@@ -21,6 +21,8 @@ from closeout.reading.tables.times_of_day import times_beside, times_of_day
 
 _DAY = 86400
 _FIRST_ROWS, _SAMPLE = 20, 100_000
+_BELOW_A_MILLISECOND = {"us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ns": 1e-9}
+_USUAL_STEPS, _LEAST_GAP = 3, 0.01
 _DATES = re.compile(r"\b(date|datum|day)\b")
 _ELAPSED = re.compile(r"elapsed|duration|\brel(ative)?\b|\b(run|test|step|total) ?time")
 # A workbook gives a date as its midnight.
@@ -55,7 +57,11 @@ def log_seconds(
     if not (unit := unit_of(table, time)):
         file = table.parts[0].grid.file.name
         raise Invalid(f"'{time}' in {file} has no unit", "Give s, min or h in the evidence's 'units'.")
-    return table.numbers(time) * (3600 * hours_in(unit))
+    return table.numbers(time) * seconds_in(unit)
+
+
+def seconds_in(unit: str) -> float:
+    return _BELOW_A_MILLISECOND.get(unit.strip()) or 3600 * hours_in(unit)
 
 
 def is_stamped(table: Table, time: str) -> bool:
@@ -71,9 +77,14 @@ def usual_step(steps: np.ndarray) -> float:
     return float(np.median(onward[:: len(onward) // _SAMPLE + 1])) if len(onward) else 0.0
 
 
+def longest_step(usual: float, duration: float) -> float:
+    """The longest step that is no gap, for a check of this duration. A hiccup in a fast log is no gap."""
+    return max(_USUAL_STEPS * usual, _LEAST_GAP * duration)
+
+
 def find_breaks(steps: np.ndarray, longest: float) -> Breaks:
     """A step of more than `longest` seconds is a gap."""
-    at_step, jumps = steps > longest + 1e-6, np.flatnonzero(steps < 0)
+    at_step, jumps = steps > longest + min(1e-6, longest / 1000), np.flatnonzero(steps < 0)
     gaps = int(np.count_nonzero(at_step))
     at_step[jumps] = True
     return Breaks(at_step, gaps, jumps)

@@ -52,7 +52,7 @@ class Edit(NamedTuple):
             return dropped or (improved and not is_entry and not isinstance(now, list))
         if self.eases is Eases.WHEN_NARROWER:
             return bool(now) and (not was or any(entry not in now for entry in was))
-        if self.eases is Eases.WHEN_DECLARED and not was:
+        if self.eases is Eases.WHEN_CHANGED or (self.eases is Eases.WHEN_DECLARED and not was):
             return True
         return improved and self.eases not in (Eases.NEVER, Eases.AS_DATA, Eases.AS_DESIGN)
 

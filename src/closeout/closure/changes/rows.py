@@ -17,7 +17,7 @@ from closeout.reading.tables import folded
 
 Numbers = tuple[float | None, ...]
 # These checks read several columns of one row together, as a point on a curve.
-CURVES = ("envelope", "cycling")
+CURVES = ("envelope", "cycling", "assertion")
 _ANALYSES = ("stress_strength", "model", "system")
 
 

@@ -8,13 +8,12 @@ from closeout.checks.kinds.cycling.declaration import Cycling
 from closeout.checks.kinds.cycling.figures import LogFigures
 from closeout.checks.kinds.cycling.logs import Log, kelvins_in
 from closeout.model.units import Quantity, kelvin
-from closeout.reading.timeline import already_covered, find_breaks, usual_step
+from closeout.reading.timeline import already_covered, find_breaks, longest_step, usual_step
 from closeout.stats.dwells import Visit, find_visits, is_cycle, paired
 from closeout.stats.ramps import Ramp, fastest_ramp
 
-_USUAL_STEPS = 3
-# Of the dwell. A hiccup in a fast log is no gap, and a slow log must still look within each dwell.
-_LEAST_GAP, _MOST_GAP = 0.01, 0.5
+# Of the dwell. A slow log must still look within each dwell.
+_MOST_GAP = 0.5
 _TIE = 1e-9
 
 
@@ -44,7 +43,7 @@ def count(check: Cycling, log: Log) -> Counted:
     steps = np.diff(clock)
     usual = usual_step(steps)
     dwell = 3600 * check.dwell
-    by_default = min(max(_USUAL_STEPS * usual, _LEAST_GAP * dwell), _MOST_GAP * dwell)
+    by_default = min(longest_step(usual, dwell), _MOST_GAP * dwell)
     longest = 3600 * check.max_gap if check.max_gap else by_default
     breaks, gaps, jumps = find_breaks(steps, longest)
     if blanks and not check.max_gap:

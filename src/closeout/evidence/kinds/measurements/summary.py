@@ -139,8 +139,12 @@ class Measured(Summary):
         form = self.stored_form() if self.stored_form else None
         return form.readings(self._named(column)) if form else groups
 
-    def sketch(self, column: str) -> Sketch:
-        groups = self._as_stored(column)
+    def sketch(self, column: str) -> Sketch | None:
+        try:
+            groups = self._as_stored(column)
+        except (InputError, Invalid):
+            # An assertion also judges columns of text and of time stamps.
+            return None
         values = groups[0].values if len(groups) == 1 else np.concatenate([[], *(own.values for own in groups)])
         return Sketch.of(values, " ".join(sorted({own.unit for own in groups})), is_record=True)
 
