@@ -304,3 +304,17 @@ def chamber_log(root: Path, readings: int) -> Path:
 
     check = "kind: cycling, time: time, quantity: plate, hot: 60 degC, cold: -20 degC, dwell: 1 h, cycles: 8"
     return _logger(root, readings, f"{check}, evidence: LOG", "uncertainty: 0.1 K", columns)
+
+
+def valve_trace(rows: np.ndarray) -> dict[str, np.ndarray]:
+    """A row each millisecond. A command comes each second, and the pressure follows 30 ms later."""
+    phase, noise = rows % 1000, np.random.default_rng(0).normal(0, 0.1, len(rows))
+    pressure = (np.where((phase >= 130) & (phase < 630), 40, 1) + noise).round(3)
+    return {"t (s)": rows / 1000, "command": ((phase >= 100) & (phase < 600)).astype(int), "pressure (bar)": pressure}
+
+
+def valve_log(root: Path, readings: int, is_timed: bool) -> Path:
+    """A response time, or else a plain limit on the same file."""
+    timed = "kind: assertion, time: t, when: command == 1, then: pressure > 30 bar, within: 50 ms"
+    check = timed if is_timed else "kind: measurement, quantity: pressure, max: 50 bar"
+    return _logger(root, readings, f"{check}, evidence: LOG", "title: Valve", valve_trace)

@@ -15,7 +15,10 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import projects
+
+from closeout.stats.timing import Clock, Signal, responses
 
 SCRIPTS = Path(sys.executable).parent
 MEGABYTE, GIGABYTE = 2**20, 2**30
@@ -147,6 +150,29 @@ def chamber_log(scratch: Path, options: argparse.Namespace) -> None:
     against_reading(options, "Thermal cycles in 10 million time-stamped readings", large, tiny, "evidence/log.csv")
 
 
+def assertion(scratch: Path, options: argparse.Namespace) -> None:
+    roots = [projects.valve_log(scratch / str(is_timed), 5_000_000, is_timed) for is_timed in (True, False)]
+    turns = [[cold(root, "--no-pdf", "--fail-on", "open,failed") for root in roots] for _ in range(3)]
+    ours, plain = (statistics.median(cost.time(options) for cost in costs) for costs in zip(*turns, strict=True))
+    report("A response time over 5 million rows / a plain limit on the same file", ours, plain, 1.5)
+    report("A response time over 5 million rows: memory", max(turn[0].memory for turn in turns) / GIGABYTE, 1, 1, "GB")
+
+
+def against_rtamt(scratch: Path, options: argparse.Namespace) -> None:
+    rows, within = np.arange(1_000_000), 50
+    _, command, pressure = projects.valve_trace(rows).values()
+    np.savez(trace := scratch / "trace.npz", time=rows, command=command, pressure=pressure)
+    peer = options.peers.absolute() / "bin/python", Path(__file__).with_name("rtamt_peer.py")
+    seconds, is_met = timed(*peer, trace, str(within)).output.split()
+    start = time.process_time()
+    trigger, response = command > 0.5, pressure > 30
+    delays = responses(Clock(rows.astype(float)), Signal(trigger, trigger), Signal(response, response))
+    is_verified, ours = delays.greatest.max() <= within, time.process_time() - start
+    if str(is_verified) != is_met:
+        sys.exit("Closeout and RTAMT disagree.")
+    report("Evaluating a response time on a million samples / RTAMT", ours, float(seconds), 0.05)
+
+
 def stray_cell(scratch: Path, options: argparse.Namespace) -> None:
     clean, stray = (projects.workbook(scratch / name, cell) for name, cell in (("clean", ""), ("stray", "AU1048576")))
     baseline, ours = (median(partial(cold, root, "--no-pdf")) for root in (clean, stray))
@@ -269,6 +295,8 @@ BENCHMARKS = {
     "long": long_table,
     "stamped": stamped_log,
     "chamber": chamber_log,
+    "assertion": assertion,
+    "rtamt": against_rtamt,
     "stray": stray_cell,
     "articles": articles,
     "patterns": patterns,
@@ -283,7 +311,7 @@ BENCHMARKS = {
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", default=list(BENCHMARKS), metavar="|".join(BENCHMARKS))
-    parser.add_argument("--peers", type=Path, default=Path(".venv-peers"), help="The environment that has StrictDoc.")
+    parser.add_argument("--peers", type=Path, default=Path(".venv-peers"), help="The environment with the peers.")
     parser.add_argument("--chromedriver", default=shutil.which("chromedriver"), help="For StrictDoc's PDF export.")
     parser.add_argument("--pdf-size", type=int, default=1000, help="How many requirements to draw.")
     parser.add_argument(
