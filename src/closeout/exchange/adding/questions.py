@@ -30,7 +30,7 @@ _DOUBTS = {
         r"date_order: day_first",
         Question("Which comes first in a date?", "--date-order ", ("day_first", "month_first")),
     ),
-    "units_row": (r"units_row: true", Question("Does that row hold units?", "--set units_row=", ("true", "false"))),
+    "units_row": (r"units_row: true, or", Question("Does that row hold units?", "--set units_row=", ("true", "false"))),
 }
 
 
