@@ -239,7 +239,7 @@ def _names_above(rows: Sequence[Row], above: range, numeric: list[int], wanted: 
             continue
         if not stack and units is None and all(_PROCESSING.fullmatch(folded(cell)) for cell in row.filled):
             continue
-        if units is None and not stack and _is_units_row(row, numeric) and at > above.start:
+        if units is None and not stack and at > above.start and _is_units_row(row, numeric):
             units = at
             continue
         cells = [row.cells[column].strip() for column in numeric if column < len(row.cells)]
