@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 from support import codes
 
+from closeout.closure.changes import compare
+from closeout.model.results import Results
+
 LOG = {"id": "E", "kind": "measurements", "file": "log*.csv"}
 RESPONSE = {"kind": "assertion", "time": "t", "when": "command == 1", "then": "pressure > 30 bar", "within": "50 ms"}
 BUS = {"kind": "assertion", "time": "t", "always": "bus >= 26 V"}
@@ -158,3 +161,49 @@ def test_intervals_in_a_sampled_log(project, longest, verdict):
 def test_completeness(project, ids, orbits, verdict):
     project.table("log.csv", id=list(ids), orbit=orbits)
     assert project.judge({"kind": "assertion", "always": "present(orbit) and unique(id)"}, LOG)["verdict"] == verdict
+
+
+def test_stamps_with_too_few_digits_widen_each_duration(project):
+    columns = {"t (s)": [0, 0, 1, 1, 2], "command": [0, 1, 1, 1, 1], "pressure (bar)": [1, 1, 1, 40, 40]}
+    project.table("log.csv", **columns)
+    assert project.judge(RESPONSE | {"within": "1.5 s"}, LOG)["verdict"] == "open"
+
+
+def test_a_unit_on_only_one_side_of_a_comparison(project):
+    project.table("log.csv", bus=[28, 27])
+    assert "unit_assumed" in codes(project.judge({"kind": "assertion", "always": "bus > 26 V"}, LOG))
+    project.table("log.csv", **{"bus (V)": [28, 27]})
+    project.table("log2.csv", **{"bus (mV)": [900, 800]})
+    assert project.judge({"kind": "assertion", "always": "bus > 26"}, LOG)["verdict"] == "open"
+
+
+@pytest.mark.parametrize("always", ['state == "ok"', "present(state)"])
+def test_a_violation_that_a_filter_hides_is_unaccounted(project, always):
+    check, hidden = {"kind": "assertion", "always": always}, "bad" if "==" in always else ""
+    for state, is_flagged in (("ok", False), (hidden, True)):
+        project.table("log.csv", run="aab", state=["ok", "ok", state])
+        assert ("unaccounted" in codes(project.judge(check, LOG | {"where": {"run": "a"}}))) == is_flagged
+
+
+@pytest.mark.parametrize("edit", [{"allow": "30 ms"}, {"always": "bus >= 25.5 V"}, {"while": 'mode == "science"'}])
+def test_the_gate_sees_a_loosening(project, edit):
+    bus(project, allow="20 ms")
+    before = Results.model_validate(project.assess())
+    bus(project, **{"allow": "20 ms"} | edit)
+    assert "loosened" in {change.what for change in compare(before, Results.model_validate(project.assess()))}
+
+
+def test_a_sign_off_rests_on_columns_of_text(project):
+    def fingerprint(events):
+        project.table("log.csv", **{"t (s)": [0, 30, 60], "event": events})
+        assert project.judge(BEACON, LOG)["verdict"] == "verified"
+        return project.assess()["requirements"][0]["fingerprint"]
+
+    assert fingerprint(["beacon", "image", "beacon"]) != fingerprint(["beacon", "reset", "beacon"])
+
+
+def test_parameters_serve_as_limits(project):
+    parameters = [{"id": "OPEN", "value": "30 bar"}, {"id": "DELAY", "value": "0.04 s"}]
+    project.write("requirements/p.yaml", {"parameters": parameters})
+    result = valve(project, then="pressure > OPEN", within={"parameter": "DELAY"})
+    assert (result["verdict"], result["estimate"]) == ("failed", 0.045)

@@ -51,6 +51,9 @@ def _undeclared(context: Context, requirement: str, check: Check) -> Iterator[Di
 
 
 def judged_columns(context: Context, item: str, check: Check) -> tuple[str, ...]:
+    """The columns that must hold a result for a row to be readable."""
+    if check.reads_any_cell:
+        return ()
     recording = context.store.recording(item)
     only = getattr(recording.whole.figures, "quantities", [""])[:1] or [""]
     return tuple(column or only[0] for name, column in check.columns_judged(context.store) if name == item)

@@ -16,6 +16,8 @@ class Eases(Enum):
     WHEN_HIGHER = auto()
     # A share that must pass, in which nothing declared means all.
     WHEN_FEWER = auto()
+    # An allowance that is zero unless it is declared.
+    WHEN_ADDED_OR_HIGHER = auto()
     # It sets a guard aside, or counts other systems' evidence.
     WHEN_DECLARED = auto()
     # A list or a mapping that may only grow.

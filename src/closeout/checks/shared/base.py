@@ -68,6 +68,8 @@ class Check(Declaration):
     counted_together: ClassVar[tuple[tuple[str, ...], ...]] = (("evidence", "prior"),)
     # Whether evidence that does not count can leave a gap in what does. `left_out` then names the gap.
     needs_every_part: ClassVar[bool] = False
+    # Whether it can judge a row that has text or a blank in the columns that it reads.
+    reads_any_cell: ClassVar[bool] = False
 
     @property
     def pools_rows(self) -> bool:

@@ -45,6 +45,8 @@ class Edit(NamedTuple):
             return may_have_eased(was, now, self.eases is Eases.WHEN_LOWER)
         if self.eases is Eases.WHEN_FEWER:
             return bool((now or 1) < (was or 1))
+        if self.eases is Eases.WHEN_ADDED_OR_HIGHER:
+            return bool((now or 0) > (was or 0))
         if self.eases is Eases.WHEN_SHORTER:
             # Anything but a new entry of the mapping itself may hide one that it replaces.
             is_entry = was is None and len(self.path) == 2

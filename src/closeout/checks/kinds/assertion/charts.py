@@ -1,6 +1,5 @@
 """The worst occurrence in a log, with its trigger, its deadline and the condition's limit."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -8,11 +7,11 @@ import numpy as np
 from closeout.checks.kinds.assertion.declaration import Assertion, seconds
 from closeout.checks.kinds.assertion.findings import Findings, Timed, noun
 from closeout.checks.kinds.assertion.logs import Log, Timeline
+from closeout.checks.kinds.assertion.units import fixed_limits
 from closeout.common import display
 from closeout.common.errors import InputError, Invalid
 from closeout.evidence.shared.expressions import evaluate
 from closeout.model.charts import Axis, Chart, Mark, Series
-from closeout.model.formula import Comparison, Condition, Formula, Logic
 from closeout.reading.timeline import seconds_in
 from closeout.stats.thinning import thinned
 
@@ -79,28 +78,13 @@ def _window(check: Assertion, timeline: Timeline, timed: Timed) -> np.ndarray:
     return np.arange(max(min(first, timed.first - 1), 0), min(end + 1, len(times)))
 
 
-def _comparisons(condition: Condition | None) -> Iterator[Comparison]:
-    if isinstance(condition, Comparison):
-        yield condition
-    elif isinstance(condition, Logic):
-        for part in condition.parts:
-            yield from _comparisons(part)
-
-
 def _compared(text: str, log: Log, rows: np.ndarray) -> tuple[Axis, np.ndarray, list[Mark]] | None:
     """The first quantity that the condition compares with a fixed limit, and every such limit on it."""
-    formula, drawn, marks = Formula(text), None, []
-
-    def side(steps: range) -> Formula:
-        part = formula.with_steps(formula.steps[steps.start : steps.stop])
-        part.condition, part.positions = None, formula.positions[steps.start : steps.stop]
-        return part
-
-    for comparison in _comparisons(formula.condition):
-        quantity, limit = sorted(map(side, (comparison.left, comparison.right)), key=lambda part: not part.names)
-        if limit.names or not quantity.names or (drawn and drawn[0].steps != quantity.steps):
+    drawn, marks = None, []
+    for quantity, limit in fixed_limits(text):
+        if drawn and drawn[0].steps != quantity.steps:
             continue
-        # Text has no place on an axis, and is drawn as true or false.
+        # A side that cannot be worked out alone is drawn as true or false.
         with suppress(InputError, Invalid):
             drawn = drawn or (quantity, evaluate(quantity, log.columns))
             unit = drawn[1].unit

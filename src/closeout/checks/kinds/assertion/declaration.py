@@ -54,7 +54,9 @@ class Assertion(Check):
     while_: Annotated[Condition | None, Eases.WHEN_CHANGED] = Field(
         None, alias="while", description="The rows to which 'always' applies."
     )
-    allow: Annotated[Duration | None, Eases.WHEN_DECLARED] = Field(None, description="How long an excursion may last.")
+    allow: Annotated[Duration | None, Eases.WHEN_ADDED_OR_HIGHER] = Field(
+        None, description="How long an excursion may last."
+    )
     when: Annotated[Condition | None, Eases.WHEN_CHANGED] = Field(None, description="The trigger.")
     then: Annotated[Condition | None, Eases.WHEN_CHANGED] = Field(None, description="The response to each trigger.")
     within: Annotated[Duration | None, Eases.WHEN_HIGHER] = Field(None, description="The longest time to respond.")
@@ -70,6 +72,7 @@ class Assertion(Check):
     )
 
     takes: ClassVar = {"evidence": ("measurements",)}
+    reads_any_cell: ClassVar = True
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -139,7 +142,7 @@ class Assertion(Check):
         return ((name, column) for name in self.evidence for column in self.column_names())
 
     def units_read(self, store: SummaryStore) -> Iterator[UnitRead]:
-        """Units are matched as each condition is evaluated."""
+        """One column may meet several units, so `unit_doubts` goes by each comparison."""
         yield from ()
 
     def check_against(self, store: SummaryStore) -> None:

@@ -111,6 +111,9 @@ def _of_durations(check: Assertion, log: Log, timeline: Timeline, guards: list[G
             judged.append((timing.spacings(clock, onsets), check.min, False))
     violations, candidates = 0, []
     for durations, limit, is_upper in judged:
+        if rounding := timeline.rounding:
+            least, greatest = np.maximum(durations.least - rounding, 0), durations.greatest + rounding
+            durations = durations._replace(least=least, greatest=greatest)
         failed, worst_of_these = _judge(durations, limit, is_upper, clock.tie)
         violations += failed
         candidates += worst_of_these
@@ -201,6 +204,9 @@ def _why_in_doubt(check: Assertion, log: Log, timeline: Timeline, timed: Timed) 
         return _doubt(Code.LOG_TOO_SHORT, reason, "Start the log earlier.")
     if np.isinf(timed.greatest) and timed.last == len(timeline.clock.times) - 1:
         return _doubt(Code.LOG_TOO_SHORT, f"The log ends too soon to settle {subject}.", "Record a longer log.")
+    if timeline.rounding:
+        reason = f"Several rows share each time, so {subject} could be {possible_range(timed)}."
+        return _doubt(Code.SAMPLING_TOO_SLOW, reason, "Record the times with more digits.")
     reason = f"With a row every {span(timeline.usual_step)}, {subject} could be {possible_range(timed)}."
     # A faster log can err by a step, and so can its bounds. At the limit itself, no rate is sure to be enough.
     room = abs(timed.margin) / 2 if abs(timed.margin) > timeline.clock.tie else timeline.usual_step / 10

@@ -17,6 +17,8 @@ from closeout.reading.timeline import already_covered, find_breaks, log_seconds,
 from closeout.stats.timing import Clock, Signal
 
 _ROWS_TO_CHECK = 20
+# The share of rows that may repeat the time above them by accident.
+_MOST_REPEATS = 0.1
 _NO_ROWS = np.empty(0, int)
 
 
@@ -34,6 +36,8 @@ class Timeline:
     signals: dict[str, Signal]
     usual_step: float
     longest_step: float
+    # How far any duration may be out, where the stamps have too few digits to tell the rows apart.
+    rounding: float
     # The table's rows that come just before a gap.
     gaps: np.ndarray
     # The table's rows at which the clock goes back.
@@ -110,6 +114,7 @@ def _timeline(check: Assertion, times: np.ndarray, signals: dict[str, Signal]) -
     if check.allow and not is_exact and usual <= finest + tie:
         # A longer step could hide a whole excursion.
         longest = min(longest, finest)
+    is_coarse = not is_exact and np.count_nonzero(steps == 0) > _MOST_REPEATS * len(steps)
     if len(gaps := np.flatnonzero(find_breaks(steps, longest).at_step)):
         at = np.repeat(gaps + 1, 2)
         times = np.insert(times, at, times[np.column_stack([gaps, gaps + 1]).ravel()])
@@ -117,7 +122,7 @@ def _timeline(check: Assertion, times: np.ndarray, signals: dict[str, Signal]) -
             key: Signal(np.insert(sure, at, False), np.insert(possible, at, _possible_in_gaps(key, possible, gaps)))
             for key, (sure, possible) in signals.items()
         }
-    return Timeline(Clock(times, is_exact, tie), signals, usual, longest, gaps, jumps)
+    return Timeline(Clock(times, is_exact, tie), signals, usual, longest, usual if is_coarse else 0.0, gaps, jumps)
 
 
 def _possible_in_gaps(key: str, possible: np.ndarray, gaps: np.ndarray) -> np.ndarray | bool:
