@@ -22,6 +22,15 @@ function notCounted(parts) {
   ]))];
 }
 
+function conditionGrid(grid) {
+  const marks = new Map([["no data", "gap"], ["failed", "failed"], ["open", "open"], ["verified", "verified"]]);
+  const cell = (text) => element("td", { className: marks.get(text.split(",")[0]) ?? "" }, text);
+  return element("table", { className: "conditions" },
+    element("caption", {}, grid.note),
+    element("thead", {}, element("tr", {}, grid.headings.map((heading) => element("th", { scope: "col" }, heading)))),
+    element("tbody", {}, grid.rows.map((row) => element("tr", {}, row.map(cell)))));
+}
+
 function checkDetail(check, _, all) {
   const used = Object.entries(check.evidence).flatMap(([role, ids]) => ids.map((id) => [
     role === "evidence" ? id : `${id} (${role})`, `${evidence.get(id).summary}; SHA-256 ${evidence.get(id).sha256.slice(0, 12)}…`,
@@ -31,6 +40,7 @@ function checkDetail(check, _, all) {
   return element("section", {},
     element("h3", {}, `${capital(check.method)}: ${check.criterion}`),
     all.length > 1 && element("p", {}, state("verdict", check.verdict), " ", check.summary),
+    check.condition_grid && conditionGrid(check.condition_grid),
     check.chart && checkFigure(check.chart),
     pairs([...margin, ...facts(false)]), warnings(check.warnings), notCounted(check.not_counted),
     used.length && [element("h3", {}, "Evidence"), pairs(used)],

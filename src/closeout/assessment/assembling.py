@@ -168,7 +168,7 @@ def _check_result(
         declared=declared | check.stated_defaults(),
         kind=check.kind,
         method=check.method,
-        criterion=check.criterion(),
+        criterion=check.criterion_in_full(),
         evidence=evidence,
         **values,
         **lists,

@@ -1,4 +1,4 @@
-"""One check's verdict: for each of its articles, from the evidence that counts."""
+"""One check's verdict: for each of its articles and test conditions, from the evidence that counts."""
 
 import datetime
 import math
@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from closeout.assessment import by_condition
 from closeout.assessment.records import Record, told
 from closeout.assessment.remembering import remembered
 from closeout.checks import KINDS
@@ -24,8 +25,9 @@ from closeout.ledger.scopes import Scope
 from closeout.ledger.signed_rows import signed_rows
 from closeout.ledger.signed_units import signed_units
 from closeout.ledger.totals import marks_of
+from closeout.model.codes import Code
 from closeout.model.figures import Shown
-from closeout.model.results import WORST_FIRST
+from closeout.model.results import WORST_FIRST, combined
 from closeout.model.use import in_use
 from closeout.project.store import EvidenceStore
 
@@ -49,17 +51,27 @@ class Judging:
         worst = min(judged, key=_Judged.rank)
         account = kind.tell(worst.scope.check, worst.outcome)
         summary, to_close = self._with_guards(account, worst)
-        if self.check.articles:
+        of_conditions: Record = {}
+        if self.ledger.resolution.conditions.values:
+            of_conditions = self._by_condition(worst, summary)
+        elif self.check.articles:
             summary, to_close = self._by_article(account, worst, summary)
         standing = dict.fromkeys(guard for one in (worst, *judged) for guard in one.outcome.guards)
         for one in judged:
             standing |= dict.fromkeys(likely_markers(one.scope.check, one.scope.evidence))
         passed_over, risk = ledger.failures_passed_over, worst.outcome.figures.allowed_risk
         record = in_use(worst.outcome.figures, self.check.measure).model_dump()
-        record |= told(account, [*standing, *passed_over.values(), *guards.high_risk(risk)])
+        # The grid and `to_close` name every gap, so one warning serves for them all.
+        gaps = [guard for guard in standing if guard.code is Code.CONDITION_MISSING]
+        warnings = [guard for guard in standing if guard not in gaps[1:]]
+        record |= told(account, [*warnings, *passed_over.values(), *guards.high_risk(risk)])
         record |= {"verdict": worst.outcome.verdict, "summary": summary, "to_close": to_close}
         record["margin_text"] = account.margin
-        record["articles"] = {one.scope.article: one.outcome.verdict for one in judged if one.scope.article}
+        record["articles"] = {
+            article: combined(one.outcome.verdict for one in judged if one.scope.article == article)
+            for article in dict.fromkeys(one.scope.article for one in judged if one.scope.article)
+        }
+        record |= of_conditions
         record["uncertainty"] = {name: coverage.model_dump() for name, coverage in account.uncertainty.items()}
         record["roles"] = roles = self._roles()
         for name in dict.fromkeys(link.id for link in self.check.links() if link.id not in roles):
@@ -93,7 +105,30 @@ class Judging:
 
     @cached_property
     def _judged(self) -> list[_Judged]:
-        return list(map(_Judged, self.ledger.scopes, self.ledger.outcomes))
+        return [_Judged(*pair) for pair in self.ledger.judged]
+
+    def _by_condition(self, worst: _Judged, summary: str) -> Record:
+        cells = []
+        for judged in self._judged:
+            scope, outcome = judged
+            account = KINDS[self.check.kind].tell(scope.check, outcome)
+            has_data = all(guard.code is not Code.CONDITION_MISSING for guard in outcome.guards)
+            step = self._with_guards(account, judged)[1]
+            cells.append(
+                by_condition.Cell(scope.article, scope.condition, outcome.verdict, has_data, account.margin, step)
+            )
+        governing = cells[[one is worst for one in self._judged].index(True)]
+        sentences = [f"For {governing.name}: {summary}" if governing.has_data else summary]
+        if not all(cell.has_data for cell in cells) and cells[1:]:
+            sentences.append(by_condition.gaps(cells))
+        elif governing.verdict == "verified" and cells[1:]:
+            sentences.insert(0, f"It holds in all {len(cells):,} conditions.")
+        return {
+            "summary": " ".join(sentences),
+            "to_close": by_condition.to_close(cells),
+            "conditions": by_condition.verdicts(self.check, cells),
+            "condition_grid": by_condition.grid(self.check, cells).model_dump(),
+        }
 
     def _by_article(self, account: Account, worst: _Judged, summary: str) -> tuple[str, str]:
         steps: dict[str, list[str]] = {}

@@ -1,9 +1,11 @@
 """What holds a check open whatever its evidence shows: `proposed`, and the warnings listed in `hold_open`."""
 
+import re
 from collections.abc import Collection, Sequence
+from typing import Any
 
 from closeout.model.codes import Code
-from closeout.model.results import Caution, CheckResult
+from closeout.model.results import Caution, CheckResult, Table
 
 
 def open_if_proposed(check: CheckResult) -> CheckResult:
@@ -13,10 +15,13 @@ def open_if_proposed(check: CheckResult) -> CheckResult:
     finding = "" if check.verdict == "open" else f" If it were accepted, it would be {check.verdict}."
     reason = f"This check is proposed, and nobody has accepted it yet.{finding}"
     step = "Compare the proposed check with the requirement's text, and remove 'proposed: true' to accept it."
-    parts = {key: dict.fromkeys(getattr(check, key, None) or (), "open") for key in ("articles", "conditions")}
+    parts: dict[str, Any] = {
+        key: dict.fromkeys(getattr(check, key, None) or (), "open") for key in ("articles", "conditions")
+    }
     return check.model_copy(
         update={
             "verdict": "open",
+            "condition_grid": _opened(check.condition_grid, "verified|failed"),
             "summary": f"{reason} {check.summary}",
             "to_close": f"{step} {check.to_close}".strip(),
             "warnings": [*check.warnings, Caution(code=Code.PROPOSED, message=reason)],
@@ -31,15 +36,27 @@ def held_open(check: CheckResult, of_requirement: Sequence[Caution], codes: Coll
     holding = [w for w in (*check.warnings, *of_requirement) if w.code in codes and w.code is not Code.UNACCOUNTED]
     if not holding:
         return check
-    articles = {name: "open" if verdict == "verified" else verdict for name, verdict in check.articles.items()}
+    parts: dict[str, Any] = {
+        key: {name: "open" if verdict == "verified" else verdict for name, verdict in verdicts.items()}
+        for key, verdicts in (("articles", check.articles), ("conditions", check.conditions))
+    }
+    parts["condition_grid"] = _opened(check.condition_grid, "verified")
     if check.verdict != "verified":
-        return check.model_copy(update={"articles": articles})
+        return check.model_copy(update=parts)
     warning = holding[0]
     return check.model_copy(
         update={
             "verdict": "open",
-            "articles": articles,
+            **parts,
             "summary": f"{check.summary} It is held open, because closeout.yaml lists {warning.code} in hold_open.",
             "to_close": f"Settle the warning {warning.code}: {warning.message}",
         }
     )
+
+
+def _opened(grid: Table | None, verdicts: str) -> Table | None:
+    """The grid of conditions must not show a verdict that has been taken back."""
+    if grid is None:
+        return None
+    rows = [[re.sub(rf"^(?:{verdicts})(?=,|$)", "open", cell) for cell in row] for row in grid.rows]
+    return grid.model_copy(update={"rows": rows})

@@ -1,16 +1,18 @@
-"""One check's page of the ledger: its outcome for each article, and what it did with every row that concerns it."""
+"""One check's page of the ledger: its outcome in each scope, and what it did with every row that concerns it."""
 
 import datetime
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
+import numpy as np
+
 from closeout.checks import KINDS
 from closeout.checks.shared.base import Check
-from closeout.checks.shared.outcome import Guard, Outcome
+from closeout.checks.shared.conditions import Condition
+from closeout.checks.shared.outcome import Effect, Guard, Outcome
 from closeout.common import display
-from closeout.evidence.shared.observation import Observation
 from closeout.ledger import guards, wording
 from closeout.ledger.dispositions import Disposition, Why
 from closeout.ledger.leftovers import Leftovers
@@ -19,6 +21,7 @@ from closeout.ledger.stations import station_guards
 from closeout.ledger.weighing import Weighing
 from closeout.model.ledger import STATUSES, NotCounted
 from closeout.project.store import EvidenceStore
+from closeout.reading.tables.coding import as_array
 
 # A check lists this many reasons for not counting rows, the gravest first. `closeout ledger` has every row.
 _MOST_LISTED = 40
@@ -30,25 +33,53 @@ class CheckLedger:
         self.scopes = self.resolution.scopes
 
     @cached_property
-    def outcomes(self) -> list[Outcome[Any]]:
-        """For each scope, with the guards that the rows which do not count give it."""
-        found = []
-        for scope, outcome, entries in zip(self.scopes, self._decided, self._weighing.by_scope, strict=True):
-            more = tuple(dict.fromkeys(guards.guards_for(self.resolution, scope, entries)))
-            more += tuple(self.resolution.repeats.guards(scope.dispositions, partial(self._is_worse, scope, outcome)))
-            more += tuple(station_guards(self.resolution.store, scope, outcome))
-            found.append(replace(outcome, guards=outcome.guards + more) if more else outcome)
+    def judged(self) -> list[tuple[Scope, Outcome[Any]]]:
+        """The scopes that bear on the verdict, each with the guards that the rows which do not count give it."""
+        resolution, found = self.resolution, []
+        # Each article needs data in each combination of `for_each`, but not for each value that has a limit.
+        required: dict[Hashable, list[int]] = {}
+        for at, scope in enumerate(self.scopes):
+            required.setdefault((scope.article, scope.condition[: len(resolution.check.for_each)]), []).append(at)
+        for group in required.values():
+            with_data = [at for at in group if resolution.items_with_data(self.scopes[at])]
+            standing = with_data or group[:1]
+            # A failure that does not count still stands against the check, though nothing else has its limit.
+            inherited = [
+                guard
+                for at in group
+                if at not in standing
+                for guard in self._guards(at)
+                if guard.effect is not Effect.VOIDS
+            ]
+            for at in standing:
+                scope, outcome = self.scopes[at], self._decided[at]
+                more = [*self._guards(at), *inherited]
+                if scope.condition and not resolution.has_data(scope):
+                    if not with_data:
+                        scope = replace(scope, condition=scope.condition[: len(resolution.check.for_each)])
+                    more.insert(0, guards.no_data(scope))
+                found.append(
+                    (scope, replace(outcome, guards=(*outcome.guards, *dict.fromkeys(more))) if more else outcome)
+                )
         return found
 
-    @property
+    def _guards(self, at: int) -> Iterator[Guard]:
+        resolution, scope, outcome = self.resolution, self.scopes[at], self._decided[at]
+        yield from guards.guards_for(resolution, scope, self.by_scope[at])
+        is_worse = partial(self._weighings[scope.condition].is_worse, before=outcome, is_meant=False)
+        yield from resolution.repeats.guards(scope.dispositions, lambda repeats: is_worse([*scope.counted, *repeats]))
+        yield from station_guards(resolution.store, scope, outcome)
+
+    @cached_property
     def by_scope(self) -> list[list[Disposition]]:
-        return self._weighing.by_scope
+        return [entries for weighing in self._weighings.values() for entries in weighing.by_scope]
 
     @cached_property
     def dispositions(self) -> list[Disposition]:
         """Of all the scopes together, and of the other systems' evidence. Each block has its gravest disposition."""
         resolution, gravest = self.resolution, dict[tuple[Any, ...], Disposition]()
-        entries = [entry for some in (*self.by_scope, self._weighing.others) for entry in some]
+        entries = [entry for some in self.by_scope for entry in some]
+        entries += (entry for weighing in self._weighings.values() for entry in weighing.others)
         for name in dict.fromkeys(link.id for link in resolution.check.links() if link.id not in resolution.offers):
             whole = map(Disposition, resolution.store.recording(name).observations)
             entries += resolution.repeats.of_others.get(name, whole)
@@ -57,7 +88,7 @@ class CheckLedger:
             part = (*entry.observation.key, len(rows), int(rows[0]) if len(rows) else 0)
             if STATUSES.index(entry.status) < STATUSES.index(gravest.setdefault(part, entry).status):
                 gravest[part] = entry
-        return list(gravest.values())
+        return list(_each_row_once(gravest.values()) if resolution.conditions.values else gravest.values())
 
     @cached_property
     def failures_passed_over(self) -> dict[str, Guard]:
@@ -103,17 +134,35 @@ class CheckLedger:
                     adverse=False,
                 )
 
-    def _is_worse(self, scope: Scope, outcome: Outcome[Any], repeats: list[Observation]) -> bool:
-        return self._weighing.is_worse([*scope.counted, *repeats], outcome, is_meant=False)
-
     @cached_property
     def _decided(self) -> list[Outcome[Any]]:
         judge = KINDS[self.resolution.check.kind].judge
         return [judge(scope.check, scope.evidence) for scope in self.scopes]
 
     @cached_property
-    def _weighing(self) -> Weighing:
-        return Weighing(self.resolution, self._decided)
+    def _weighings(self) -> dict[Condition, Weighing]:
+        """In the order of the scopes, which lists every article of one condition before the next condition."""
+        size = len(self.scopes) // len({scope.condition for scope in self.scopes})
+        return {
+            self.scopes[at].condition: Weighing(
+                self.resolution, self.scopes[at : at + size], self._decided[at : at + size]
+            )
+            for at in range(0, len(self.scopes), size)
+        }
+
+
+def _each_row_once(entries: Iterable[Disposition]) -> Iterator[Disposition]:
+    """A row with no condition is weighed against the limits of several, which may divide its block differently."""
+    taken: dict[Hashable, np.ndarray] = {}
+    for entry in sorted(entries, key=lambda entry: (STATUSES.index(entry.status), not entry.is_adverse)):
+        block = entry.observation
+        if entry.why is None or not len(block.rows):
+            yield entry
+            continue
+        rows, seen = as_array(block.rows), taken.get(block.key, np.empty(0, np.intp))
+        if len(fresh := np.flatnonzero(~np.isin(rows, seen))):
+            taken[block.key] = np.concatenate([seen, rows[fresh]])
+            yield entry._replace(observation=block.only(fresh))
 
 
 def _is_harmless(entry: Disposition) -> bool:

@@ -16,6 +16,7 @@ class Why(Enum):
     READ_BY_ANOTHER_ITEM = auto()
     OTHER_ARTICLE = auto()
     OTHER_STAGE = auto()
+    OTHER_CONDITION = auto()
     EARLIER_CONFIGURATION = auto()
     REPEATED = auto()
     SUPERSEDED = auto()
@@ -27,6 +28,9 @@ class Why(Enum):
     NO_CONFIGURATION = auto()
     OTHER_CONFIGURATION = auto()
     BESIDE_RETEST = auto()
+    NO_CONDITION = auto()
+    UNLISTED_CONDITION = auto()
+    NO_LIMIT = auto()
     FILTERED = auto()
     OTHER_QUANTITY = auto()
     OTHER_TEST = auto()
@@ -42,7 +46,7 @@ class Why(Enum):
 
 # The evidence is of the same hardware as it was before, so what counts takes its place.
 REPLACED = (Why.SUPERSEDED, Why.BESIDE_RETEST, Why.EARLIER_CONFIGURATION, Why.OTHER_CONFIGURATION)
-OF_OTHER_HARDWARE = (Why.OTHER_ARTICLE, Why.OTHER_STAGE, Why.UNKNOWN_ARTICLE, Why.UNKNOWN_STAGE)
+OF_OTHER_HARDWARE = (Why.OTHER_ARTICLE, Why.OTHER_STAGE, Why.UNKNOWN_ARTICLE, Why.UNKNOWN_STAGE, Why.OTHER_CONDITION)
 
 
 class Disposition(NamedTuple):
@@ -63,6 +67,8 @@ class Disposition(NamedTuple):
     finding: str = ""
     # For a row that no item declares: the declaration that would account for it.
     remedy: str = ""
+    # For a row of no listed condition: each column that is at fault, with its cell.
+    cells: tuple[tuple[str, str], ...] = ()
 
     @property
     def status(self) -> Status:

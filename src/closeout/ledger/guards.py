@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
+from closeout.checks.shared.conditions import in_words
 from closeout.checks.shared.outcome import Effect, Guard
 from closeout.common import display
 from closeout.evidence.shared.summary import Summary
@@ -43,9 +44,37 @@ def guards_for(resolution: Resolution, scope: Scope, entries: Sequence[Dispositi
     if uncounted or resolution.others:
         yield from _unaccounted(resolution, [entry for entry in uncounted if entry.status == "unaccounted"])
         yield from _explained(resolution, uncounted)
+        yield from _of_no_condition(resolution, uncounted)
         yield from _gaps(
             resolution, scope, [entry for entry in (*uncounted, *resolution.others) if not entry.is_leftover]
         )
+
+
+def no_data(scope: Scope) -> Guard:
+    """No prior, and no result of another condition, can stand in for a condition's own results."""
+    name = " at ".join(filter(None, [scope.article, in_words(scope.condition)])) or "any value that has a limit"
+    return Guard(Code.CONDITION_MISSING, f"No result counts for {name}.", f"Add results for {name}.", Effect.VOIDS)
+
+
+def _of_no_condition(resolution: Resolution, entries: Sequence[Disposition]) -> Iterator[Guard]:
+    """A row that has no limit holds the check open, whatever it reads. A harmless blank or slip is worth a look."""
+    notable = (
+        entry
+        for entry in entries
+        if entry.why in (Why.NO_LIMIT, Why.NO_CONDITION)
+        or (
+            entry.why is Why.UNLISTED_CONDITION and any(resolution.check.has_limits_by(name) for name, _ in entry.cells)
+        )
+    )
+    by_gravity = sorted(grouped(resolution, notable).items(), key=lambda group: group[1][0].why is not Why.NO_LIMIT)
+    for (item, reason, _), some in by_gravity[:_MOST_WARNINGS]:
+        recording, rows = resolution.store.recording(item), sum(len(entry.observation.rows) for entry in some)
+        where = wording.places((entry.observation for entry in some), recording)
+        subject = f"The result at {where}" if rows == 1 else f"Each of the {rows:,} results at {where}"
+        if some[0].why is Why.NO_LIMIT:
+            yield Guard(Code.NO_LIMIT, f"{subject} {reason}.", wording.remedy(some, recording), Effect.HOLDS_OPEN)
+        elif not any(entry.is_adverse for entry in some):
+            yield Guard(Code.ROWS_SKIPPED, f"{subject} {reason}.", wording.remedy(some, recording))
 
 
 def _near_misses(resolution: Resolution) -> Iterator[Guard]:
@@ -85,7 +114,9 @@ def _missing_inputs(resolution: Resolution, scope: Scope, uncounted: Sequence[Di
         first = resolution.offers[name].observations[0]
         entry = next((entry for entry in uncounted if entry.observation.item == name), None)
         entry = entry or by_labels(first, scope.subject, resolution.context.programme)
-        assert entry.why
+        if not entry.why:
+            # The input has rows only in other conditions, which `no_data` reports.
+            continue
         code = Code.NO_ARTICLE if entry.why in OF_OTHER_HARDWARE else Code.OTHER_CONFIGURATION
         reason = f"{said(resolution, entry)}, and this analysis cannot do without it."
         yield Guard(

@@ -29,7 +29,7 @@ from closeout.ledger.leftovers import Leftovers
 from closeout.model.digests import Sketch, short_hash
 from closeout.model.stored_rows import ADVERSE, COUNTED, HOLDS_OPEN, Column, Series, Use, run_hashes, spans
 from closeout.project.store import EvidenceStore
-from closeout.reading.tables import Table
+from closeout.reading.tables import Table, comparable
 from closeout.reading.tables.coding import Coded, Rows, as_array, as_index, groups, merged, picked, positions_of
 from closeout.reading.tables.header import key
 from closeout.reading.tables.instants import instants
@@ -63,9 +63,26 @@ def rows_judged(ledger: CheckLedger) -> dict[str, str]:
             roles.get(name, "evidence"),
             list(dict.fromkeys([*headings[name], *map(key, check.column_names() if name in check.evidence else ())])),
             {state: [spans(sorted(set(numbers))) for numbers in parts] for state, parts in found.items()},
+            _rows_by_condition(ledger, name),
         ).line()
         for name, found in states.items()
     }
+
+
+def _rows_by_condition(ledger: CheckLedger, name: str) -> list[tuple[Sequence[Sequence[str]], str]]:
+    """Only for the kinds of table whose rows are stored one by one."""
+    conditions, store = ledger.resolution.conditions, ledger.resolution.store
+    has_rows = store.project.evidence[name].item.kind in ("measurements", "samples", "trials", "log")
+    if not (conditions.values and has_rows) or store.recording(name).size > MOST_VALUES:
+        return []
+    rows = defaultdict[tuple[str, ...], set[int]](set)
+    for part, cells in conditions.parts(
+        entry.observation for entry in ledger.dispositions if entry.observation.item == name
+    ):
+        if cells is not None:
+            rows[tuple(map(comparable, cells))].update(as_array(part.rows).tolist())
+    columns = list(map(key, conditions.values))
+    return [(list(zip(columns, cells, strict=True)), spans(sorted(some))) for cells, some in sorted(rows.items())]
 
 
 def stored_rows(store: EvidenceStore, name: str) -> list[str] | None:

@@ -22,14 +22,14 @@ from closeout.reading.tables.coding import as_array, merged, positions_of
 
 
 class Weighing:
-    """Every disposition of one check, with those that are adverse marked."""
+    """Every disposition of one check in one of its conditions, with those that are adverse marked."""
 
-    def __init__(self, resolution: Resolution, outcomes: Sequence[Outcome[Any]]) -> None:
-        self._resolution, self._check, self._store = resolution, resolution.check, resolution.store
+    def __init__(self, resolution: Resolution, scopes: Sequence[Scope], outcomes: Sequence[Outcome[Any]]) -> None:
+        self._condition = condition = scopes[0].condition
+        self._resolution, self._check, self._store = resolution, resolution.check.under(condition), resolution.store
         self._kind = KINDS[self._check.kind]
-        found = {
-            id(entry.observation): entry for entry in strays(resolution.context, resolution.requirement, self._check)
-        }
+        leftovers = strays(resolution.context, resolution.requirement, self._check)
+        found = {id(entry.observation): entry for entry in resolution.conditions.narrowed(leftovers, condition)}
         shares, others = resolution.shared_out(entry.observation for entry in found.values())
         # For each scope, all that it was offered and the leftovers that concern it.
         self.by_scope = [
@@ -37,9 +37,9 @@ class Weighing:
                 *self._weighed(scope.dispositions, scope, outcome),
                 *self._leftovers([found[id(observation)] for observation in shares[scope.article]], scope, outcome),
             ]
-            for scope, outcome in zip(resolution.scopes, outcomes, strict=True)
+            for scope, outcome in zip(scopes, outcomes, strict=True)
         ]
-        self.others = self._weighed(resolution.others, None, None)
+        self.others = self._weighed(list(resolution.conditions.narrowed(resolution.others, condition)), None, None)
         for entry in (found[id(observation)] for observation in others):
             self.others.append(entry if entry.why is Why.SET_ASIDE else entry._replace(why=Why.OTHER_ARTICLE))
 
@@ -91,7 +91,7 @@ class Weighing:
             finding = f"{observation.name} failed{f' on {observation.day}' if observation.day else ''}."
         elif not observation.result:
             try:
-                check, evidence = self._resolution.judged_on([observation])
+                check, evidence = self._resolution.judged_on([observation], self._condition)
                 summary = evidence.summary(observation.item, Summary)
                 # An analysis would be judged on all its other inputs too.
                 if "evidence" in check.takes and (outcome := self._kind.decide(check, evidence)).verdict == "failed":
@@ -164,7 +164,7 @@ class Weighing:
     def is_worse(self, observations: Sequence[Observation], before: Outcome[Any], is_meant: bool) -> bool:
         """Rows that were meant for the check are worse if they so much as thin its margin."""
         try:
-            after = self._kind.decide(*self._resolution.judged_on(observations, any_quantity=True))
+            after = self._kind.decide(*self._resolution.judged_on(observations, self._condition, any_quantity=True))
         except (InputError, Invalid):
             return is_meant
         if after.by_rule != before.by_rule:

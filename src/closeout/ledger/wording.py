@@ -35,6 +35,9 @@ _CORRECTIONS = {
     Why.OTHER_CONFIGURATION: "Correct the configuration. If the design was changed, test the current configuration, "
     "and give both results a date, as date: 2026-03-02 or date: {column: NAME}.",
     Why.BESIDE_RETEST: "Give both the result and the retest a date and a time, as date: 2026-03-02 14:30.",
+    Why.NO_CONDITION: "Correct the cell, so that the result has one of the check's conditions.",
+    Why.UNLISTED_CONDITION: "If the result belongs to this check, correct the cell or add its value to 'for_each'.",
+    Why.NO_LIMIT: "Correct the cell, or give its value a limit under 'values'.",
     Why.FILTERED: "If the result belongs to this check, correct the cell or add its value to 'where'.",
     Why.OTHER_QUANTITY: "If the result belongs to this check, correct the name of the quantity.",
     Why.OTHER_TEST: "If the test is for this requirement, correct its 'verifies' property or the check's 'tests'.",
@@ -79,6 +82,12 @@ def reason(entry: Disposition, recording: Recording) -> str:
             return f"is from '{row.stage}', a stage that no check names"
         case Why.NO_CONFIGURATION:
             return f"does not say which configuration of {row.article} it is of"
+        case Why.OTHER_CONDITION:
+            return f"has {entry.note}, which another check of this requirement judges"
+        case Why.NO_CONDITION | Why.UNLISTED_CONDITION:
+            return f"has {entry.note}, and so is of no condition that 'for_each' lists"
+        case Why.NO_LIMIT:
+            return f"has {entry.note}, and so has no limit"
         case Why.OTHER_QUANTITY:
             return f"is a reading of '{row.quantity}', a quantity that no check names"
         case Why.OTHER_TEST:
@@ -97,7 +106,8 @@ def remedy(entries: Sequence[Disposition], recording: Recording) -> str:
     assert why
     if why is Why.UNDECLARED:
         return entries[0].remedy
-    if where := _selector(why, row, recording):
+    cells = {column: cell for column, cell in entries[0].cells if _has_column(recording, column)}
+    if where := cells or _selector(why, row, recording):
         settled = {"set_aside": [{"where": where, "reason": "WHY"}]}
     else:
         settled = {"excluded": "WHY"}  # type: ignore[dict-item]
@@ -123,6 +133,10 @@ def joined(entries: Sequence[Disposition]) -> Observation:
         list({(e.observation.block, int(e.observation.rows[0])): e.observation.rows for e in entries}.values())
     )
     return entries[0].observation._replace(rows=rows)
+
+
+def _has_column(recording: Recording, column: str) -> bool:
+    return isinstance(recording, TableRecording) and recording.table.has(column)
 
 
 def _selector(why: Why, row: Observation, recording: Recording) -> dict[str, str | list[str]]:

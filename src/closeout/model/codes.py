@@ -6,6 +6,7 @@ from enum import StrEnum, auto
 class Code(StrEnum):
     CHILDREN_NOT_VERIFIED = auto()
     COLUMNS_WITHHELD = auto()
+    CONDITION_MISSING = auto()
     COUNT_UNUSED = auto()
     DEPENDS_ON_DISTRIBUTION = auto()
     DOUBTFUL_ITEM = auto()
@@ -31,6 +32,7 @@ class Code(StrEnum):
     NOT_INDEPENDENT = auto()
     NOT_VALIDATED = auto()
     NO_ARTICLE = auto()
+    NO_LIMIT = auto()
     NO_PLAN = auto()
     NO_TWO_RISK_PLAN = auto()
     OTHER_CONFIGURATION = auto()

@@ -130,6 +130,8 @@ class CheckResult(Shown):
     to_close: str = ""
     evidence: dict[str, list[str]] = {}
     articles: dict[str, Verdict] = {}
+    conditions: dict[str, Verdict] = {}
+    condition_grid: Table | None = None
     # For a log or a test report, what the rows that name this requirement hold.
     parts_judged: dict[str, EvidenceDigest] = {}
     # For a table of which it uses only some rows, a hash of those.

@@ -76,9 +76,11 @@ class Use(NamedTuple):
     headings: Sequence[str]
     # By COUNTED or the reason for not counting: whole blocks, and single rows of other blocks.
     states: Mapping[str, Sequence[str]]
+    # For a check with test conditions: the columns and cells of each condition, with its rows.
+    conditions: Sequence[tuple[Sequence[Sequence[str]], str]] = ()
 
     def line(self) -> str:
-        return _compact(self)
+        return _compact(self if self.conditions else self[:-1])
 
     @classmethod
     def parsed(cls, line: str) -> Self:

@@ -1,6 +1,6 @@
 """JSON Schemas, for editors and for programs that read results.json."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -8,9 +8,12 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from closeout.checks import KINDS
+from closeout.checks.shared.conditions import THRESHOLDS
 from closeout.checks.shared.kind import Kind
 from closeout.common.errors import Invalid
 from closeout.evidence import EVIDENCE_KINDS, evidence_result
+from closeout.model.declaration import models_in
+from closeout.model.easing import declared_easing
 from closeout.model.parameters import Parameter
 from closeout.model.results import CheckResult, EvidenceResult, Results
 from closeout.model.settings import Settings
@@ -36,6 +39,7 @@ def schemas() -> dict[str, Schema]:
         name: schema if name == "Requirement" else _or_parameter(schema) for name, schema in requirements.items()
     }
     requirements |= _definitions(Parameter) | {"ParameterReference": _REFERENCE}
+    _allow_limits_by_condition(requirements, declarations.values())
     requirements["Check"] = _by_kind(declarations)
     one_or_several = {"if": {"type": "array"}, "then": {"items": _ref("Check")}, "else": _ref("Check")}
     requirements["Requirement"]["properties"]["verify"] = one_or_several
@@ -49,6 +53,27 @@ def schemas() -> dict[str, Schema]:
         "evidence.schema.json": _file({"evidence": _by_kind(EVIDENCE_KINDS)} | agreed, evidence),
         "results.schema.json": _results(),
     }
+
+
+def _allow_limits_by_condition(definitions: Schema, checks: Collection[type[BaseModel]]) -> None:
+    inner = (
+        model for check in checks for field in check.model_fields.values() for model in models_in(field.annotation)
+    )
+    for model in {*checks, *inner}:
+        properties = definitions.get(model.__name__, {}).get("properties", {})
+        for name, field in model.model_fields.items():
+            if declared_easing(field) in THRESHOLDS and (plain := properties.get(field.alias or name)):
+                by_column = {
+                    "type": "object",
+                    "required": ["by", "values"],
+                    "additionalProperties": False,
+                    "properties": {
+                        "by": {"type": "string"},
+                        "values": {"type": "object", "additionalProperties": plain},
+                    },
+                }
+                described = {key: plain[key] for key in ("title", "description") if key in plain}
+                properties[field.alias or name] = described | {"anyOf": [plain, by_column]}
 
 
 def _usable_kinds() -> dict[str, Kind[Any, Any]]:

@@ -12,13 +12,13 @@ from typing import Any, TypeVar
 from closeout.campaign.batches import BatchId
 from closeout.campaign.study import Demand, Study
 from closeout.checks.shared.base import Check
-from closeout.common.errors import InputError, Invalid, Problem
+from closeout.common.errors import InputError, Invalid, Problem, suggest
 from closeout.evidence.shared.base import Source
 from closeout.evidence.shared.labels import KnownLabels
 from closeout.evidence.shared.observation import Observation
 from closeout.evidence.shared.recording import Recording
 from closeout.evidence.shared.summary import S, Summary
-from closeout.evidence.shared.tables import TableEvidence
+from closeout.evidence.shared.tables import TableEvidence, TableRecording
 from closeout.model.project_units import put_in_force
 from closeout.project.declared import Declared, Project
 from closeout.reading.files import DataFile
@@ -143,6 +143,7 @@ class EvidenceStore:
                 columns[file.name][2].extend(numbers)
         for check in (check for own in self.project.requirements.values() for check in own.item.verify):
             for file in (file for name in check.evidence for file in self.project.files_of(name)):
+                columns[file.name][0].extend(check.condition_values())
                 columns[file.name][1].extend(check.column_names())
         return columns
 
@@ -168,7 +169,9 @@ class EvidenceStore:
             try:
                 self._refuse_hidden_columns(check, [link.id for link in check.item.links()])
                 with located(check):
-                    check.item.check_against(self)
+                    self._refuse_unknown_conditions(check.item)
+                    for plain in check.item.with_each_limit():
+                        plain.check_against(self)
             except InputError as error:
                 problems += error.problems
         return problems
@@ -184,6 +187,20 @@ class EvidenceStore:
                 for name in columns.intersection(names):
                     cause = f"'{name}' is both a parameter and a column of {evidence_id}"
                     raise InputError(Problem(declared.origin.place(), cause, "Give the parameter another id."))
+
+    def _refuse_unknown_conditions(self, check: Check) -> None:
+        if not (columns := check.condition_values()):
+            return
+        recordings = (self.recording(link.id) for link in check.links() if link.role == "evidence")
+        tables = [recording for recording in recordings if isinstance(recording, TableRecording)]
+        for column in columns if tables else ():
+            path = ["for_each", column] if column in check.for_each else []
+            if not (holders := [recording.item for recording in tables if recording.table.has(column)]):
+                names = [name for recording in tables for name in recording.table.columns]
+                raise Invalid(f"the evidence has no column '{column}'", suggest(column, names), *path)
+            for item in (item for item in holders if item.is_one_record()):
+                cause = f"the time that {item.id} covers cannot be divided by '{column}'"
+                raise Invalid(cause, "Give each condition its own item, period and check.", *path)
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,7 @@ def _check(check: CheckResult, charts: PackedCharts) -> dict[str, Any]:
         **{key: getattr(check, key) for key in _CHECK_KEYS},
         "facts": [{"label": fact.label, "value": fact.value, "specialist": fact.specialist} for fact in check.facts],
         "warnings": [{"code": caution.code.value, "message": caution.message} for caution in check.warnings],
+        **({"condition_grid": check.condition_grid.model_dump()} if check.condition_grid else {}),
         "not_counted": [part.model_dump() for part in check.not_counted],
         "chart": charts.packed(check.charts[0]) if check.charts else None,
     }

@@ -4,17 +4,20 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, ModelWrapValidatorHandler, PrivateAttr, TypeAdapter, ValidationError, model_validator
 
 from closeout.campaign.study import Demand
+from closeout.checks.shared import conditions
+from closeout.checks.shared.conditions import Condition, VaryingLimit
 from closeout.checks.shared.unit_guards import UnitRead, units_of
+from closeout.common import display
 from closeout.common.errors import Invalid, KeyPath
 from closeout.evidence.shared.summary import Summary, SummaryStore
 from closeout.model.declaration import Declaration
 from closeout.model.easing import Eases
 from closeout.model.methods import Method
 from closeout.model.use import HOURS, UseUnit
-from closeout.model.values import Ids, Probability, Text, parse_probability
+from closeout.model.values import Ids, Probability, Text, Texts, parse_probability
 from closeout.stats.numbers import complement
 
 # For a link that takes evidence of every kind.
@@ -56,6 +59,9 @@ class Check(Declaration):
         "", description="Evidence from another stage does not count.", examples=["qualification", "acceptance"]
     )
     articles: Annotated[Ids, Eases.WHEN_SHORTER] = Field([], description="Each is judged alone, and all must hold.")
+    for_each: Annotated[dict[str, Texts], Eases.WHEN_SHORTER] = Field(
+        {}, description="Columns and their values. Every combination needs its own data, and is judged alone."
+    )
     facility: Annotated[Text, Eases.NEVER] = Field("", description="Where it is done.")
     plan_reference: Annotated[Text, Eases.NEVER] = Field("", description="The plan or procedure that it follows.")
     proposed: Annotated[bool, Eases.EITHER_WAY] = Field(
@@ -70,6 +76,80 @@ class Check(Declaration):
     needs_every_part: ClassVar[bool] = False
     # Whether it can judge a row that has text or a blank in the columns that it reads.
     reads_any_cell: ClassVar[bool] = False
+
+    # The limits that differ by condition. The fields themselves hold those of the first condition.
+    _varying: tuple[VaryingLimit, ...] = PrivateAttr(())
+    # For each condition, the fields that differ from one condition to another.
+    _fields_in: dict[Condition, dict[str, Any]] | None = PrivateAttr(None)
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _limits_by_condition(cls, data: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        """Each condition's limits are validated as a plain check, so no kind of check needs to know of conditions."""
+        if not (isinstance(data, dict) and (limits := list(conditions.varying_limits(data)))):
+            check = validate(data)
+            if check.for_each:
+                conditions.refuse_faults(cls, check.for_each, [])
+            return check
+        try:
+            for_each = TypeAdapter(dict[str, Texts]).validate_python(data.get("for_each") or {})
+        except ValidationError:
+            raise Invalid("'for_each' must be a mapping", "Write it as {COLUMN: [VALUES]}.", "for_each") from None
+        conditions.refuse_faults(cls, for_each, limits)
+        every = conditions.combinations(conditions.condition_values(for_each, limits))
+        plain = {condition: cls._plain(data, condition) for condition in every}
+        # Limits can be compared with each other only in one unit.
+        if (
+            units := [unit for one in plain.values() if (unit := getattr(one, "unit", ""))]
+        ) and "unit" in cls.model_fields:
+            data = data | {"unit": units[0]}
+            plain = {condition: cls._plain(data, condition) for condition in every}
+        check, first = validate(conditions.declared_in(data, every[0])), plain[every[0]]
+        names = [name for name, value in first if any(getattr(one, name) != value for one in plain.values())]
+        check._fields_in = {condition: {name: getattr(one, name) for name in names} for condition, one in plain.items()}
+        meanings = {condition: one.meaning() for condition, one in plain.items()}
+        check._varying = tuple(conditions.as_meant(limit, meanings) for limit in limits)
+        return check
+
+    @classmethod
+    def _plain(cls, data: dict[str, Any], condition: Condition) -> Self:
+        try:
+            return cls.model_validate(conditions.declared_in(data, condition))
+        except ValidationError as error:
+            first = error.errors()[0]
+            if not isinstance(fault := first.get("ctx", {}).get("error"), Invalid):
+                raise
+            cause = f"for {conditions.in_words(condition)}, {fault.cause}"
+            raise Invalid(cause, fault.remedy, *first["loc"], *fault.path) from None
+
+    def condition_values(self) -> dict[str, list[str]]:
+        """The columns of `for_each`, and then any others that its limits depend on, each with its values."""
+        return conditions.condition_values(self.for_each, self._varying)
+
+    def has_limits_by(self, column: str) -> bool:
+        return any(limit.is_by(column) for limit in self._varying)
+
+    def under(self, condition: Condition) -> Self:
+        """With the limits of one condition."""
+        if not self._fields_in:
+            return self
+        check = self.model_copy(update=self._fields_in[condition])
+        check._varying, check._fields_in = (), None
+        return check
+
+    def with_each_limit(self) -> list[Self]:
+        return [self.under(condition) for condition in self._fields_in or [()]]
+
+    def criterion_in_full(self) -> str:
+        """The criterion, with its conditions and the limits of each."""
+        phrases: dict[str, dict[str, None]] = {}
+        for condition in self._fields_in or ():
+            deciding = tuple(cell for cell in condition if self.has_limits_by(cell[0]))
+            phrases.setdefault(self.under(condition).criterion(), {})[conditions.in_words(deciding)] = None
+        text = "; ".join(f"{phrase} for {display.series(names, 4)}" for phrase, names in phrases.items())
+        lists = (f"{column} ({display.series(values)})" for column, values in self.for_each.items())
+        each = f"{'; judged' if text else ','} for each {' and each '.join(lists)}" if self.for_each else ""
+        return f"{text or self.criterion()}{each}"
 
     @property
     def pools_rows(self) -> bool:
@@ -95,10 +175,15 @@ class Check(Declaration):
         return check
 
     def meaning(self) -> dict[str, Any]:
-        return {
+        meaning = {
             key: sorted(value) if key in self.takes or key == "articles" else value
             for key, value in super().meaning().items()
         }
+        if self.for_each:
+            meaning["for_each"] = {column: sorted(values) for column, values in self.for_each.items()}
+        for limit in self._varying:
+            meaning = conditions.replaced(meaning, limit.path, {"by": limit.column, "values": dict(limit.values)})
+        return meaning
 
     def stated_defaults(self) -> dict[str, Any]:
         """Keys that matter even when they hold their default. Fingerprints leave them out, but the gate sees them."""

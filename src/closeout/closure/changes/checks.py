@@ -7,6 +7,7 @@ from typing import Any
 from closeout.checks import CHECK_KINDS
 from closeout.closure.changes.change import LOOSENED
 from closeout.closure.changes.comparing import RowComparison, has_gained
+from closeout.closure.changes.conditions import edits_by_condition
 from closeout.closure.changes.earlier_results import has_new_values, lost_from_item, reattributed
 from closeout.closure.changes.evidence import EvidenceChanges
 from closeout.closure.changes.keys import Edit, edits
@@ -86,13 +87,12 @@ def _has_improved(old: CheckResult, new: CheckResult) -> bool:
 def _key_changes(
     old: CheckResult, new: CheckResult, improved: bool, evidence: EvidenceChanges, rows: RowComparison | None
 ) -> Found:
-    # A paradigm sets the allowed risk without its being declared.
-    before, after = (check.declared | {"risk": check.allowed_risk} for check in (old, new))
-    before = _in_unit(before, new.declared.get("unit", ""))
+    before, after = _with_risk(old), _with_risk(new)
     if "articles" in before:
         renamed, names = evidence.ledgers.old.renamed, {folded(name): name for name in new.declared.get("articles", ())}
         before["articles"] = [names.get(renamed.get(folded(name), ""), name) for name in before["articles"]]
-    for edit in edits(CHECK_KINDS[new.kind], before, after):
+    model, unit = CHECK_KINDS[new.kind], new.declared.get("unit", "")
+    for edit in edits_by_condition(before, after, lambda was, now: edits(model, _in_unit(was, unit), now)):
         is_new_heading = edit.path[-1] in _HEADINGS and rows is not None and rows.keeps_every_row
         # Dropped evidence is named below, whichever key listed it.
         if (edit.path, edit.now) == (("approach",), "bayesian") or (
@@ -101,6 +101,12 @@ def _key_changes(
             yield LOOSENED, str(edit)
         else:
             yield "tightened" if edit.is_threshold else "check changed", str(edit)
+
+
+def _with_risk(check: CheckResult) -> dict[str, Any]:
+    """A paradigm sets the allowed risk without its being declared. A risk that differs by condition stays as it is."""
+    declared = check.declared.get("risk")
+    return check.declared | {"risk": declared if isinstance(declared, dict) else check.allowed_risk}
 
 
 def _in_unit(declared: dict[str, Any], unit: str) -> dict[str, Any]:

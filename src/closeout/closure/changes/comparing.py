@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
 
+from closeout.closure.changes.conditions import moved_rows
 from closeout.closure.changes.copies import Copies
 from closeout.closure.changes.harm import Harm, described
 from closeout.closure.changes.long_series import has_lost_values
@@ -27,12 +28,16 @@ _MAY_COME_TO_COUNT = (
     "unknown_article",
     "unknown_stage",
     "other_quantity",
+    "no_condition",
+    "unlisted_condition",
+    "no_limit",
     "set_aside",
 )
 
 _GONE = "was deleted, changed or left out"
 _SET_ASIDE = "no longer counts, and no new test has replaced it"
 _RELABELLED = "is an earlier result with new labels"
+_MOVED = "is an earlier result that now has another condition"
 _REVIVED = "now counts, though it is not new"
 _COPIED = "is a copy of an earlier result, and not a new test"
 _MISTYPED = "is left out because its mistyped article has been declared as another unit"
@@ -48,6 +53,9 @@ class RowComparison:
         found = defaultdict(list)
         for how, row in (*self._losses(), *self._changes(), *self._arrivals(), *self._mistyped(), *self._long_losses()):
             found[how].append(row)
+        if self._old.conditions and self._new.conditions:
+            for row in moved_rows(self._rows.before, self._rows.after):
+                found[_MOVED].append(row)
         for how, rows in found.items():
             yield f"{described(rows)}{',' if rows[1:] or rows[0].weight > 1 else ''} {how}"
 
@@ -124,6 +132,8 @@ class RowComparison:
         """A row that did not count matters if it stood against the check, or is a failure that was tested again."""
         if row.counts:
             return row.series.result != "pass"
+        if row.why == "no_limit":
+            return True
         is_history = row.why in (*_REPLACED, *_AWAITING_A_TEST) and row.kind != "items" and not row.is_pending
         is_unaccounted = row.state[-1] in "?!" and row.why not in ("other_article", "other_stage", "set_aside")
         return (is_unaccounted and row.why not in _REPLACED) or (is_history and self._harm.is_adverse(row))
@@ -263,14 +273,16 @@ class RowComparison:
 
 
 def has_gained(old: CheckResult, new: CheckResult) -> bool:
-    """Whether its margin is wider, or the verdict of one of its articles is better."""
+    """Whether its margin is wider, or the verdict of one of its articles or conditions is better."""
     if WORST_FIRST.index(new.verdict) < WORST_FIRST.index(old.verdict):
         return False
     ranks = ([WORST_FIRST.index(verdict) for verdict in check.articles.values()] for check in (old, new))
     if len(old.articles) == len(new.articles) and any(now > was for was, now in zip(*map(sorted, ranks), strict=True)):
         return True
     by_name = (
-        WORST_FIRST.index(new.articles.get(name, was)) > WORST_FIRST.index(was) for name, was in old.articles.items()
+        WORST_FIRST.index(after.get(name, was)) > WORST_FIRST.index(was)
+        for before, after in ((old.articles, new.articles), (old.conditions, new.conditions))
+        for name, was in before.items()
     )
     margins = (old.margin_fraction, new.margin_fraction)
     was, now = (old.margin, new.margin) if None in margins else margins

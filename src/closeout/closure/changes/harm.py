@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from closeout.checks.shared.conditions import Condition, declared_in
 from closeout.closure.changes.rows import Row, Units
 from closeout.common import display
 from closeout.model.results import CheckResult
@@ -13,13 +14,17 @@ _ROUNDING = 1e-3
 # While the verdict stays, it may be rounded to its last written digit, up to this share.
 _COARSE_ROUNDING = 0.05
 _COVERAGE_FACTOR = 2
+_LEFT_OUT = ("filtered", "other_quantity", "other_test", "no_condition", "unlisted_condition", "no_limit")
 _NOUNS = {"measurements": "reading", "samples": "run", "outages": "outage", "events": "event", "trials": "trial"}
 
 
 class Harm:
     def __init__(self, check: CheckResult, units: Units, keeps_verdict: bool) -> None:
         self._keeps_verdict = keeps_verdict
-        self._check, self._units, declared = check, units, check.declared
+        declared = declared_in(check.declared, ())
+        self._varying = check if declared != check.declared else None
+        self._check, self._units = check.model_copy(update={"declared": declared}) if self._varying else check, units
+        self._by_condition: dict[Condition, Harm] = {}
         self._limits: dict[str, list[float | None]] = {}
         judges_each = check.kind in ("measurement", "monte_carlo") and declared.get("statistic", "each") == "each"
         judges_each &= "share" not in declared
@@ -29,7 +34,7 @@ class Harm:
 
     def is_adverse(self, row: Row) -> bool:
         """Whether the check would be better off without the row, whatever other rows there are."""
-        if row.state[-1] in "?!" and row.why in ("filtered", "other_quantity", "other_test"):
+        if row.state[-1] in "?!" and row.why in _LEFT_OUT:
             return True
         if row.series.sketch:
             return self._check.verdict != "verified"
@@ -45,6 +50,13 @@ class Harm:
         """How far a reading, with its uncertainty, lies outside the nearest limit. It is negative inside."""
         if not row.numbers or (value := row.numbers[0]) is None:
             return math.inf
+        if self._varying:
+            if row.condition not in self._by_condition:
+                plain = self._varying.model_copy(
+                    update={"declared": declared_in(self._varying.declared, row.condition)}
+                )
+                self._by_condition[row.condition] = Harm(plain, self._units, self._keeps_verdict)
+            return self._by_condition[row.condition].excess(row)
         low, high = self._limits_for(row)
         beyond = max(-math.inf if low is None else low - value, -math.inf if high is None else value - high)
         return beyond + _COVERAGE_FACTOR * ((row.numbers[1:] or (0,))[0] or 0)

@@ -48,6 +48,8 @@ class Row(NamedTuple):
     # The check's use of it. Rows in different slots, such as a stress and a strength, never stand for each other.
     slot: tuple[Any, ...] = ()
     state: str = COUNTED
+    # Its cell in each column that the check's conditions name.
+    condition: tuple[tuple[str, str], ...] = ()
 
     @property
     def content(self) -> tuple[Any, ...]:
@@ -127,6 +129,11 @@ class Ledger:
         for item, line in check.rows_judged.items():
             use, by_row = Use.parsed(line), defaultdict(list)
             role = _input_named(check.declared, item) if check.kind in _ANALYSES else use.role
+            conditions = {
+                row: tuple((column, cell) for column, cell in cells)
+                for cells, rows in use.conditions
+                for row in in_spans(rows)
+            }
             for state, series, chosen in self._judged(item, use):
                 is_named = series.heading in use.headings
                 if series.heading and not is_named and "" not in use.headings:
@@ -138,7 +145,10 @@ class Ledger:
                     found.append(Row(item, self.items[item].kind, series, labels, "", "", (), 1, "", slot, state))
                     continue
                 numbers = in_spans(series.rows) if check.kind in CURVES else None
+                places = in_spans(series.rows) if conditions else []
                 for at, row in zip(chosen, self._rows(item, series, chosen, unit), strict=True):
+                    if places:
+                        row = row._replace(condition=conditions.get(places[at], ()))
                     if numbers:
                         by_row[numbers[at]].append(row._replace(slot=slot, state=state))
                     elif row.weight:

@@ -234,5 +234,8 @@ class TableRecording(Recording):
             for value in (value for value in values if not len(self.table.matching({column: [value]}))):
                 files = display.series((part.grid.file.name for part in self.table.parts), 2)
                 remedy = suggest(value, self.table.coded(column).texts, "Correct the value, or remove it.")
+                if name == "where" and values[1:]:
+                    remedy += " A 'where' list does not require data for each value. To require that,"
+                    remedy += f" give the check for_each: {{{column}: [{', '.join(values)}]}}."
                 message = f"The '{name}' of {self.item.id} lists '{value}', but no row of {files} has that {column}."
                 yield Caution(code=Code.VALUE_UNMATCHED, message=f"{message} {remedy}")
