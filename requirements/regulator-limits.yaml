@@ -7,4 +7,4 @@ requirements:
     title: Regulator output below the trip level (illustrative)
     owner: Power
     text: Each flight regulator shall deliver at most {{BUS_TRIP}} at full load.
-    verify: {kind: measurement, quantity: output, max: {parameter: BUS_TRIP}, evidence: [REGULATOR-ATP]}
+    verify: {kind: measurement, quantity: output, max: {parameter: BUS_TRIP}, risk: 2%, evidence: [REGULATOR-ATP]}

@@ -4,6 +4,7 @@ import json
 import random
 
 import jsonschema
+import openpyxl
 import pytest
 import yaml
 from support import by_id, codes, exposure, pdf_text, requirement, trials
@@ -203,3 +204,63 @@ def test_a_sheet_is_imported_and_updated_whole_or_not_at_all(linked):
     linked.write("limits.csv", "ID,Value\nHALF,10 s\n")
     linked.command("import", sheet, "--parameters")
     assert linked.assess()["requirements"][0]["verdict"] == "failed"
+
+
+def test_a_workbook_keeps_its_percentages_and_its_heading_s_unit(project):
+    book = openpyxl.Workbook()
+    for row in (["Symbol", "Value (kg)", "Unit"], ["DRY-MASS", 1.1 + 0.1, None], ["GROWTH", 0.2, "%"]):
+        book.active.append(row)
+    book.active["B3"].number_format = "0%"
+    book.save(sheet := project.root / "limits.xlsx")
+    project.command("import", sheet, "--parameters")
+    declare(project.declare([requirement("R", text="{{DRY-MASS}}, {{X}}")]), X="=`DRY-MASS` * (1 + GROWTH)")
+    assert project.assess()["requirements"][0]["text"] == "1.2 kg, 1.44 kg"
+
+
+def test_degrees_in_two_scales_must_say_which_is_a_difference(project):
+    check, reading = at_most(use("X")), READING | {"value": "45 degC"}
+    assert "could be a difference" in declare(project, T="50 degC", M="10 K", X="=T - M").refusal(check, reading)
+    assert declare(project, T="50 degC", M="10 ΔK", X="=T - M").judge(check, reading)["margin"] == -5
+    assert declare(project, T="50 degC", M="10 degC", X="=T - M").judge(check, reading)["margin"] == -5
+    rise = declare(project, X={"value": "90 degF", "difference": True}).judge(check, reading)
+    assert rise["margin"] == pytest.approx(90 - 45 * 1.8)
+
+
+def test_a_point_of_a_limit_line_may_be_a_parameter(project):
+    project.table("curve.csv", **{"f (Hz)": range(1, 21), "level (V)": [2] * 20})
+    check = {"kind": "envelope", "x": "f", "quantity": "level", "upper": [["1 Hz", use("TOP")], ["20 Hz", use("TOP")]]}
+    curve = {"id": "E", "kind": "measurements", "file": "curve.csv"}
+    assert declare(project, TOP="2500 mV").judge(check, curve)["verdict"] == "verified"
+    assert declare(project, TOP="1500 mV").judge(check, curve)["verdict"] == "failed"
+
+
+LOG = {"id": "E", "kind": "measurements", "file": "log.csv"}
+
+
+def test_a_limit_by_a_column_may_be_a_parameter(project):
+    project.table("log.csv", band=["g", "u"], **{"error (mm)": [4, 7]})
+    check = at_most({"by": "band", "values": {"g": use("FINE"), "u": use("COARSE")}}, quantity="error")
+    assert declare(project, FINE="5 mm", COARSE="=1.5 * FINE").judge(check, LOG)["verdict"] == "verified"
+    declared = yaml.safe_load((project.root / "requirements/r.yaml").read_text())
+    jsonschema.validate(declared, schemas()["requirements.schema.json"])
+    assert declare(project, FINE="4.5 mm", COARSE="=1.5 * FINE").judge(check, LOG)["verdict"] == "failed"
+
+
+def test_an_assertion_may_name_a_parameter_but_not_one_that_hides_a_column(project):
+    project.table("log.csv", **{"bus (V)": [27, 28], "LOAD (A)": [9, 9]})
+    check = {"kind": "assertion", "always": "BUS <= bus and bus < 2 * BUS"}
+    assert declare(project, BUS="26000 mV").judge(check, LOG)["verdict"] == "verified"
+    assert declare(project, BUS="27.5 V").judge(check, LOG)["verdict"] == "failed"
+    refusal = declare(project, LOAD="1 A").refusal({"kind": "assertion", "always": "bus * LOAD < 50 W"}, LOG)
+    assert "'LOAD' is both a parameter and a column of E" in refusal
+
+
+def test_a_parameter_in_a_derived_quantity_is_judged_again_and_stales_its_sign_off(project):
+    project.table("log.csv", **{"current (A)": [1, 2]})
+    derived = LOG | {"derive": {"power": "BUS * current"}}
+    declare(project.declare([requirement("R", at_most("60 W", quantity="power"))], [derived]), BUS="28 V")
+    project.command("sign", "R", "--by", "Lead", "--role", "Engineering")
+    project.run()
+    declare(project, BUS="29 V").run()
+    result = project.results()["requirements"][0]
+    assert (result["closure"], result["parameters"], result["checks"][0]["margin"]) == ("stale", ["BUS"], 2)

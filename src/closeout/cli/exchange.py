@@ -85,7 +85,7 @@ def import_requirements(
         raise InputError(*problems)
     path = path if path.exists() else root / path
     if parameters:
-        if any((text, parents, type, method, owner, due, prefix, inactive)):
+        if any((text, parents, type, method, owner, due, prefix, inactive, minimum, maximum, propose)):
             remedy = "Use only --id, --title and the options that say where the table is."
             raise InputError(Problem(NOWHERE, "an option for requirements was given with --parameters", remedy))
         _import_parameters(root, path, layout, {key: name for key, name in {"id": id, "title": title}.items() if name})

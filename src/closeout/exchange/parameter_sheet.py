@@ -16,7 +16,7 @@ from closeout.project.loading import declared_so_far
 from closeout.project.parameters import Parameters
 from closeout.reading.files import DataFile
 from closeout.reading.tables import Layout, Table, folded, open_grid
-from closeout.reading.tables.cells import Doubtful, Guesses, Labelled, Merged
+from closeout.reading.tables.cells import Doubtful, Guesses, Labelled, Merged, Unlike
 from closeout.reading.tables.sheets import shown
 from closeout.reading.yaml_files import Origin, read_documents, yaml_text
 
@@ -88,8 +88,10 @@ def _read_sheet(file: DataFile, layout: Layout, overrides: Mapping[str, str]) ->
             continue
         for key in (key for key in _DEFINING if key in cells):
             cell = cells[key][index]
-            # A unit may be raised, as in m², or merged down its column.
-            if isinstance(cell, Doubtful) and not (key == "unit" or isinstance(cell, Merged)):
+            # Amounts and percentages share a column here. A unit may be raised, as in m², or merged down.
+            if isinstance(cell, Unlike):
+                row[key] = f"{float(str(cell)):.15g}"
+            elif isinstance(cell, Doubtful) and not (key == "unit" or isinstance(cell, Merged)):
                 raise table.error(index, f"'{cell}' in column '{chosen[key]}' {cell.cause}", cell.remedy)
             if key == "value" and isinstance(cell, Labelled):
                 row[key] += f" {cell.label}"
