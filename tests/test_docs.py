@@ -44,11 +44,11 @@ def test_each_pages_yaml_is_a_valid_project(project, page):
         elif language == "yaml":
             blocks.append(text)
     for index, text in enumerate(blocks):
-        folder = "requirements" if text.startswith("requirements:") else "evidence"
+        folder = "requirements" if text.startswith(("requirements:", "parameters:")) else "evidence"
         project.write(f"{folder}/{index}.yaml", text)
     declared = sum(len(re.findall(r"^  - \{?id:", text, re.MULTILINE)) for text in blocks)
     results = project.assess()
-    assert len(results["requirements"]) + len(results["evidence"]) == declared
+    assert sum(len(results[key]) for key in ("requirements", "evidence", "parameters")) == declared
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

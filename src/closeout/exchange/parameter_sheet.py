@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -90,7 +91,8 @@ def _read_sheet(file: DataFile, layout: Layout, overrides: Mapping[str, str]) ->
             cell = cells[key][index]
             # Amounts and percentages share a column here. A unit may be raised, as in m², or merged down.
             if isinstance(cell, Unlike):
-                row[key] = f"{float(str(cell)):.15g}"
+                with suppress(ValueError):
+                    row[key] = f"{float(str(cell)):.15g}"
             elif isinstance(cell, Doubtful) and not (key == "unit" or isinstance(cell, Merged)):
                 raise table.error(index, f"'{cell}' in column '{chosen[key]}' {cell.cause}", cell.remedy)
             if key == "value" and isinstance(cell, Labelled):
