@@ -1,5 +1,5 @@
 requirements:
-  - id: VLV-010
+  - id: ISO-010
     title: Isolation valve response (illustrative)
     owner: Test lab
     text: The outlet pressure shall exceed 30 bar within 50 ms of each command to open, and stay above it for 100 ms.
