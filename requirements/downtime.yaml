@@ -1,5 +1,5 @@
 requirements:
-  - id: GND-010
+  - id: OUT-010
     title: Ground link downtime (illustrative)
     owner: Operations
     text: The ground link shall be down for at most 6 h in any calendar month.
