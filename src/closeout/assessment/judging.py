@@ -30,6 +30,7 @@ from closeout.model.figures import Shown
 from closeout.model.results import WORST_FIRST, combined
 from closeout.model.use import in_use
 from closeout.project.store import EvidenceStore
+from closeout.reading.tables.header import key
 
 
 class _Judged(NamedTuple):
@@ -77,6 +78,7 @@ class Judging:
         for name in dict.fromkeys(link.id for link in self.check.links() if link.id not in roles):
             summary_of = self.store.summary(name, Summary)
             record["assumptions"] += summary_of.assumptions
+            record["assumptions"] += self._formulas(name, summary_of)
             record["warnings"] += [caution.model_dump() for caution in summary_of.cautions]
         return (
             record
@@ -146,6 +148,13 @@ class Judging:
         lead = f"It holds for {display.series(self.check.articles)}. " if not steps and rows[1:] else ""
         to_close = " ".join(f"{display.series(articles)}: {step}" for step, articles in steps.items())
         return f"{lead}{worst.scope.article}: {summary}", to_close
+
+    def _formulas(self, item: str, summary: Summary) -> list[str]:
+        """How each derived quantity that the check judges is computed."""
+        if not summary.derivation_notes:
+            return []
+        judged = {key(column) for name, column in self.check.columns_judged(self.store) if name == item}
+        return [f"In {item}, {note}" for name, note in summary.derivation_notes.items() if key(name) in judged]
 
     def _roles(self) -> dict[str, str]:
         """The items of which nothing counts."""

@@ -126,7 +126,9 @@ class Leftovers:
         asked = set[str]()
         for item in items:
             for _, _, check in self._context.users(item):
-                asked.update(map(key, check.column_names()))
+                store = self._context.store
+                named = check.column_names() or [column for name, column in check.columns_judged(store) if name == item]
+                asked.update(map(key, store.project.evidence[item].item.quantities_behind(named)))
                 # A check need not name the quantity of an item that has only one.
                 if not check.column_names():
                     asked.update(list(self._context.store.recording(item).by_quantity)[:1])

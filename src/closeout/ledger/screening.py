@@ -72,12 +72,15 @@ class Pool:
             is_telling = _holds_something if is_meant else _NAN.search
             table = self._recording.table.only(picked(block.rows, unread))
             for column in self._columns:
-                unread, table = unread[told := table.coded(column).each(is_telling)], table.only(np.flatnonzero(told))
+                inputs = self._recording.item.quantities_behind([column])
+                told = np.any([table.coded(name).each(is_telling) for name in inputs], axis=0)
+                unread, table = unread[told], table.only(np.flatnonzero(told))
         if len(unread):
             yield block.only(unread)
 
     def _readable(self) -> np.ndarray:
-        table, is_readable = self._recording.table.only(self._rows), np.ones(len(self._rows), bool)
+        table = self._recording.item.with_derived(self._recording.table.only(self._rows))
+        is_readable = np.ones(len(self._rows), bool)
         try:
             for column, words in self._columns.items():
                 if words is None:

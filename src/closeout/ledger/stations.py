@@ -25,6 +25,8 @@ def station_guards(store: EvidenceStore, scope: Scope, outcome: Outcome[Figures]
         if not (isinstance(item, Measured) and isinstance(station := item.form, Station) and station.quantities):
             continue
         for quantity in dict.fromkeys(group.quantity for group in item.readings(getattr(scope.check, "quantity", ""))):
+            if quantity in item.derivations:
+                continue
             if outcome.by_rule != "failed" and (files := station.failed_in(quantity)):
                 yield Guard(
                     Code.STATION_FAILED,

@@ -35,7 +35,14 @@ def strays(context: Context, requirement: str, check: Check) -> Iterator[Disposi
             for entry in (*leftovers.outside, *leftovers.unwanted):
                 yield from _tests(recording, entry, requirement, check)
         elif isinstance(recording, TableRecording) and leftovers.by_quantity:
-            for quantity in leftovers.by_quantity.keys() & {"", *map(key, check.column_names())}:
+            asked = check.column_names() or judged_columns(context, item, check)
+            wanted = recording.item.quantities_behind(asked)
+            present = sorted(leftovers.by_quantity.keys() & {"", *map(key, wanted)})
+            if "quantity" in recording.labels.columns and wanted != list(asked):
+                entries = [entry for quantity in present for entry in leftovers.by_quantity[quantity]]
+                yield from _paired_rows(context, recording, entries, wanted, check)
+                continue
+            for quantity in present:
                 yield from _rows(context, recording, leftovers.by_quantity[quantity], quantity, check)
     yield from _logged(context, requirement, check)
     if context.project.undeclared:
@@ -89,6 +96,32 @@ def _rows(
             yield entry._replace(observation=found.observation, is_adverse=found.is_failure)
         for observation in pool.doubtful(number, entry.is_meant):
             yield entry._replace(observation=observation, is_adverse=True)
+
+
+def _paired_rows(
+    context: Context, recording: TableRecording, entries: Sequence[Disposition], inputs: Sequence[str], check: Check
+) -> Iterator[Disposition]:
+    """A derived quantity shows only in several rows together, so the rows of all its inputs are screened as one."""
+    entries = [
+        entry._replace(is_meant=entry.is_meant or entry.why is Why.OTHER_QUANTITY)
+        for entry in entries
+        if any(key(named := entry.observation.quantity) == key(name) or is_slip(named, name) for name in inputs)
+    ]
+    if not entries:
+        return
+    judged = judged_columns(context, recording.item.id, check)
+    pool, suspected = Pool(recording, [entry.observation for entry in entries], judged, False), defaultdict(list)
+    for found in pool.suspects(check, context.store):
+        suspected[found.number].append(found)
+    are_failures = all(found.is_failure for some in suspected.values() for found in some)
+    for number, entry in enumerate(entries):
+        if entry.why is Why.SET_ASIDE:
+            yield entry._replace(is_adverse=any(found.is_failure for found in suspected[number]))
+        elif are_failures and suspected[number]:
+            yield from (entry._replace(observation=found.observation, is_adverse=True) for found in suspected[number])
+        elif entry.is_meant or not are_failures:
+            # Its partner may be among the rows that count, so it is weighed beside them.
+            yield entry
 
 
 def _tests(

@@ -164,7 +164,9 @@ class Weighing:
     def is_worse(self, observations: Sequence[Observation], before: Outcome[Any], is_meant: bool) -> bool:
         """Rows that were meant for the check are worse if they so much as thin its margin."""
         try:
-            after = self._kind.decide(*self._resolution.judged_on(observations, self._condition, any_quantity=True))
+            # The inputs of an analysis may be several quantities of one table, which must stay apart.
+            any_quantity = "evidence" in self._check.takes
+            after = self._kind.decide(*self._resolution.judged_on(observations, self._condition, any_quantity))
         except (InputError, Invalid):
             return is_meant
         if after.by_rule != before.by_rule:

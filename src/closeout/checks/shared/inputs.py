@@ -9,9 +9,11 @@ import scipy
 from pydantic import Field, model_validator
 
 from closeout.checks.shared.base import Link
+from closeout.checks.shared.measured_inputs import as_case
 from closeout.common import display
 from closeout.common.errors import Invalid, KeyPath, suggest
 from closeout.evidence.kinds.exposure import TimeOnTest, total_exposure
+from closeout.evidence.kinds.measurements import Measured
 from closeout.evidence.kinds.samples import Case, Runs
 from closeout.evidence.kinds.trials import TrialCounts, total_trials
 from closeout.evidence.shared.summary import Summary, SummaryStore
@@ -38,7 +40,7 @@ _WITH_UNIT = re.compile(r"\s*([-+−]?[\d.]+(?:[eE][-+]?\d+)?)(?:\s+|(?=°))([^%
 class Input(Shorthand, Distribution):
     value: Fraction | None = None
     evidence: Ids = []
-    output: Name | None = Field(None, description="The column, where the evidence is samples.")
+    output: Name | None = Field(None, description="The column, where the evidence is samples or measurements.")
 
     spellings = Distribution.spellings | {"column": "output"}
 
@@ -73,6 +75,10 @@ class Input(Shorthand, Distribution):
 
     def holds(self, store: SummaryStore, kind: type[Summary]) -> bool:
         return any(isinstance(summary, kind) for summary in self.summaries(store))
+
+    def has_values(self, store: SummaryStore) -> bool:
+        """Whether its evidence is samples or measurements, and not a count of failures."""
+        return self.holds(store, Runs) or self.holds(store, Measured)
 
     def is_empty(self, store: SummaryStore) -> bool:
         return self.holds(store, TrialCounts) and not total_trials(store, self.evidence).trials
@@ -152,8 +158,9 @@ class PhysicalInput(Input):
         return law.dist(*shapes, convert(float(start), self.unit, scale.target), width * factor)
 
     def columns(self, store: SummaryStore, usual: str) -> Iterator[tuple[Case, str]]:
-        for name in sorted(self.evidence) if self.holds(store, Runs) else ():
-            for case in store.summary(name, Runs).cases:
+        for name in sorted(self.evidence) if self.has_values(store) else ():
+            summary = store.summary(name, Summary)
+            for case in [as_case(summary)] if isinstance(summary, Measured) else store.summary(name, Runs).cases:
                 names = (form(column) for form in (key, bare_key) for column in case.columns)
                 if not self.output and len(case.columns) > 1 and key(usual) not in names:
                     raise Invalid("'output' is missing", f"Name the column. {suggest('', case.columns)}")

@@ -1,15 +1,17 @@
 """`samples`: the outputs of simulation runs, a row each."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from closeout.common import display
 from closeout.common.errors import at_key
+from closeout.evidence.shared.derivations import Derivations, Formulas
+from closeout.evidence.shared.derived_table import DerivedTable, with_derived
 from closeout.evidence.shared.summary import Summary
 from closeout.evidence.shared.tables import Selection, TableEvidence
 from closeout.model.digests import EvidenceDigest, Sketch
@@ -18,6 +20,7 @@ from closeout.model.figures import Figures
 from closeout.model.scales import Scale
 from closeout.model.units import convert
 from closeout.model.values import Count, Name, Texts
+from closeout.reading.tables import Table
 from closeout.reading.tables.missing import without_impossible
 
 Sampling = Literal["random", "latin_hypercube", "sobol"]
@@ -79,6 +82,7 @@ class Samples(TableEvidence):
     sampling: Sampling = "random"
     units: dict[str, Name] = Field({}, description="The unit of each column, where the file does not give it.")
     inputs: Annotated[Texts, Eases.NEVER] = Field([], description="The columns that hold each run's inputs.")
+    derive: Formulas = {}
     crashed_runs: Annotated[Count, Eases.AS_DATA] = Field(
         0, le=MOST_CRASHED, description="Runs that left no row. Each is a failure."
     )
@@ -86,8 +90,26 @@ class Samples(TableEvidence):
     publishes: ClassVar = SampleFigures
     blank_is_failure: ClassVar = True
 
+    @model_validator(mode="after")
+    def _sound_formulas(self) -> Self:
+        Derivations.of(self.derive, self.units)
+        return self
+
+    def with_derived(self, table: Table) -> Table:
+        return with_derived(table, Derivations.of(self.derive, self.units), self._unit_of)
+
+    def quantities_behind(self, quantities: Sequence[str]) -> list[str]:
+        return Derivations.of(self.derive, self.units).behind(quantities)
+
+    def _unit_of(self, table: Table, column: str) -> str:
+        written = (name for name in self.units if table.parts[0].grid.has(name))
+        name = next((name for name in written if table.position(name) == table.position(column)), None)
+        return table.unit(name, self.units[name]) if name else table.unit(column)
+
     def summarise(self, selection: Selection) -> Runs:
-        table = selection.table
+        table = self.with_derived(selection.table)
+        if isinstance(table, DerivedTable) and selection.is_whole:
+            table.require_sound_formulas()
         with at_key("units"):
             declared = {table.position(name): table.unit(name, unit) for name, unit in self.units.items()}
 
@@ -109,6 +131,7 @@ class Samples(TableEvidence):
             figures=SampleFigures(runs=runs, crashed_runs=self.crashed_runs, sampling=self.sampling),
             holdings=EvidenceDigest(amount=runs),
             **selection.how_read(),
+            derivation_notes=Derivations.of(self.derive, self.units).notes("each row"),
             is_table=True,
             is_sampling_assumed="sampling" not in self.model_fields_set,
             cases=[Case(self.id, table.columns, output, unit_of, lambda: inputs)],

@@ -1,6 +1,6 @@
 """What every kind of evidence provides."""
 
-from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Annotated, Any, ClassVar, Protocol, Self, TypeVar
 
@@ -119,6 +119,10 @@ class Evidence(Declaration):
     def may_hold(self, quantity: str) -> bool:
         """False only where its keys show that it is of something else."""
         return True
+
+    def quantities_behind(self, quantities: Sequence[str]) -> list[str]:
+        """These quantities, with each derived one replaced by those that it is computed from."""
+        return list(quantities)
 
     @classmethod
     def is_design(cls, path: tuple[str, ...], declared: Mapping[str, Any]) -> bool:

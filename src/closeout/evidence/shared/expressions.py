@@ -14,6 +14,7 @@ from closeout.model.formula_rows import STAMP, in_units
 from closeout.model.spellings import readings
 from closeout.reading.tables.cells import comparable, has_no_value
 from closeout.reading.tables.coding import Coded
+from closeout.reading.tables.stated_units import split_name
 
 __all__ = ["Columns", "GivenColumns", "TableColumns", "Truths", "Values", "check_names", "evaluate", "holds"]
 
@@ -50,7 +51,7 @@ def check_names(formula: Formula, columns: Columns) -> None:
     for name in formula.names:
         if name in CONSTANTS or columns.has(name):
             continue
-        if match := closest(name, columns.names):
+        if match := closest(name, (split_name(column)[0] for column in columns.names)):
             remedy = f"Did you mean {f'{match!r}' if match.isidentifier() else f'`{match}`'}?"
         elif formula.amounts and readings(name):
             remedy = "If it is part of a unit, write the unit without spaces, as in 9.81 m/s^2."

@@ -22,6 +22,8 @@ class Summary:
     reading: list[str] = field(default_factory=list)
     holdings: EvidenceDigest = field(default_factory=EvidenceDigest)
     assumptions: list[str] = field(default_factory=list)
+    # For each derived quantity, how it is computed. A check that judges the quantity repeats this.
+    derivation_notes: dict[str, str] = field(default_factory=dict)
     charts: list[Chart] = field(default_factory=list)
     # For the item's own section of the report.
     tables: list[results.Table] = field(default_factory=list)

@@ -154,6 +154,10 @@ class TableEvidence(Layout, Evidence):
         assert self.file
         return source.table(self.file, self.layout(), self.column_names())
 
+    def with_derived(self, table: Table) -> Table:
+        """Some of its rows, with a column for each quantity that it derives."""
+        return table
+
     def record(self, source: Source) -> Recording:
         return TableRecording(self, source) if self.file else super().record(source)
 
@@ -183,6 +187,9 @@ class TableRecording(Recording):
     def summary(self, observations: Sequence[Observation], any_quantity: bool = False) -> Summary:
         rows = merged([block.rows for block in observations])
         return self._summarise(Selection(self.table.only(rows), rows, observations, self.labels, False, any_quantity))
+
+    def about(self, quantities: Sequence[str]) -> list[Observation]:
+        return super().about(self.item.quantities_behind(quantities))
 
     def place(self, row: int) -> Place:
         return self.table.place(row)

@@ -12,7 +12,7 @@ import numpy as np
 
 from closeout.checks.kinds.model.declaration import Model
 from closeout.checks.kinds.model.drawing import draw_inputs, fewest_samples
-from closeout.checks.kinds.model.guards import undefined_draws
+from closeout.checks.kinds.model.guards import missing_readings, undefined_draws
 from closeout.checks.shared.analysis_rules import Drawn, Misses, SamplingRecord, by_draws, room_in_draws
 from closeout.checks.shared.known_time import failure_time_unknown
 from closeout.checks.shared.limits import SIGN
@@ -88,6 +88,7 @@ def decide(check: Model, store: SummaryStore) -> ModelOutcome:
     standing = (
         *undefined_draws(int(np.isnan(output).sum()) if drawn else 0),
         *(failure_time_unknown(check, store, holds) if judged.verdict == "verified" else ()),
+        *missing_readings(check, store),
         *time_logs_among(check, store),
     )
     return ModelOutcome(

@@ -12,7 +12,7 @@ from closeout.checks.shared.unit_guards import UnitRead
 from closeout.common import display
 from closeout.common.errors import Invalid, KeyPath, at_key, suggest
 from closeout.evidence.kinds.exposure import TimeOnTest, require_measure
-from closeout.evidence.kinds.samples import Runs
+from closeout.evidence.kinds.measurements import Measured
 from closeout.evidence.kinds.trials import TrialCounts
 from closeout.evidence.shared.columns import refuse_bare_limits
 from closeout.evidence.shared.summary import SummaryStore
@@ -33,7 +33,7 @@ class Model(analysis.Simulated, Limits):
         description="Trials give a probability of success; exposure, failures an hour."
     )
 
-    input_kinds: ClassVar = ("trials", "exposure", "samples")
+    input_kinds: ClassVar = ("trials", "exposure", "samples", "measurements")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -67,13 +67,26 @@ class Model(analysis.Simulated, Limits):
     def check_against(self, store: SummaryStore) -> None:
         for name, own in self.inputs.items():
             with at_key("inputs", name):
-                if own.holds(store, Runs) and not len(self.column(store, name)):
+                if own.has_values(store) and not len(self.column(store, name)):
                     raise Invalid("its evidence has no rows", "Add some, or give a distribution until there are.")
                 if own.holds(store, TimeOnTest):
                     require_measure(store, own.evidence, HOURS, "a formula's rate of failure", "evidence")
-                if own.unit and own.evidence and not own.holds(store, Runs):
+                if own.unit and own.evidence and not own.has_values(store):
                     raise Invalid("trials and exposure have their own units", "Remove it.", "unit")
+                if own.holds(store, Measured):
+                    self._require_whole_rows(store, name)
         self.carried(store)
+
+    def sharing_with(self, name: str) -> list[str]:
+        """The inputs that have the same evidence as this one."""
+        return [key for key, other in sorted(self.inputs.items()) if {*other.evidence} == {*self.inputs[name].evidence}]
+
+    def _require_whole_rows(self, store: SummaryStore, name: str) -> None:
+        sharing, items = self.sharing_with(name), self.inputs[name].evidence
+        is_wide = all(store.summary(item, Measured).sheets for item in items)
+        if sharing[1:] and not is_wide and any(len(self.column(store, other)) > 1 for other in sharing):
+            remedy = "Combine them with 'derive' on the evidence, and make the derived quantity the input."
+            raise Invalid(f"nothing shows which readings of {display.series(sharing)} go together", remedy)
 
     def _unit_read(self, store: SummaryStore, read: UnitRead) -> UnitRead:
         """An input with no unit may be a plain factor, unless the limits' unit can come from no other input."""

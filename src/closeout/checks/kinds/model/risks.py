@@ -11,6 +11,7 @@ from closeout.checks.shared.analysis_risks import DRAWS, RisksOfAnalysis
 from closeout.checks.shared.analysis_rules import most_misses
 from closeout.checks.shared.inputs import Counted, failure_draws
 from closeout.checks.shared.limits import SIGN
+from closeout.evidence.kinds.measurements import Measured
 from closeout.evidence.kinds.samples import Runs
 from closeout.evidence.shared.summary import SummaryStore
 from closeout.stats.binomial import Tally
@@ -22,6 +23,9 @@ _REPEATS = 500
 def find_risks(check: Model, store: SummaryStore) -> RisksOfAnalysis | None:
     """The true system is taken to be as its evidence estimates it."""
     if not check.rests_on_evidence or check.waiting_for(store):
+        return None
+    # A repeat of the measurements would need their errors too, which these repeats do not draw.
+    if any(given.holds(store, Measured) for given in check.inputs.values()):
         return None
     formula, quick = check.carried(store).formula, check.model_copy(update={"draws": DRAWS})
     columns = {name: check.column(store, name) for name, own in check.inputs.items() if own.holds(store, Runs)}

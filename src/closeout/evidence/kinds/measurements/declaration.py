@@ -2,25 +2,32 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, PlainSerializer, PlainValidator, model_validator
 
 from closeout.common import display
 from closeout.common.errors import Invalid, at_key, suggest
-from closeout.evidence.kinds.measurements.forms import Long, Stated, Typed, Wide
+from closeout.evidence.kinds.measurements.derived import notes, paired_fields
+from closeout.evidence.kinds.measurements.forms import Long, Typed, Wide
+from closeout.evidence.kinds.measurements.stated import Stated
 from closeout.evidence.kinds.measurements.station import StationRecording
 from closeout.evidence.kinds.measurements.summary import Form, Measured, MeasurementFigures, measured
 from closeout.evidence.shared import columns
 from closeout.evidence.shared.base import Source
 from closeout.evidence.shared.columns import InColumn, TextOrColumn, in_column
+from closeout.evidence.shared.derivations import Derivations, Formulas
+from closeout.evidence.shared.derived_table import DerivedTable, with_derived
 from closeout.evidence.shared.recording import Recording
 from closeout.evidence.shared.tables import Selection, TableEvidence
 from closeout.evidence.shared.uncertainty import EVERY_QUANTITY, Budgets
 from closeout.model.easing import Eases
 from closeout.model.units import Quantity, parse_quantity
-from closeout.model.values import Name, Null, accepts
+from closeout.model.values import Name, Null, Texts, accepts
 from closeout.reading.openhtf import read_record
+from closeout.reading.tables import Table
 from closeout.reading.tables.cells import has_no_value
 from closeout.reading.tables.header import key
 from closeout.reading.tables.stated_units import bare_key
@@ -63,6 +70,10 @@ class Measurements(TableEvidence):
     units: dict[str, Name] = Field({}, description="The unit of each quantity, where the file does not give it.")
     uncertainty: Budgets = Field({}, description="A standard uncertainty or a budget, for all or for each quantity.")
     article: TextOrColumn = Field("", description="The unit that was measured, or {column: NAME}.")  # type: ignore[assignment]
+    derive: Formulas = {}
+    pair_by: Annotated[Texts, Eases.EITHER_WAY] = Field(
+        [], description="With a row for each reading: the columns, beside the labels, that say which go together."
+    )
 
     publishes: ClassVar = MeasurementFigures
     by_row: ClassVar = ("date", "configuration", "stage", "lot")
@@ -90,6 +101,27 @@ class Measurements(TableEvidence):
             raise Invalid("'value' is missing", "Name its column, as value: {column: NAME}.", "quantity")
         return self
 
+    @model_validator(mode="after")
+    def _derived_from_a_table(self) -> Self:
+        if self.derivations.formulas and not self.file:
+            raise Invalid("'derive' has no file to apply to", "Add 'file', or use a 'model' check.", "derive")
+        if self.derive and self.value is not None and not isinstance(self.quantity, InColumn):
+            remedy = "Add quantity: {column: NAME}, or remove 'value' if each quantity has a column."
+            raise Invalid("nothing says which quantity each row is of", remedy, "derive")
+        if self.pair_by and not (self.derive and self.value is not None):
+            raise Invalid("'pair_by' is for 'derive' on a table with a row for each reading", "Remove it.", "pair_by")
+        return self
+
+    @property
+    def derivations(self) -> Derivations:
+        return Derivations.of(self.derive, self.units)
+
+    def with_derived(self, table: Table) -> Table:
+        return with_derived(table, self.derivations, self._stated.column_unit) if self.value is None else table
+
+    def quantities_behind(self, quantities: Sequence[str]) -> list[str]:
+        return self.derivations.behind(quantities)
+
     def _column_keys(self) -> Iterator[tuple[str, str]]:
         keys = {"value": self.value, "quantity": self.quantity, "unit": self.unit, "article": self.article}
         yield from ((name, own.column) for name, own in keys.items() if isinstance(own, InColumn))
@@ -116,8 +148,9 @@ class Measurements(TableEvidence):
             return super().record(source)
         for name in (*dict(self._column_keys()), *(name for name in ("where", "set_aside") if getattr(self, name))):
             raise Invalid("an OpenHTF record has no columns", f"Remove '{name}'.", name)
-        recording = StationRecording(source.observation(), files, self._stated, self.missing)
+        recording = StationRecording(source.observation(), files, self._stated, self.derivations, self.missing)
         self._require_known_quantities(recording.whole.form)
+        self._require_pairs(recording.whole)
         return recording
 
     def read(self, source: Source) -> Measured:
@@ -129,6 +162,7 @@ class Measurements(TableEvidence):
         return measured(self.id, typed, sum(map(bool, self.value)), f"{typed.quantity} {shown}".strip())
 
     def summarise(self, selection: Selection) -> Measured:
+        selection = replace(selection, table=self.with_derived(selection.table))
         table, named, labels = selection.table, dict(self._column_keys()), selection.labels.columns
         for name, column in named.items():
             with at_key(name):
@@ -141,15 +175,40 @@ class Measurements(TableEvidence):
                 columns.require(table, table.coded(named["quantity"]).each(bool), cause, "Say what was measured.")
             form = Long(selection, self._stated, str(self.quantity), named.get("unit"), named["value"])
             text = f"{display.count(len(table), 'reading')} of {display.series(form.quantities, 4)}"
+            for column in self.pair_by:
+                with at_key("pair_by"):
+                    table.position(column)
+            shared = [*(column for label, column in labels.items() if label != "quantity"), *self.pair_by]
+            together = f"with the same {display.series(shared)}" if shared else "of the table"
+            more |= paired_fields(self.derivations, partial(form.pairing, self.pair_by), self._stated, together)
         else:
+            if isinstance(table, DerivedTable) and selection.is_whole:
+                table.require_sound_formulas()
             with at_key("uncertainty"):
                 form = Wide(selection, self._stated, [*labels.values(), *self._uncertainty_columns])
                 text = f"{display.count(len(table), 'row')} of {display.series(form.quantities, 4)}"
-            more |= {"sheets": form.sheets, "unit_of": form.unit_of}
+            more |= {"sheets": form.sheets, "unit_of": self._stated.column_unit, "derivations": self.derivations}
+            more["derivation_notes"] = notes(self.derivations, self._stated, "each row")
         if selection.is_whole:
             self._require_known_quantities(form)
         more["stored_form"] = form.as_stored
-        return measured(self.id, form, len(table), text.removesuffix(" of "), **more)
+        summary = measured(self.id, form, len(table), text.removesuffix(" of "), **more)
+        if selection.is_whole and isinstance(form, Long):
+            self._require_pairs(summary)
+        return summary
+
+    def _require_pairs(self, summary: Measured) -> None:
+        """Each name in a formula is a quantity that was measured, and its readings can be paired."""
+        quantities = summary.form.quantities
+        known = {*map(key, quantities), *map(bare_key, quantities)}
+        for name, formula in self.derivations.formulas.items() if quantities else ():
+            if key(name) in known:
+                raise Invalid(f"there are already readings of '{name}'", "Choose another name.", "derive", name)
+            for given in self.derivations.inputs(name):
+                if given in formula.names and key(given) not in known:
+                    raise Invalid(f"there is no quantity '{given}'", suggest(given, quantities), "derive", name)
+        for name in self.derive:
+            summary.readings(name)
 
     @property
     def _stated(self) -> Stated:
@@ -160,7 +219,7 @@ class Measurements(TableEvidence):
         return [part.column for budget in self.uncertainty.values() for part in budget if part.column]
 
     def _require_known_quantities(self, form: Form) -> None:
-        names = [*form.quantities, *self._uncertainty_columns]
+        names = [*form.quantities, *self._uncertainty_columns, *self.derive]
         known = {*map(key, names), *map(bare_key, names)}
         for field, names in {"units": list(self.units), "uncertainty": list(self.uncertainty)}.items():
             for name in (name for name in names if name != EVERY_QUANTITY and key(name) not in known):

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
@@ -10,64 +10,23 @@ from typing import Self
 
 import numpy as np
 
-from closeout.common.errors import InputError, Invalid, at_key
+from closeout.common.errors import InputError, Invalid
+from closeout.evidence.kinds.measurements.derived import Pairing, uncertainty_in_table
+from closeout.evidence.kinds.measurements.stated import Stated
 from closeout.evidence.kinds.measurements.summary import Readings
 from closeout.evidence.shared import columns
+from closeout.evidence.shared.columns import one_spelling
+from closeout.evidence.shared.derived_table import DerivedTable
 from closeout.evidence.shared.labels import LABELS
 from closeout.evidence.shared.observation import Observation
 from closeout.evidence.shared.tables import Selection
-from closeout.evidence.shared.uncertainty import EVERY_QUANTITY, Component, Uncertainty, combined
-from closeout.model.units import Quantity, is_inferred, same_unit
+from closeout.model.units import Quantity, is_inferred
 from closeout.reading.tables import Table
-from closeout.reading.tables.cells import FormatUnit
 from closeout.reading.tables.coding import Coded, Rows, as_index, groups, merged, picked
 from closeout.reading.tables.header import bracketed_unit, key
 from closeout.reading.tables.missing import without_markers
 from closeout.reading.tables.mixed_units import as_declared
 from closeout.reading.tables.stated_units import bare_key, split_name
-
-
-@dataclass(frozen=True)
-class Stated:
-    """What the declaration says of its quantities."""
-
-    unit: str
-    units: Mapping[str, str]
-    budgets: Mapping[str, Sequence[Component]]
-
-    @cached_property
-    def _units(self) -> dict[str, str]:
-        return {key(name): unit for name, unit in self.units.items()}
-
-    @cached_property
-    def _budgets(self) -> dict[str, Sequence[Component]]:
-        return {key(name): budget for name, budget in self.budgets.items()}
-
-    def unit_of(self, quantity: str, written: str = "") -> str:
-        """A unit that is written with the readings must agree with one declared for their quantity."""
-        declared = self._units.get(key(quantity)) or (self._units.get(bare_key(quantity), "") if self.units else "")
-        if is_inferred(written):
-            return as_declared(written, declared or self.unit)
-        if declared and written and not same_unit(written, declared):
-            raise Invalid(
-                f"{quantity} is in {declared} here, and in {written} in the file", "Make them agree.", "units"
-            )
-        return declared or written or self.unit
-
-    def uncertainty(self, quantity: str, values: np.ndarray, unit: str, table: Table | None = None) -> Uncertainty:
-        def column(name: str) -> tuple[np.ndarray, str]:
-            if table is None:
-                raise Invalid("'column' has no table to apply to", "Give the uncertainty itself.")
-            sizes, own_unit = table.numbers(name), table.unit(name, self._units.get(key(name), ""))
-            columns.require(table, ~(sizes < 0), "an uncertainty cannot be negative", "Give its size, without a sign.")
-            is_share = isinstance(own_unit, FormatUnit) and not isinstance(unit, FormatUnit)
-            return (100 * sizes, "%") if is_share else (sizes, own_unit)
-
-        budget = self._budgets.get(
-            key(quantity), self._budgets.get(bare_key(quantity), self.budgets.get(EVERY_QUANTITY, ()))
-        )
-        with at_key("uncertainty"):
-            return combined(budget, values, unit, column)
 
 
 @dataclass(frozen=True)
@@ -140,23 +99,20 @@ class Wide(_Tabular):
         taken = {self.table.position(name) for name in self.reserved}
         return [name for at, name in enumerate(self.table.columns) if at not in taken]
 
-    def unit_of(self, table: Table, column: str) -> str:
-        unit = table.unit(column, self._declared_unit(table, column))
-        is_settled = unit and (not is_inferred(unit) or table.by_unit(column)[1:])
-        return unit if is_settled else as_declared(unit, self.stated.unit)
-
     def readings(self, quantity: str) -> list[Readings]:
-        values = self.table.written_numbers(quantity)
+        values = (table := self.table).written_numbers(quantity)
+        if isinstance(table, DerivedTable) and quantity in table.derivations:
+            uncertainty = uncertainty_in_table(table, quantity, self.stated)
+            unit, rows = table.unit(quantity), range(len(table))
+            return [
+                Readings(quantity, unit, values, uncertainty, lambda at: str(table.place(at)), rows, self._occasions)
+            ]
         return [
             self._readings(quantity, unit, values[as_index(rows)], self.table.only(rows), rows)
-            for unit, rows in self.table.by_unit(quantity, self._declared_unit(self.table, quantity), self.stated.unit)
+            for unit, rows in self.table.by_unit(
+                quantity, self.stated.declared_unit(self.table, quantity), self.stated.unit
+            )
         ]
-
-    def _declared_unit(self, table: Table, column: str) -> str:
-        if not self.stated.units:
-            return ""
-        by_quantity = replace(self.stated, unit="")
-        return by_quantity.unit_of(column) or by_quantity.unit_of(table.columns[table.position(column)])
 
     def sheets(self, by_day: bool = False) -> Iterator[tuple[str, Table]]:
         """Each day's sweep is a curve of its own, but a chamber's log runs past midnight."""
@@ -219,6 +175,36 @@ class Long(_Tabular):
                     unit = next(filter(None, by_unit))
                 found.append(self._readings(quantity, unit, values, table, chosen))
         return found
+
+    def pairing(self, pair_by: Sequence[str]) -> Pairing:
+        """Readings go together if they agree in their labels and in the columns `pair_by`."""
+        named = replace(self, selection=replace(self.selection, any_quantity=False))
+        names = {form(name): name for form in (bare_key, key) for name in named.quantities}
+
+        def readings(quantity: str) -> list[Readings]:
+            name = names.get(key(quantity))
+            return named.readings(name) if name else []
+
+        def labels(rows: np.ndarray) -> np.ndarray:
+            found = [self._by_row(lambda block: block.occasion), *(one_spelling(self.table.coded(c)) for c in pair_by)]
+            return np.column_stack([column.codes[rows] for column in found])
+
+        def times(rows: np.ndarray) -> np.ndarray:
+            clock = np.zeros(len(self.table), np.int64)
+            for block, positions in self.selection.groups():
+                clock[as_index(positions)] = 0 if block.clock is None else block.clock
+            return np.asarray(clock[rows])
+
+        def remedy(*rows: int) -> str:
+            taken = {key(name) for name in (self.value_column, self.unit_column) if name}
+            two = self.table.only(sorted(rows))
+            differing = [name for name in two.columns if key(name) not in taken and two.coded(name).texts[1:]]
+            if not differing:
+                return "Add a column that says which readings go together, such as Run, and name it under 'pair_by'."
+            example = ", ".join([*pair_by, differing[0]])
+            return f"Name the columns that say which readings go together, such as pair_by: [{example}]."
+
+        return Pairing(readings, labels, times, remedy)
 
     def _by_unit(self, quantity: str, table: Table) -> dict[str, Rows]:
         """By the unit that is written in the row, or beside its quantity's name, or at the head of the column."""

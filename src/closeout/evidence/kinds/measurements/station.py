@@ -10,13 +10,16 @@ import numpy as np
 
 from closeout.common import display
 from closeout.common.errors import Place
-from closeout.evidence.kinds.measurements.forms import Stated
+from closeout.evidence.kinds.measurements.derived import Pairing, paired_fields
+from closeout.evidence.kinds.measurements.stated import Stated
 from closeout.evidence.kinds.measurements.summary import Measured, Readings, measured
+from closeout.evidence.shared.derivations import Derivations
 from closeout.evidence.shared.observation import Observation
 from closeout.evidence.shared.recording import Recording
 from closeout.reading.files import DataFile
 from closeout.reading.openhtf import StationRecord, read_record
 from closeout.reading.tables.coding import Coded, as_array, groups, merged
+from closeout.reading.tables.header import key
 from closeout.reading.tables.missing import without_markers
 
 
@@ -24,10 +27,15 @@ class StationRecording(Recording):
     whole: Measured
 
     def __init__(
-        self, declared: Observation, files: Sequence[DataFile], stated: Stated, missing: Sequence[str] = ()
+        self,
+        declared: Observation,
+        files: Sequence[DataFile],
+        stated: Stated,
+        derivations: Derivations,
+        missing: Sequence[str] = (),
     ) -> None:
         self.declared, self.size, self._stated = declared, len(files), stated
-        self._missing = missing
+        self._missing, self._derivations = missing, derivations
         self._records, self._units = list[StationRecord](), dict[str, str]()
         for file in files:
             if not (record := read_record(file)):
@@ -54,12 +62,14 @@ class StationRecording(Recording):
     def summary(self, observations: Sequence[Observation], any_quantity: bool = False) -> Measured:
         records = [self._records[row] for row in as_array(merged([block.rows for block in observations])).tolist()]
         articles = display.count(len({record.article for record in records}), "article")
+        form = Station(records, self._stated, self._units, self._missing)
         return measured(
             self.declared.item,
-            Station(records, self._stated, self._units, self._missing),
+            form,
             len(records),
             f"{display.count(len(records), 'OpenHTF record')} of {articles}",
             reading=[f"{record.file.name}: OpenHTF; {record.article} {record.cut_short}".strip() for record in records],
+            **paired_fields(self._derivations, form.pairing, self._stated, "in the same record"),
         )
 
     def place(self, row: int) -> Place:
@@ -107,6 +117,15 @@ class Station:
             )
             found.append(Readings(quantity, unit, array, uncertainty, files.__getitem__, as_array(rows), articles))
         return found
+
+    def pairing(self) -> Pairing:
+        names = {key(name): name for name in self.quantities}
+        return Pairing(
+            lambda quantity: self.readings(names[key(quantity)]) if key(quantity) in names else [],
+            lambda rows: rows[:, np.newaxis],
+            np.zeros_like,
+            lambda *_: "A formula needs one reading of each quantity in a record. Export a sweep as a table.",
+        )
 
     def failed_in(self, quantity: str) -> list[str]:
         """The files in which the station itself failed this quantity."""

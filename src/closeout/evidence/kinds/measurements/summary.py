@@ -13,6 +13,7 @@ import numpy as np
 from closeout.common import display
 from closeout.common.errors import InputError, Invalid, closest
 from closeout.common.hashing import digest
+from closeout.evidence.shared.derivations import Derivations
 from closeout.evidence.shared.summary import Summary
 from closeout.evidence.shared.uncertainty import Uncertainty
 from closeout.model.digests import Sketch
@@ -77,12 +78,18 @@ class Measured(Summary):
     dated_by: str = ""
     # Gives the form with its single-precision numbers as they are stored, if it has any.
     stored_form: Callable[[], Form | None] | None = None
+    derivations: Derivations = field(default_factory=Derivations)
+    # Gives a derived quantity, where it is not simply one more column of the form.
+    derived_readings: Callable[[str], list[Readings]] | None = None
     _found: dict[str, list[Readings]] = field(default_factory=dict, init=False, compare=False)
 
     def readings(self, quantity: str | None) -> list[Readings]:
         """With no quantity named, the only one. An item that names none answers for any."""
         if (quantity or "") not in self._found:
-            self._found[quantity or ""] = self.form.readings(self._named(quantity))
+            if self.derived_readings and (derived := self.derivations.named(quantity or "")):
+                self._found[quantity or ""] = self.derived_readings(derived)
+            else:
+                self._found[quantity or ""] = self.form.readings(self._named(quantity))
         return self._found[quantity or ""]
 
     @property
@@ -90,7 +97,8 @@ class Measured(Summary):
         return self.form.quantities == [""]
 
     def holds(self, quantity: str) -> bool:
-        return self.is_unnamed or _key(quantity) in self._by_key or _key(quantity) == _key(self.dated_by)
+        is_read = _key(quantity) in self._by_key or _key(quantity) == _key(self.dated_by)
+        return self.is_unnamed or is_read or quantity in self.derivations
 
     @cached_property
     def _by_key(self) -> dict[str, list[str]]:
@@ -105,7 +113,12 @@ class Measured(Summary):
     def content(self, columns: Collection[str], assumed: Mapping[str, str] | None = None) -> str:
         """`assumed` has the unit in which the check takes each column, where the column states none."""
         hashed = hashlib.sha256()
-        for column in sorted(set(columns)):
+        derived = sorted(filter(None, set(map(self.derivations.named, columns))))
+        # Another formula, or other inputs, may happen to give the same values.
+        for name in derived:
+            hashed.update(digest(*self.derivations.written(name)).encode())
+        inputs = (given for name in derived for given in self.derivations.inputs(name))
+        for column in sorted({*columns, *(given for given in inputs if self.sheets or self.holds(given))}):
             try:
                 groups = self._as_stored(column)
             except (InputError, Invalid):
@@ -136,7 +149,8 @@ class Measured(Summary):
     def _as_stored(self, column: str) -> list[Readings]:
         """Sign-offs and baselines hold single-precision readings as the file stores them."""
         groups = self.readings(column)
-        form = self.stored_form() if self.stored_form else None
+        is_paired = self.derived_readings and column in self.derivations
+        form = self.stored_form() if self.stored_form and not is_paired else None
         return form.readings(self._named(column)) if form else groups
 
     def sketch(self, column: str) -> Sketch | None:
@@ -155,6 +169,7 @@ class Measured(Summary):
         alike = self._by_key.get(_key(quantity), []) if quantity else []
         if quantity in alike or len(alike) == 1:
             return quantity if quantity in alike else alike[0]
+        known = list(dict.fromkeys([*known, *self.derivations.formulas]))
         has = f"It has {display.series(known, 40)}." if known else "It has no readings yet."
         if not quantity:
             raise Invalid(f"'quantity' is missing, and {self.id} has several", f"Name one. {has}")
