@@ -84,7 +84,7 @@ class Pool:
         try:
             for column, words in self._columns.items():
                 if words is None:
-                    is_readable &= ~np.isnan(table.numbers(column, lenient=True))
+                    is_readable &= ~np.isnan(table.written_numbers(column, lenient=True))
                 else:
                     is_readable &= table.coded(column).mapped(comparable).each(set(map(comparable, words)).__contains__)
         except (InputError, Invalid):
