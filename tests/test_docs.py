@@ -71,6 +71,15 @@ def test_the_guide_leads_to_every_kind_by_a_valid_check(project):
     assert [own["verdict"] for own in project.assess()["requirements"]] == ["open"] * len(checks)
 
 
+def test_the_guides_worked_example(project):
+    blocks = BLOCK.findall((REPOSITORY / "docs/choosing.md").read_text("utf-8"))
+    for name, _, text in blocks:
+        project.write(name or f"{text.partition(':')[0]}/example.yaml", text)
+    [requirement] = project.assess()["requirements"]
+    assert (requirement["verdict"], requirement["checks"][0]["margin"]) == ("verified", pytest.approx(30 - 24))
+    assert "within 30 s" in requirement["text"]
+
+
 def test_every_warning_code_is_documented():
     listed = (REPOSITORY / "docs/results.md").read_text("utf-8").partition("## Warning codes")[2]
     assert set(Code) == set(re.findall(r"^\| `(\w+)`", listed, re.MULTILINE))
