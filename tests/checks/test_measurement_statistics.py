@@ -189,3 +189,16 @@ def test_the_gate(project, before, after, is_eased):
         judge(project, f"g,x;{rows}", max=5, **keys)
         results.append(Results.model_validate(project.assess()))
     assert any(change.regressed for change in compare(*results)) == is_eased
+
+
+def test_derived_quantities(project):
+    item, text = TABLE | {"derive": {"x": "u * i"}}, "t (s),u (V),i (A);0,2,1;1,2,3;2,1,1"
+    assert judge(project, text, item, statistic={"integral": "t"}, max="9 J")["estimate"] == 7.5
+    assert judge(project, text, item, quantity="t", statistic={"at_max": "x"}, max="9 s")["estimate"] == 1
+
+
+def test_derived_quantities_in_a_long_table(project):
+    item = LONG | {"derive": {"x": "u * i"}, "pair_by": ["t"]}
+    text = "t (s),what,value,unit;0,u,2,V;0,i,1,A;1,u,2,V;1,i,3,A;2,u,1,V;2,i,1,A"
+    assert judge(project, text, item, statistic={"integral": "t"}, max="9 J")["estimate"] == 7.5
+    assert judge(project, text, item, quantity="i", statistic={"at_max": "x"}, max="9 A")["estimate"] == 3
