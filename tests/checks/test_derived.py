@@ -174,3 +174,42 @@ def test_a_model_takes_quantities_of_one_table(project):
     assert (result["verdict"], result["estimate"]) == ("verified", pytest.approx(14, rel=1e-3))
     long(project, PAIRS)
     assert "'derive'" in project.refusal(check, LONG)
+
+
+def test_an_assertion_judges_a_derived_quantity_and_prints_its_formula(project):
+    wide(project, "28,500,x\n28,550,x\n")
+    result = project.judge({"kind": "assertion", "always": "power <= 16 W"}, WIDE)
+    assert result["verdict"] == "verified"
+    assert any("power = volts * amps" in line for line in result["assumptions"])
+    assert project.judge({"kind": "assertion", "always": "power <= 15 W"}, WIDE)["verdict"] == "failed"
+    wide(project, "28,500,final\n28,950,finl\n")
+    result = project.judge({"kind": "assertion", "always": "power <= 16 W"}, WIDE | {"where": {"phase": "final"}})
+    assert result["verdict"] == "open"
+
+
+@pytest.mark.parametrize("item", [WIDE, LONG | {"pair_by": ["phase"]}])
+def test_conditions_and_groups_apply_to_a_derived_quantity(project, item):
+    if item is WIDE:
+        wide(project, "28,500,hot\n28,600,cold\n")
+    else:
+        long(project, "A,volts,28,V,hot\nA,amps,500,mA,hot\nA,amps,600,mA,cold\nA,volts,28,V,cold\n")
+    result = project.judge(POWER | {"for_each": {"phase": ["hot", "cold", "warm"]}}, item)
+    assert result["conditions"] == {"hot": "verified", "cold": "failed", "warm": "open"}
+    assert project.judge(POWER | {"statistic": "sum", "per": "phase"}, item)["estimate"] == pytest.approx(16.8)
+
+
+def test_a_formula_can_use_a_parameter(project):
+    wide(project, "28,500,x\n")
+    project.write("requirements/p.yaml", {"parameters": [{"id": "LOAD", "value": "56 ohm"}]})
+    assert project.judge(POWER, WIDE | {"derive": {"power": "volts^2 / LOAD"}})["estimate"] == pytest.approx(14)
+
+
+def test_a_derived_quantity_can_be_the_clock_or_the_other_column(project):
+    project.write("evidence/t.csv", "ticks,volts (V),amps (A)\n0,10,1\n10,10,1\n20,10,3\n")
+    item = WIDE | {"derive": {"power": "volts * amps", "t": "ticks * 0.1 s"}}
+    result = project.judge(POWER | {"statistic": {"integral": "t"}, "max": "40 J"}, item)
+    assert result["estimate"] == pytest.approx(30)
+    result = project.judge(POWER | {"quantity": "amps", "statistic": {"at_max": "power"}, "max": "4 A"}, item)
+    assert result["estimate"] == pytest.approx(3)
+    check = {"kind": "assertion", "time": "t", "when": "ticks >= 10", "then": "power > 20 W", "within": "5 s"}
+    assert project.judge(check, item)["verdict"] == "verified"

@@ -49,7 +49,7 @@ def log_seconds(
     """The times of one file's rows, with NaN for a blank. `dated_by` is the column of dates, if one is declared."""
     has_stamps, part = is_stamped(table, time), table.parts[0]
     # A workbook's times of day are numbers too, with a unit that comes from their format.
-    written_unit = part.grid.units.get(part.grid.index(time)) if part.grid.has(time) else None
+    written_unit = None if table.is_derived(time) else part.grid.units.get(part.grid.index(time))
     may_be_split = has_stamps or isinstance(written_unit, FormatUnit)
     if may_be_split and (joined := _date_and_time(part, time, dated_by)) is not None:
         return joined

@@ -30,6 +30,9 @@ class DerivedTable(Table):
     def columns(self) -> list[str]:
         return [*super().columns, *self.derivations.formulas]
 
+    def is_derived(self, name: str) -> bool:
+        return name in self.derivations
+
     def position(self, name: str) -> int:
         derived = self.derivations.named(name)
         return self.columns.index(derived) if derived else super().position(name)

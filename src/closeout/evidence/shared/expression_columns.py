@@ -57,11 +57,13 @@ class TableColumns:
         return self._table.columns
 
     def has(self, name: str) -> bool:
+        if self._table.is_derived(name):
+            return True
         return any(grid.has(name) or key(name) in grid.header.repeats for grid, _ in self._table.parts)
 
     def kind(self, name: str) -> Kind:
         """Going by the first cell that has a value. A later cell of another kind is an error when it is read."""
-        for part in self._table.parts:
+        for part in () if self._table.is_derived(name) else self._table.parts:
             index = part.grid.index(name)
             for at, row in enumerate(part.rows):
                 if has_no_value(cell := part.grid.cell(index, int(row))):

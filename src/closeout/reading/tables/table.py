@@ -70,6 +70,10 @@ class Table:
     def columns(self) -> list[str]:
         return self.parts[0].grid.names
 
+    def is_derived(self, name: str) -> bool:
+        """Whether a formula gives this column, which no file then has."""
+        return False
+
     def position(self, name: str) -> int:
         return self.parts[0].grid.index(name)
 
