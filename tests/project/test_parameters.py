@@ -244,3 +244,23 @@ def test_an_assertion_may_name_a_parameter_but_not_one_that_hides_a_column(proje
     assert declare(project, BUS="27.5 V").judge(check, LOG)["verdict"] == "failed"
     refusal = declare(project, LOAD="1 A").refusal({"kind": "assertion", "always": "bus * LOAD < 50 W"}, LOG)
     assert "'LOAD' is both a parameter and a column of E" in refusal
+
+
+def test_a_limit_by_a_column_may_be_a_parameter(project):
+    project.table("log.csv", band=["g", "u"], **{"error (mm)": [4, 7]})
+    check = at_most({"by": "band", "values": {"g": use("FINE"), "u": use("COARSE")}}, quantity="error")
+    assert declare(project, FINE="5 mm", COARSE="=1.5 * FINE").judge(check, LOG)["verdict"] == "verified"
+    declared = yaml.safe_load((project.root / "requirements/r.yaml").read_text())
+    jsonschema.validate(declared, schemas()["requirements.schema.json"])
+    assert declare(project, FINE="4.5 mm", COARSE="=1.5 * FINE").judge(check, LOG)["verdict"] == "failed"
+
+
+def test_a_parameter_in_a_derived_quantity_is_judged_again_and_stales_its_sign_off(project):
+    project.table("log.csv", **{"current (A)": [1, 2]})
+    derived = LOG | {"derive": {"power": "BUS * current"}}
+    declare(project.declare([requirement("R", at_most("60 W", quantity="power"))], [derived]), BUS="28 V")
+    project.command("sign", "R", "--by", "Lead", "--role", "Engineering")
+    project.run()
+    declare(project, BUS="29 V").run()
+    result = project.results()["requirements"][0]
+    assert (result["closure"], result["parameters"], result["checks"][0]["margin"]) == ("stale", ["BUS"], 2)
