@@ -207,3 +207,10 @@ def test_parameters_serve_as_limits(project):
     project.write("requirements/p.yaml", {"parameters": parameters})
     result = valve(project, then="pressure > OPEN", within={"parameter": "DELAY"})
     assert (result["verdict"], result["estimate"]) == ("failed", 0.045)
+
+
+@pytest.mark.parametrize(("limit", "verdict"), [("6 W", "verified"), ("5900 mW", "failed")])
+def test_a_condition_can_name_a_derived_quantity(project, limit, verdict):
+    project.table("log.csv", **{"t (s)": [0, 1], "bus (V)": [2, 3], "current (A)": [1, 2]})
+    check = {"kind": "assertion", "time": "t", "always": f"power <= {limit}"}
+    assert project.judge(check, LOG | {"derive": {"power": "bus * current"}})["verdict"] == verdict

@@ -8,6 +8,8 @@ import numpy as np
 from closeout.checks.kinds.assertion.declaration import Assertion, seconds
 from closeout.common.errors import Invalid, at_key
 from closeout.evidence.kinds.measurements import Measured
+from closeout.evidence.shared.derived_table import DerivedTable
+from closeout.evidence.shared.expression_columns import Kind
 from closeout.evidence.shared.expressions import TableColumns, Values, holds
 from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.formula import Formula
@@ -23,6 +25,17 @@ _NO_ROWS = np.empty(0, int)
 
 
 class _Readings(TableColumns):
+    """A table's own and derived columns, without the temperatures that are below absolute zero."""
+
+    def has(self, name: str) -> bool:
+        return self._is_derived(name) or super().has(name)
+
+    def kind(self, name: str) -> Kind:
+        return "number" if self._is_derived(name) else super().kind(name)
+
+    def _is_derived(self, name: str) -> bool:
+        return isinstance(self._table, DerivedTable) and name in self._table.derivations
+
     def numbers(self, name: str) -> Values:
         values, unit = super().numbers(name)
         return Values(without_impossible(values, unit), unit)
