@@ -264,3 +264,10 @@ def test_a_parameter_in_a_derived_quantity_is_judged_again_and_stales_its_sign_o
     declare(project, BUS="29 V").run()
     result = project.results()["requirements"][0]
     assert (result["closure"], result["parameters"], result["checks"][0]["margin"]) == ("stale", ["BUS"], 2)
+
+
+def test_a_parameter_may_not_hide_a_quantity_of_a_long_table(project):
+    project.table("log.csv", channel=["bus", "LOAD"], value=[28, 9], unit=["V", "A"])
+    long = LOG | {"quantity": {"column": "channel"}, "value": {"column": "value"}, "derive": {"power": "bus * LOAD"}}
+    refusal = declare(project, LOAD="1 A").refusal(at_most("50 W", quantity="power"), long)
+    assert "'LOAD' is both a parameter and a column of E" in refusal

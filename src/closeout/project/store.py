@@ -180,10 +180,17 @@ class EvidenceStore:
         """A parameter with a column's name would be judged in place of the readings."""
         if not (names := self.project.parameters.beside_columns.get(declared.origin.place())):
             return
+        # A kind is imported only when a project uses it.
+        from closeout.evidence.kinds.measurements.summary import Measured
+
         for evidence_id in evidence_ids:
             item = self.project.evidence[evidence_id].item
             if isinstance(item, TableEvidence) and self.project.data_files.get(evidence_id):
-                columns = {re.sub(r"\s*[(\[].*", "", column) for column in item.table(self.source(evidence_id)).columns}
+                headings = list(item.table(self.source(evidence_id)).columns)
+                # A table with a row for each reading names its quantities in a column.
+                if isinstance(summary := self.summary(evidence_id, Summary), Measured):
+                    headings += summary.form.quantities
+                columns = {re.split(r"[(\[]", heading)[0].strip() for heading in headings}
                 for name in columns.intersection(names):
                     cause = f"'{name}' is both a parameter and a column of {evidence_id}"
                     raise InputError(Problem(declared.origin.place(), cause, "Give the parameter another id."))
