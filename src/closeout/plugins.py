@@ -38,6 +38,8 @@ class Column:
     unit_source: str = ""
     # True if the values are not the numbers that the file shows, as when a ratio is given in decibels.
     converted: bool = False
+    # Positions in `values` at which the file says that this channel was not sampled. They are not missing readings.
+    unsampled: Sequence[int] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

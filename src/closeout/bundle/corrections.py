@@ -74,6 +74,10 @@ CORRECTIONS = {
         "a Touchstone or LVM file is read by its specification",
         lambda record: any(": Touchstone" in how or ": LabVIEW LVM" in how for how in record.get("reading", ())),
     ),
+    "instrument-rows": Correction(
+        "a logger's event is not a missing reading, and a second table is not part of the first",
+        lambda record: _files()(record) and _kinds("measurements", "samples")(record),
+    ),
     LEDGER: Correction(
         "every recorded result is counted or accounted for",
         lambda record: bool(record.get("not_counted") or record.get("articles")),

@@ -17,6 +17,7 @@ from closeout.reading.tables import comparable, folded
 from closeout.reading.tables.coding import Rows, as_array, as_index, groups, picked
 from closeout.reading.tables.grid import Grid
 from closeout.reading.tables.header import key
+from closeout.reading.tables.stated_units import bare_key
 
 
 class _Cell(IntEnum):
@@ -104,7 +105,11 @@ class Leftovers:
 
     def is_unasked(self, block: Observation) -> bool:
         """Whether it is of a quantity that no check names."""
-        return bool(block.quantity) and "" not in self._asked and key(block.quantity) not in self._asked
+        return bool(block.quantity) and "" not in self._asked and not self._asked_as(block.quantity)
+
+    def _asked_as(self, quantity: str) -> set[str]:
+        """The names by which checks ask for a quantity, with its unit or without."""
+        return self._asked & {key(quantity), *({bare_key(quantity)} - self.recording.by_quantity.keys())}
 
     @cached_property
     def by_quantity(self) -> Mapping[str, list[Disposition]]:
@@ -113,7 +118,8 @@ class Leftovers:
         for entry in (entry for entry in (*self.outside, *self.unwanted) if entry.why is not Why.NO_RESULT):
             quantity = entry.observation.quantity
             is_for_any = not quantity or "" in self._asked or self.is_unasked(entry.observation)
-            found.setdefault("" if is_for_any else key(quantity), []).append(entry)
+            for name in [""] if is_for_any else self._asked_as(quantity):
+                found.setdefault(name, []).append(entry)
         return found
 
     @cached_property

@@ -60,6 +60,7 @@ class Code(StrEnum):
     UNACCOUNTED = auto()
     UNIT_ASSUMED = auto()
     UNIT_MISMATCH = auto()
+    UNIT_OVERRULED = auto()
     VALUE_UNMATCHED = auto()
     VEHICLE_MOVED = auto()
     VEHICLE_SHORT = auto()

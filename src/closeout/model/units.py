@@ -50,6 +50,10 @@ class FileUnit(str):
     is_shifted = False
     # Why not all of the rows could be put in it.
     doubt = ""
+    # Another statement of the unit that was not followed, such as "the declared mV".
+    overrules = ""
+    # The file states a unit, but one that is unknown, or several that disagree.
+    is_unclear = False
 
     @classmethod
     def inferred(cls, text: str, is_tentative: bool = False) -> "FileUnit":

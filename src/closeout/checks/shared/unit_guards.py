@@ -41,7 +41,10 @@ def unit_guards(read: UnitRead) -> Iterator[Guard]:
     item, column, unit, wanted, is_difference = read
     subject = column or "its values"
     is_unfit = isinstance(unit, FileUnit) and not fits(unit, wanted)
-    if (not unit or (is_unfit and is_tentative(unit))) and wanted not in _PLAIN:
+    if isinstance(unit, FileUnit) and unit.is_unclear and wanted not in _PLAIN:
+        reason = f"The settings in the file of {item} give {subject} in '{unit}', which is not one known unit."
+        yield Guard(Code.UNIT_MISMATCH, reason, "State the unit under 'units' in the evidence.", Effect.VOIDS)
+    elif (not unit or (is_unfit and is_tentative(unit))) and wanted not in _PLAIN:
         reason = f"{item} states no unit for {subject}, so the check's unit, {wanted}, was assumed."
         yield Guard(Code.UNIT_ASSUMED, reason, _STATE_IT)
     elif is_unfit and not is_tentative(unit):
@@ -50,6 +53,9 @@ def unit_guards(read: UnitRead) -> Iterator[Guard]:
         yield Guard(Code.UNIT_MISMATCH, reason, remedy, Effect.VOIDS)
     if not isinstance(unit, FileUnit):
         return
+    if unit.overrules:
+        reason = f"{item} gives {subject} in {unit}, which was used in place of {unit.overrules}."
+        yield Guard(Code.UNIT_OVERRULED, reason, "Check which unit is right, and declare that unit in the evidence.")
     if unit.doubt or (unit.is_shifted and is_difference):
         doubt = unit.doubt or "differences of temperature are on several scales"
         remedy = "Give every row a unit of one kind, or declare an item of evidence for each unit."

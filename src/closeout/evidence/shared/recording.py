@@ -9,6 +9,7 @@ from closeout.evidence.shared.observation import Observation
 from closeout.evidence.shared.summary import Summary
 from closeout.model.results import Caution
 from closeout.reading.tables.header import key
+from closeout.reading.tables.stated_units import bare_key
 
 
 class Recording:
@@ -43,7 +44,19 @@ class Recording:
         """The blocks that hold these quantities. A block with no quantity of its own holds them all."""
         if not quantities or not self.by_quantity or "" in self.by_quantity:
             return self.observations
-        return [block for name in dict.fromkeys(map(key, quantities)) for block in self.by_quantity.get(name, ())]
+        names = dict.fromkeys(name for quantity in quantities for name in self._full_names(key(quantity)))
+        return [block for name in names for block in self.by_quantity[name]]
+
+    def _full_names(self, name: str) -> list[str]:
+        """The rows of "Ripple / V" answer to "Ripple", unless other rows have exactly that name."""
+        return [name] if name in self.by_quantity else self._by_bare_name.get(name, [])
+
+    @cached_property
+    def _by_bare_name(self) -> dict[str, list[str]]:
+        found = defaultdict(list)
+        for name, blocks in self.by_quantity.items():
+            found[bare_key(blocks[0].quantity)].append(name)
+        return dict(found)
 
     @cached_property
     def by_quantity(self) -> dict[str, list[Observation]]:

@@ -42,7 +42,8 @@ def findings(store: EvidenceStore, item_id: str) -> Iterator[tuple[str, list[lis
 
 
 def _columns(table: Table, declared: dict[str, str], usual: str, by_quantity: bool) -> Iterator[list[str]]:
-    for column in survey(table):
+    margins = {table.columns[at] for at in table.margins}
+    for column in (column for column in survey(table) if column.name not in margins):
         unit = source = ""
         if column.holds == "numbers":
             with suppress(InputError, Invalid):

@@ -13,13 +13,13 @@ import numpy as np
 from closeout.common.errors import Invalid
 
 _NO_VALUE = re.compile(
-    r"|[-–—]|--+|\*+|n/?a|[-+]?q?nan(\(\w*\))?|null|none|nat|tb[dcr]|err:\d+|#[a-z/0]+[!?]|#n/a|-?1\.#(inf|ind|qnan)\d*",
+    r"|[-–—]|--+|\+{3,}|\*+|n/?a|[-+]?q?nan(\(\w*\))?|null|none|nat|tb[dcr]|err:\d+|#[a-z/0]+[!?]|#n/a|-?1\.#(inf|ind|qnan)\d*",
     re.IGNORECASE,
 )
-_NUMERAL = re.compile(r"[-+−]?(\d[\d.,' ]*|[.,]\d+)([eEdD][-+]?\d+|[-+]\d{3})?|[-+]?inf(inity)?", re.IGNORECASE)
+_NUMERAL = re.compile(r"([-+−] *)?(\d[\d.,' ]*|[.,]\d+)([eEdD][-+]?\d+|[-+]\d{3})?|[-+]?inf(inity)?", re.IGNORECASE)
 _EXPONENT = r"(?:[eEdD](?P<exponent>[-+]?\d+)|(?<=\d)(?P<bare>[-+]\d{3}))?"
 # Digits may be grouped in threes, by a space, an apostrophe or whichever mark is not the decimal one.
-_WHOLE = r"(?P<sign>[-+]?)(?P<whole>\d*|[1-9]\d{0,2}(?P<by>[ 'GROUP])\d{3}(?:(?P=by)\d{3})*)"
+_WHOLE = r"(?P<sign>[-+]?) *(?P<whole>\d*|[1-9]\d{0,2}(?P<by>[ 'GROUP])\d{3}(?:(?P=by)\d{3})*)"
 _STYLES = {
     style: re.compile(rf"{_WHOLE.replace('GROUP', group)}(?:[{mark}](?P<part>\d*))?{_EXPONENT}")
     for style, mark, group in (("point", ".", ","), ("comma", ",", "."))
@@ -184,6 +184,9 @@ def readings(text: str) -> dict[str, float]:
         return readings(text.top) if isinstance(text, Merged) else {}
     if isinstance(text, Exact) or has_no_value(text):
         return dict.fromkeys(_STYLES, math.nan if has_no_value(text) else float(text))
+    # A data logger's word for a broken thermocouple.
+    if text.strip() == "BURNOUT":
+        return dict.fromkeys(_STYLES, math.nan)
     # Normalising would turn 10⁶ into 106.
     if not text.isascii() and any(letter.isdigit() and not letter.isdecimal() for letter in text):
         return {}

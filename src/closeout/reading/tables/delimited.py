@@ -92,7 +92,7 @@ def _fit(name: str, header: Header, rows: list[Row]) -> tuple[bool, float, int]:
         return width > 1 and share >= 0.5 and bool(widths) and not listed, share / 100, width
     return (
         width > 1 and (split or share > 0),
-        share if header.line or header.is_beside_settings else share / 1000,
+        share if header.line or header.is_named_by_settings else share / 1000,
         width,
     )
 
@@ -107,11 +107,15 @@ def _rows(
         return
     latest, start, mark = "", 1, re.escape(_mark(name))
     quoted_cell = re.compile(rf'((?:^|{mark}) *+"(?:[^"]|"")*+") *(?={mark}|\r?$)')
+    quoted_name = re.compile(rf'((?:^|{mark})"[^"]+)"(\(\w+\))(?={mark}|\r?$)')
 
     def tidy() -> Iterator[str]:
         nonlocal latest
         for number, latest in enumerate(lines(), 1):
-            if number == start and '" ' in latest:
+            if number == start and '"(' in latest:
+                # A network analyser writes a trace's format after its quoted name, as in "A,1"(REAL).
+                yield quoted_name.sub(r'\1\2"', quoted_cell.sub(r"\1", latest))
+            elif number == start and '" ' in latest:
                 # Columns that are lined up have spaces after a closing quote.
                 yield quoted_cell.sub(r"\1", latest)
             else:

@@ -4,9 +4,11 @@ An instrument's rows start with a number or a time stamp. So its table is a run 
 rows of words just above that run, and whatever lies higher is its preamble. A file with no such run is a plain table.
 """
 
+import math
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from itertools import groupby
 from typing import NamedTuple
 
@@ -16,6 +18,7 @@ from closeout.reading.tables.header import (
     HEAD_ROWS,
     Header,
     Row,
+    TimeAxis,
     bracketed_unit,
     find_header,
     is_rule,
@@ -89,6 +92,9 @@ def find_table(head: Sequence[Row], layout: Layout, hints: Collection[str]) -> H
     rows = [row for row in head if row.filled]
     if not isinstance(hints, Guesses) and not layout.range and (beside := _beside_settings(rows, layout, hints)):
         return beside
+    has_keys = layout.range or layout.header_row or layout.columns
+    if not isinstance(hints, Guesses) and not has_keys and (named := _named_by_settings(rows, hints)):
+        return named
     header = find_header(rows, layout, hints)
     if not isinstance(hints, Guesses):
         header = _refined(header, rows, layout, hints)
@@ -146,8 +152,21 @@ def _refined(header: Header, rows: list[Row], layout: Layout, hints: Collection[
     header.ends, header.doubtful_line, header.unit_cells = last.line, 0, len(units.cells)
     if any(map(is_numeral, units.cells[(width := max(len(row.cells) for row in data)) - 1 :])):
         # Settings such as Start and Increment, to the right of the channels, are no columns.
+        settings = dict(zip(map(key, header.names), units.cells, strict=False))
         header.names = [name if at in numeric else f"column {at + 1}" for at, name in enumerate(header.names[:width])]
+        header.margins = set(range(numeric[-1] + 1, len(header.names)))
+        _add_time_axis(header, settings, numeric[-1] + 1)
     return header
+
+
+def _add_time_axis(header: Header, settings: dict[str, str], column: int) -> None:
+    # The increment of a spectrum is a frequency.
+    if settings.get("x", "").strip() != "Sequence" or {"time", "math", "fft"} & settings.keys():
+        return
+    with suppress(KeyError, ValueError):
+        start, step = (float(settings[name].replace(",", ".")) for name in ("start", "increment"))
+        if math.isfinite(start) and 0 < step < math.inf:
+            header.time_axis = TimeAxis(column, start, step)
 
 
 def _of_best_block(header: Header, rows: list[Row], layout: Layout, hints: Collection[str]) -> Header:
@@ -162,6 +181,10 @@ def _of_best_block(header: Header, rows: list[Row], layout: Layout, hints: Colle
     if not (blocks := list(_blocks(rows, wanted))):
         return _unnamed(header, rows)
     best = max(blocks, key=lambda block: (found(block), 0 if found(block) else block.size))
+    # A line of the preamble that starts with a digit, such as a list of options, is no table.
+    unnamed = _unnamed(header, rows) if best.size == 1 and not found(best) else header
+    if unnamed is not header and unnamed.ends > rows[best.start].line:
+        return unnamed
     # A table that goes on in later blocks starts at its first.
     best = next(
         block
@@ -303,7 +326,7 @@ def _beside_settings(rows: list[Row], layout: Layout, hints: Collection[str]) ->
         header = _refined(find_header(bare, layout, hints), [row for row in bare if row.filled], layout, hints)
     else:
         header = Header([f"column {at + 1}" for at in range(max(len(row.cells) for row in rows))], 0, rows[0].line - 1)
-    header.is_beside_settings, edge = True, 0
+    header.is_named_by_settings, edge = True, 0
     for _, run in groupby(enumerate(data), lambda pair: pair[1] - pair[0]):
         columns = [at for _, at in run if at < len(header.names)]
         if not columns:
@@ -315,7 +338,31 @@ def _beside_settings(rows: list[Row], layout: Layout, hints: Collection[str]) ->
             header.names[columns[0]], header.names[columns[1]] = "Time", next(sources, "Value")
         give_units(header, settings, columns)
         edge = columns[-1] + 1
+    header.margins = {at for at, name in enumerate(header.names) if at not in data and name == f"column {at + 1}"}
     header.hints_found = len(set(map(key, hints)).intersection(map(key, header.names)))
+    _number_repeats(header)
+    return header
+
+
+def _named_by_settings(rows: list[Row], hints: Collection[str]) -> Header | None:
+    """Some oscilloscopes write no row of names, and name their channels on a line such as "Source,CH1"."""
+    start = next((at for at, row in enumerate(rows) if all(map(is_numeral, row.filled))), 0)
+    above = rows[:start]
+    naming = [row for row in above[:-1] if key(row.cells[0]) in ("source", "tracename")]
+    if len(naming) != 1 or not any(UNIT_LABEL.fullmatch(row.cells[0].strip()) for row in above):
+        return None
+    last = above[-1]
+    is_setting = any(map(is_numeral, last.cells)) or UNIT_LABEL.fullmatch(last.cells[0].strip())
+    channels = [cell.strip() for cell in naming[0].filled if key(cell) != key(naming[0].cells[0])]
+    numeric = _numeric_columns(rows[start:], len(rows[start].cells))
+    names = channels if len(numeric) == len(channels) else [name for channel in channels for name in ("Time", channel)]
+    if len(names) != len(numeric) or not (is_setting or set(map(key, last.filled)) == {"waveform data"}):
+        return None
+    named = dict(zip(numeric, names, strict=True))
+    header = Header([named.get(at, f"column {at + 1}") for at in range(len(rows[start].cells))], 0, last.line)
+    header.is_named_by_settings, header.margins = True, set(range(len(header.names))) - named.keys()
+    header.hints_found = len(set(map(key, hints)).intersection(map(key, names)))
+    give_units(header, above, numeric)
     _number_repeats(header)
     return header
 

@@ -19,7 +19,7 @@ from closeout.reading.tables import cells
 from closeout.reading.tables.clocks import STAMP, Clocks
 from closeout.reading.tables.coding import Coded, Rows, as_array, as_index, groups, merged
 from closeout.reading.tables.finding import is_reading
-from closeout.reading.tables.header import HEAD_ROWS, Header, Row, bracketed_unit, key, unmarked
+from closeout.reading.tables.header import HEAD_ROWS, Header, Row, TimeAxis, bracketed_unit, key, unmarked
 from closeout.reading.tables.layout import Layout
 from closeout.reading.tables.likeness import Likeness
 from closeout.reading.tables.missing import without_markers, without_words
@@ -68,9 +68,17 @@ class Grid:
     narrow: dict[int, int] = field(default_factory=dict)
     # The names in `columns` that were given no values, because the file's own reader converts those columns.
     withheld: Sequence[str] = ()
+    # For a channel that is shorter than the others by design, the rows in which it was not sampled.
+    unsampled: Mapping[int, Sequence[int]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.names = self.header.names
+        self._width = len(self.names)
+        if axis := self.header.time_axis:
+            self.names[axis.column : axis.column + 1] = ["Time"]
+            self.header.margins.discard(axis.column)
+            self.header.units[axis.column] = "s"
+            self.header.unit_sources[axis.column] = "the settings Start and Increment"
         self._uncut_rows = self.rows
         if self.layout.range:
             if self.only_data and not self.header.line and not self.layout.columns:
@@ -83,7 +91,7 @@ class Grid:
             row = next(row for row in self.rows() if row.line == self.header.doubtful_line)
             cause = f"this row could hold units, or be data: {display.clipped(', '.join(row.filled), 60)}"
             raise self.file.error(cause, "Add units_row: true, or units_row: false.", row.line)
-        if self.shifts and self.header.unit_cells not in (0, len(self.names)):
+        if self.shifts and self.header.unit_cells not in (0, self._width):
             remedy = "Give every column a unit, or a dash."
             raise self.file.error("nothing shows which columns these units belong to", remedy, self.header.ends)
         self.units = {
@@ -309,7 +317,10 @@ class Grid:
 
     @cached_property
     def _unit_columns(self) -> dict[int, tuple[int, bool]]:
-        return unit_columns(self.names)
+        # Some meters put each reading's unit in the next column, and give that column no name.
+        unnamed = [at for at, name in enumerate(self.names) if at and name == f"column {at + 1}"]
+        unnamed = [at for at in unnamed if any(row.cells[at:] and row.cells[at][:1].isalpha() for row in self.head)]
+        return {at - 1: (at, True) for at in unnamed if at not in self.header.margins} | unit_columns(self.names)
 
     def _first_texts(self, index: int) -> list[str]:
         """Spares a large file a second pass."""
@@ -410,7 +421,18 @@ class Grid:
         places_by_number = () if self.header.line or self.only_data or self.layout.columns else range(len(self.names))
         return [at for at in places_by_number if key(name) == f"column {at + 1}"]
 
+    def _fetch_times(self, axis: TimeAxis, as_text: bool) -> None:
+        if axis.column not in self._numbers:
+            times = axis.start + axis.step * self._stored_numbers(0, None, lenient=False)
+            self._numbers[axis.column] = np.round(times, 6 - int(np.log10(axis.step)))
+        if as_text and axis.column not in self._texts:
+            self._texts[axis.column] = list(map(cells.as_text, self._numbers[axis.column].tolist()))
+
     def _fetch(self, texts: set[int], numbers: set[int]) -> None:
+        if (axis := self.header.time_axis) and axis.column in texts | numbers:
+            self._fetch(texts - {axis.column}, numbers - {axis.column} | {0})
+            self._fetch_times(axis, axis.column in texts)
+            return
         texts = {at for at in texts if at not in self._texts}
         numbers = {at for at in numbers - texts if at not in self._numbers and at not in self._texts}
         if self._size is not None and not (texts or numbers):
@@ -424,10 +446,11 @@ class Grid:
             self._read(texts | numbers if self.is_large else set(range(len(self.names))))
 
     def _read(self, wanted: set[int]) -> Scan:
+        wanted = wanted - {self.header.time_axis.column} if self.header.time_axis else wanted
         scan, columns = Scan(), {index: list[str]() for index in wanted}
         sifter = Sifter(self.file, self.header, self.layout, self.shifts, self.has_comments, self.hides_errors, scan)
         for row in self.rows() if self.only_data else sifter.data(self.rows()):
-            if (count := len(row.cells)) < len(self.names) and not self.only_data:
+            if (count := len(row.cells)) < self._width and not self.only_data:
                 scan.short[len(scan.lines)] = count = 0 if self.shifts else count
             scan.lines.append(row.line)
             for index, column in columns.items():

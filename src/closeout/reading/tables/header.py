@@ -18,6 +18,7 @@ HEAD_ROWS = 300
 _MARKER = re.compile(r"\s*(?:[#%!]+|//)\s*")
 # A unit may hold brackets of its own, as in [W/(m K)]. The index in position[0] is no unit.
 _BRACKETED = re.compile(r"(?!.*\S\[\d+\]$)(.*?)\s*[\[({]((?:[^\[\](){}]|\([^\[\](){}]*\))*)[\])}]")
+_EVENT = re.compile(r"coupler (at|de)tached|host connect(ed)?|started|stopped|end of file|button (up|down)")
 _NO_UNIT = {"", "-", "--", "–", "—", "#", "text", "date", "yyyy-mm-dd"}
 
 
@@ -31,7 +32,22 @@ class Row(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
-        return bool(self.cells and _MARKER.match(self.cells[0]) and not has_no_value(self.cells[0]))
+        if not (self.cells and _MARKER.match(self.cells[0])) or has_no_value(self.cells[0]):
+            return False
+        # A row of units may start with a percent sign.
+        return not (self.cells[0].strip() == "%" and self.filled[1:] and all(map(_is_unit_name, self.filled[1:])))
+
+
+def _is_unit_name(cell: str) -> bool:
+    return not is_numeral(cell) and is_unit(cell.strip())
+
+
+class TimeAxis(NamedTuple):
+    """A column of times that the file gives as a start and a step for the sample numbers in its first column."""
+
+    column: int
+    start: float
+    step: float
 
 
 @dataclass
@@ -54,14 +70,22 @@ class Header:
     has_readings: bool = False
     # The names as the file has them, without those that are blank.
     written: list[str] = field(default_factory=list)
-    # The names come from settings beside the data, and from no line of their own.
-    is_beside_settings: bool = False
+    # The names come from settings beside or above the data, and from no line of their own.
+    is_named_by_settings: bool = False
     # The other lines above such rows. A later block of the table may repeat them.
     settings: list[Row] = field(default_factory=list)
     # The lines of names of other tables above this table.
     earlier: list[int] = field(default_factory=list)
     # For each name that several columns have, the numbered names that tell them apart.
     repeats: dict[str, list[str]] = field(default_factory=dict)
+    # The columns that hold settings, or nothing, beside the readings.
+    margins: set[int] = field(default_factory=set)
+    time_axis: TimeAxis | None = None
+
+    @property
+    def event_columns(self) -> list[int]:
+        """Those in which a logger notes that it was started, stopped or read out."""
+        return [at for at, name in enumerate(self.names) if _EVENT.fullmatch(key(name))]
 
 
 def key(name: str) -> str:

@@ -6,6 +6,7 @@ import numpy as np
 
 from closeout.model.scales import zeros_differ
 from closeout.model.units import FileUnit, convert, fits, is_inferred, is_tentative, same_unit
+from closeout.reading.tables.cells import FormatUnit
 from closeout.reading.tables.coding import Rows, as_index, merged
 
 # Each unit, with the rows that are written in it. The unit is blank for rows that state none.
@@ -27,7 +28,9 @@ def as_declared(unit: str, declared: str) -> str:
         return unit or declared
     # "Load / m" may be declared to be in N/m.
     is_guess = is_tentative(unit) or declared.endswith(f"/{unit}")
-    return declared if same_unit(unit, declared) or (is_guess and not fits(unit, declared)) else unit
+    if same_unit(unit, declared) or (is_guess and not fits(unit, declared)):
+        return declared
+    return unit if isinstance(unit, FormatUnit) else FileUnit.like(unit, overrules=f"the declared {declared}")
 
 
 def filled_in(groups: ByUnit, usual: str) -> ByUnit:

@@ -79,7 +79,8 @@ def open_grid(file: DataFile, layout: Layout, hints: Collection[str]) -> Grid:
             grid = delimited_grid(file, partial(io.StringIO, text, newline=""), layout, hints)[0]
         else:
             grid, delimiter = delimited_grid(file, partial(_lines, file, packed, encoding), layout, hints)
-            if encoding == "utf-8" and DELIMITERS[delimiter].strip(" ") and not layout.blank_rows:
+            is_regular = not (layout.blank_rows or grid.header.event_columns)
+            if encoding == "utf-8" and DELIMITERS[delimiter].strip(" ") and is_regular:
                 from closeout.reading.tables.columnar import csv_shortcut
 
                 grid.shortcut = csv_shortcut(grid, opened, DELIMITERS[delimiter])

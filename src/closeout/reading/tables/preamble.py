@@ -4,15 +4,17 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from closeout.model.units import FileUnit, is_unit
-from closeout.reading.tables.cells import is_numeral
+from closeout.model.units import FileUnit, fits, is_unit, same_unit
+from closeout.reading.tables.cells import FormatUnit, has_no_value, is_numeral
 from closeout.reading.tables.header import Header, Row, key, unmarked
 from closeout.reading.tables.stated_units import split_name
 
-# "Vertical Units", "x-Unit;", "FREQ UNIT Hz" or "Units: mV".
-UNIT_LABEL = re.compile(r"(?:(.{1,40}?)[ _-]+)?units?(?:[ _]label)?(?:\s*[:=]\s*|\s+|$)(.*)", re.IGNORECASE)
-_ACROSS = re.compile(r"horizontal|x([ -]axis)?|time|freq(uency)?")
-_UP = re.compile(r"vertical|y([ -]axis)?|data|amplitude|level|trace|reading|measurement")
+# "Vertical Units", "x-Unit;", "VUnit", "FREQ UNIT Hz" or "Units: mV".
+UNIT_LABEL = re.compile(
+    r"(?:(.{1,40}?)(?:[ _-]+|(?<=^[vh])))?units?(?:[ _]label)?(?:\s*[:=]\s*|\s+|$)(.*)", re.IGNORECASE
+)
+_ACROSS = re.compile(r"h|horizontal|x([ -]axis)?|time|freq(uency)?")
+_UP = re.compile(r"v|vertical|y([ -]axis)?|data|amplitude|level|trace|reading|measurement")
 _AXIS = re.compile(r"(t|time|seconds?|x|x[ -]axis|freq(uency)?)( #\d+)?")
 _COUNTER = re.compile(r"index|n|no\.?|number|(sample|scan|step|reading|point)s? ?(#|no\.?|number)|scan|step|sample|run")
 _LISTS_NAMES = re.compile(r"(?:data|columns?|fields?)\s*[:= ]\s*(?!units?\b)(\S.*)", re.IGNORECASE)
@@ -27,28 +29,52 @@ def listed_names(row: Row) -> list[str]:
 def give_units(header: Header, settings: Sequence[Row], numeric: Sequence[int], left: int = 0) -> None:
     """`numeric` lists the columns of numbers, and `left` is where the table's first column lies among the cells.
 
-    A unit in a column's name, or in a row of units, stands. Lines that disagree about a column give it no unit.
+    A unit in a column's name, or in a row of units, stands, and notes any setting that contradicts it.
     """
     stated: dict[int, dict[str, int]] = defaultdict(dict)
-    for column, unit, line in _statements(settings, header.names, numeric, left):
-        stated[column].setdefault(unit, line)
+    for column, written, line in _statements(settings, header.names, numeric, left):
+        # Some oscilloscopes write S for seconds.
+        unit = "s" if written == "S" and column in _axes(header.names, numeric) else written
+        is_new = not any(same_unit(unit, other) for other in stated.get(column, ()))
+        if column in numeric and is_new and not has_no_value(unit):
+            stated[column][unit] = line
     for column, units in stated.items():
         (unit, line), *others = units.items()
-        is_open = column not in header.units and not is_unit(split_name(header.names[column])[1] or "?")
-        if is_open and column in numeric and not others and is_unit(unit):
-            header.units[column], header.unit_sources[column] = FileUnit.inferred(unit), f"line {line} of the preamble"
+        named = split_name(header.names[column])[1]
+        if column in header.units or is_unit(named or "?"):
+            _note_contradiction(header, column, header.units.get(column, named), units)
+            continue
+        header.units[column], header.unit_sources[column] = FileUnit.inferred(unit), f"line {line} of the preamble"
+        if others or not is_unit(unit):
+            header.units[column] = FileUnit.like(FileUnit.inferred(" or ".join(units), True), is_unclear=True)
+
+
+def _note_contradiction(header: Header, column: int, unit: str, settings: dict[str, int]) -> None:
+    # A setting for all channels says nothing against a column whose name gives another kind of unit.
+    is_outright = column in header.units or unit == header.names[column]
+    rivals = [other for other in settings if is_unit(other) and (is_outright or fits(other, unit))]
+    rivals = [other for other in rivals if not same_unit(other, unit)]
+    if rivals and not isinstance(unit, FormatUnit):
+        if column not in header.units:
+            header.unit_sources[column] = "the column's name"
+        header.units[column] = FileUnit.like(unit, overrules=f"the {rivals[0]} on line {settings[rivals[0]]}")
+
+
+def _axes(names: Sequence[str], numeric: Sequence[int]) -> list[int]:
+    axes = [at for at in numeric if _AXIS.fullmatch(key(names[at]))]
+    return axes or [at for at in numeric[:1] if numeric[1:] and names[at] == f"column {at + 1}"]
 
 
 def _statements(
     settings: Sequence[Row], names: Sequence[str], numeric: Sequence[int], left: int
 ) -> Iterator[tuple[int, str, int]]:
     places = {key(name): at for at, name in enumerate(names)}
-    axes = [at for at in numeric if _AXIS.fullmatch(key(names[at]))]
-    axes = axes or [at for at in numeric[:1] if numeric[1:] and names[at] == f"column {at + 1}"]
+    axes = _axes(names, numeric)
     channels = [at for at in numeric if at not in axes and not _COUNTER.fullmatch(key(names[at]))]
     # The channels that the last line such as "Source,CH2" named, and the Unit column of a table of channels.
     sources: list[int | None] = []
     unit_column = None
+    is_waveform = bool(settings) and key(settings[-1].cells[0]) == "waveform data"
     for row in settings:
         cells = [unmarked(row.cells[0]), *(cell.strip() for cell in row.cells[1:])]
         if (
@@ -59,6 +85,9 @@ def _statements(
         ):
             # Columns of whitespace split "Vertical Units: mV" into words.
             cells = [f"{cells[0]} {cells[1]}", *cells[2:]]
+        if [cell.casefold() for cell in cells[:2]] == ["mode", "fast"] and is_waveform and not axes:
+            # In this mode an oscilloscope saves its converter's counts, although it still states volts.
+            yield from ((column, "unscaled samples", row.line) for column in channels)
         if unit_column and unit_column < len(cells) and key(cells[0]) in places:
             yield places[key(cells[0])], cells[unit_column], row.line
             continue
@@ -86,7 +115,10 @@ def _statements(
                 columns = [column for column in columns if at <= column + left < (end if end < len(cells) else 10**6)]
             named = sources if columns is channels else []
             for column, unit in _shared_out(values, columns, named, places, left, applies_to_all=bool(subject)):
-                yield column, unit.strip("[]()") if unit[0] in "[(" else unit, row.line
+                bare = unit.strip("[]()") if unit[0] in "[(" else unit
+                # A plain "Unit" line may name the unit under test.
+                if subject or is_unit(bare):
+                    yield column, bare, row.line
 
 
 def _shared_out(

@@ -19,6 +19,7 @@ TOTALS = re.compile(
 )
 CONFLICT = re.compile(r"(<{7}|>{7})( |$)")
 _CLOSING = re.compile(r"(test |log |logging )?(stop|end|finish)(ped|ed)? (time|date|at)")
+_STAMP_NAME = re.compile(r"#$|no\.?$|date|time")
 _EACH_ITS_RANGE = "Declare each table as its own item of evidence, with a 'range' such as A5:C90."
 
 
@@ -34,6 +35,8 @@ class Scan:
     short: dict[int, int] = field(default_factory=dict)
     # The lines of names of other tables below this table.
     later: list[int] = field(default_factory=list)
+    # The lines of names of later tables that have some of this table's columns, but not the same header.
+    overlapping: list[int] = field(default_factory=list)
 
 
 @dataclass
@@ -47,10 +50,13 @@ class Sifter:
     scan: Scan
     # The first row of data that starts with a comment mark, as unit #3 does, and the first that does not.
     _first: dict[bool, Row] = field(default_factory=dict)
+    # Inside an overlapping table: the columns that it has in the same place, under the same name.
+    _shared: set[int] | None = None
 
     def data(self, rows: Iterable[Row]) -> Iterator[Row]:
         width, blanks = len(self.header.names), list[Row]()
         totals: dict[str, list[Row]] = {}
+        events = self.header.event_columns
         rows = (row for row in rows if row.line > self.header.ends)
         for row in self._of_this_table(rows) if self.header.has_readings and self.has_comments else rows:
             first = row.cells[0].strip() if row.cells else ""
@@ -60,6 +66,9 @@ class Sifter:
                 continue
             if not first[:1].isdigit() and (kind := self._not_data(row, first)):
                 self.scan.skipped[kind] += 1
+                continue
+            if events and self._is_event(row, events):
+                self.scan.skipped["logger event"] += 1
                 continue
             if len(row.cells) > width and any(cell.strip() for cell in row.cells[width:]):
                 remedy = (
@@ -101,7 +110,7 @@ class Sifter:
                 is_ours = yield from self._between_blocks(between, row, is_ours)
                 between = []
             if is_ours:
-                yield row
+                yield row if self._shared is None else self._without_foreign_numbers(row, self._shared)
             else:
                 self.scan.skipped["other table's row"] += 1
         yield from self._between_blocks(between, None, is_ours)
@@ -111,21 +120,22 @@ class Sifter:
         has_ended = is_apart = False
         is_new_block = any(map(self._repeats_names, rows)) or any(map(is_marker, rows))
         for row in rows:
+            may_head = row.filled and (has_ended or is_apart or listed_names(row))
+            names = self._names_in(row, reading) if reading and may_head else []
             if not row.filled:
                 is_apart = True
                 if is_ours and not (has_ended or (is_new_block and self.header.settings)):
                     yield row
             elif self._repeats_names(row):
-                is_ours, has_ended = True, False
+                is_ours, has_ended, self._shared = True, False, None
                 self.scan.skipped["repeated header"] += 1
             elif is_marker(row):
                 has_ended = has_ended or bool(re.match(r"(?i)\W*(end|eof)", row.filled[0]))
                 self.scan.skipped["BEGIN or END line"] += 1
-            elif (
-                reading
-                and (has_ended or is_apart or listed_names(row))
-                and self._heads_another_table(row, reading, has_ended)
-            ):
+            elif reading and names and set(map(key, names[1:])) & set(map(key, self.header.written[1:])):
+                is_ours, has_ended = True, False
+                yield self._start_overlapping(row, reading)
+            elif reading and names and self._heads_another_table(row, names, reading, has_ended):
                 is_ours, has_ended = False, True
                 self.scan.later.append(row.line)
             elif CONFLICT.match(row.cells[0]):
@@ -146,13 +156,36 @@ class Sifter:
         cells = listed_names(row) or [unmarked(cell) if not at else cell.strip() for at, cell in enumerate(row.cells)]
         return bool(self.header.line and row.filled) and [cell for cell in cells if cell] == self.header.written
 
-    def _heads_another_table(self, row: Row, reading: Row, is_framed: bool) -> bool:
+    def _is_event(self, row: Row, events: list[int]) -> bool:
+        """A row that a logger added between its samples, with only a number, a time and the word Logged."""
+        filled = {at: cell.strip() for at, cell in enumerate(row.cells) if cell.strip()}
+        return "Logged" in map(filled.get, events) and filled.keys() <= {*events, *self._stamp_columns}
+
+    @cached_property
+    def _stamp_columns(self) -> list[int]:
+        return [at for at, name in enumerate(self.header.names) if _STAMP_NAME.match(key(name))]
+
+    def _start_overlapping(self, row: Row, reading: Row) -> Row:
+        """Gives the line of names as a row with no readings, so that no check verifies on a part of the file."""
+        self.scan.overlapping.append(row.line)
+        pairs = enumerate(zip(listed_names(row) or row.cells, self.header.names, strict=False))
+        self._shared = {at for at, (name, ours) in pairs if name.strip() == ours}
+        numeric = {at for at, cell in enumerate(reading.cells) if is_numeral(cell)}
+        cells = ["" if at in numeric else cell for at, cell in enumerate(row.cells)]
+        return Row(row.line, [unmarked(row.filled[0]), *cells[1 : len(self.header.names)]])
+
+    def _without_foreign_numbers(self, row: Row, shared: set[int]) -> Row:
+        cells = row.cells[: len(self.header.names)]
+        return Row(row.line, ["" if at not in shared and is_numeral(cell) else cell for at, cell in enumerate(cells)])
+
+    def _names_in(self, row: Row, reading: Row) -> list[str]:
+        """Empty unless the row could be the names above this reading."""
         names = listed_names(row) or ([] if row.is_comment else row.filled)
         if len(names) < max(2, len(reading.filled)) or any(map(is_numeral, names)) or label_of(row) in self._settings:
-            return False
-        if shared := set(map(key, names[1:])) & set(map(key, self.header.written[1:])):
-            cause = f"another table starts here, and it also has a column '{min(shared)}'"
-            raise self.file.error(cause, _EACH_ITS_RANGE, row.line)
+            return []
+        return names
+
+    def _heads_another_table(self, row: Row, names: list[str], reading: Row, is_framed: bool) -> bool:
         # Without one of these signs, the words could be a heading, or a run that went wrong.
         is_wider = len(reading.filled) > len(self.header.names)
         return is_framed or is_wider or bool(listed_names(row)) or key(names[0]) in map(key, self.header.written[:1])

@@ -20,7 +20,7 @@ from closeout.reading.tables.header import bracketed_unit, key, without_unit
 _UNIT_AS_NAME = re.compile(
     r"(?i:(?:milli|micro|kilo)?(?:volt|amp|ampere|ohm|watt|second|newton|gram)s?(?: [ad]c)?|hertz|minutes|hours"
     r"|celsius|fahrenheit|kelvin|percent|(?:°|deg) ?[cf]|v ?[ad]c|vrms|vpp|psi[agd]?|rpm)"
-    r"|[muµμk][VAW]|[kMG]?Hz|dB[mW]?|[kM]Pa|m?bar|k[gN]|mm|[muµμn]s|[kM]?Ω|%"
+    r"|[muµμk]?(?:Volt|Amp|Watt)(?:s|-hr)?|[muµμk][VAW]|[kMG]?Hz|dB[mW]?|[kM]Pa|m?bar|k[gN]|mm|[muµμn]s|[kM]?Ω|%"
 )
 # Each gives the text before a unit, the unit, and the text after it.
 _IN_A_NAME = (

@@ -74,6 +74,19 @@ class Table:
         """Whether a formula gives this column, which no file then has."""
         return False
 
+    @property
+    def margins(self) -> set[int]:
+        """The positions of the columns that hold an instrument's settings, and no readings."""
+        return self.parts[0].grid.header.margins
+
+    def unsampled(self, name: str) -> np.ndarray:
+        """The rows in which the file says that this channel was not sampled."""
+        found = [np.empty(0, np.intp)]
+        for part, start in zip(self.parts, self._starts, strict=True):
+            if rows := part.grid.unsampled.get(self._index(part.grid, name)):
+                found.append(start + np.flatnonzero(np.isin(as_array(part.rows), rows)))
+        return np.concatenate(found)
+
     def position(self, name: str) -> int:
         return self.parts[0].grid.index(name)
 
@@ -281,6 +294,12 @@ class Table:
                 gaps.append(
                     f"{grid.file.name} also holds a table with other columns, at line {display.series(others, 5)}, "
                     "which this item does not read. If that table counts, declare it with its own 'range'."
+                )
+            if lines := grid.scan.overlapping:
+                gaps.append(
+                    f"Another table with some of the same columns starts at line {display.series(lines, 5)} of "
+                    f"{grid.file.name}. Its names, and its numbers in other columns, count as missing readings. "
+                    "Declare each table as its own item of evidence, with a 'range'."
                 )
             if below := grid.below_range:
                 gaps.append(

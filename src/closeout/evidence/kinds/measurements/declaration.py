@@ -128,7 +128,8 @@ class Measurements(TableEvidence):
         yield from self.named.items()
 
     def may_hold(self, quantity: str) -> bool:
-        return not (isinstance(self.quantity, str) and self.quantity) or key(self.quantity) == key(quantity)
+        named = self.quantity if isinstance(self.quantity, str) else ""
+        return not named or key(quantity) in (key(named), bare_key(named))
 
     def named_columns(self) -> list[str | None]:
         return [column for _, column in self._column_keys()]
@@ -189,6 +190,7 @@ class Measurements(TableEvidence):
                 text = f"{display.count(len(table), 'row')} of {display.series(form.quantities, 4)}"
             more |= {"sheets": form.sheets, "unit_of": self._stated.column_unit, "derivations": self.derivations}
             more["derivation_notes"] = notes(self.derivations, self._stated, "each row")
+            more["aliases"] = form.numbered
         if selection.is_whole:
             self._require_known_quantities(form)
         more["stored_form"] = form.as_stored

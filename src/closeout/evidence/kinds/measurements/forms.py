@@ -22,7 +22,7 @@ from closeout.evidence.shared.observation import Observation
 from closeout.evidence.shared.tables import Selection
 from closeout.model.units import Quantity, is_inferred
 from closeout.reading.tables import Table
-from closeout.reading.tables.coding import Coded, Rows, as_index, groups, merged, picked
+from closeout.reading.tables.coding import Coded, Rows, as_array, as_index, groups, merged, picked
 from closeout.reading.tables.header import bracketed_unit, key
 from closeout.reading.tables.missing import without_markers
 from closeout.reading.tables.mixed_units import as_declared
@@ -96,7 +96,7 @@ class Wide(_Tabular):
 
     @cached_property
     def quantities(self) -> list[str]:
-        taken = {self.table.position(name) for name in self.reserved}
+        taken = {self.table.position(name) for name in self.reserved} | self.table.margins
         return [name for at, name in enumerate(self.table.columns) if at not in taken]
 
     def readings(self, quantity: str) -> list[Readings]:
@@ -107,12 +107,21 @@ class Wide(_Tabular):
             return [
                 Readings(quantity, unit, values, uncertainty, lambda at: str(table.place(at)), rows, self._occasions)
             ]
+        by_unit = self.table.by_unit(quantity, self.stated.declared_unit(self.table, quantity), self.stated.unit)
+        if 0 < len(unsampled := self.table.unsampled(quantity)) < len(values):
+            by_unit = [(unit, np.setdiff1d(as_array(rows), unsampled)) for unit, rows in by_unit]
+            by_unit = [(unit, rows) for unit, rows in by_unit if len(rows)]
         return [
             self._readings(quantity, unit, values[as_index(rows)], self.table.only(rows), rows)
-            for unit, rows in self.table.by_unit(
-                quantity, self.stated.declared_unit(self.table, quantity), self.stated.unit
-            )
+            for unit, rows in by_unit
         ]
+
+    @property
+    def numbered(self) -> dict[str, str]:
+        """In a file with no row of names, a column keeps its number even if the settings name it."""
+        grid = self.table.parts[0].grid
+        is_named = grid.header.line or grid.layout.columns or not grid.header.is_named_by_settings
+        return {} if is_named else {f"column {self.table.position(name) + 1}": name for name in self.quantities}
 
     def sheets(self, by_day: bool = False) -> Iterator[tuple[str, Table]]:
         """Each day's sweep is a curve of its own, but a chamber's log runs past midnight."""

@@ -81,6 +81,8 @@ class Measured(Summary):
     derivations: Derivations = field(default_factory=Derivations)
     # Gives a derived quantity, where it is not simply one more column of the form.
     derived_readings: Callable[[str], list[Readings]] | None = None
+    # Quantities by a second name, such as "column 5".
+    aliases: Mapping[str, str] = field(default_factory=dict)
     _found: dict[str, list[Readings]] = field(default_factory=dict, init=False, compare=False)
 
     def readings(self, quantity: str | None) -> list[Readings]:
@@ -108,7 +110,7 @@ class Measured(Summary):
         bare: dict[str, list[str]] = {}
         for name in self.form.quantities:
             bare.setdefault(bare_key(name), []).append(name)
-        return bare | names
+        return {alias: [name] for alias, name in self.aliases.items()} | bare | names
 
     def content(self, columns: Collection[str], assumed: Mapping[str, str] | None = None) -> str:
         """`assumed` has the unit in which the check takes each column, where the column states none."""

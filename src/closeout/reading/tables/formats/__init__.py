@@ -77,7 +77,10 @@ def _grid(file: DataFile, title: str, table: Table, layout: Layout) -> Grid:
     units = {at: column.unit for at, column in enumerate(columns) if column.unit}
     sources = {at: columns[at].unit_source or f"the {title} format" for at in units}
     header = Header([column.name for column in columns], 0, 0, units, unit_sources=sources)
-    return Grid(file, ", ".join([title, *table.notes]), layout, header, rows, only_data=True, withheld=withheld)
+    # A row that holds a value always counts.
+    unsampled = {at: [row for row in column.unsampled if not texts[at][row]] for at, column in enumerate(columns)}
+    form = ", ".join([title, *table.notes])
+    return Grid(file, form, layout, header, rows, only_data=True, withheld=withheld, unsampled=unsampled)
 
 
 def _renamed(columns: Sequence[Column], names: Sequence[str]) -> tuple[list[Column], list[str]]:

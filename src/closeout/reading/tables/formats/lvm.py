@@ -58,6 +58,7 @@ def read(file: File) -> Table:
     lines: list[int] = []
     joined: dict[str, Column] = {}
     values: dict[str, list[Cell]] = {}
+    unsampled: dict[str, list[int]] = {}
     for segment in segments:
         if len(segment.rows) < segment.samples:
             notes.append(f"{len(segment.rows):,} of {segment.samples:,} samples below line {segment.line}")
@@ -67,9 +68,10 @@ def read(file: File) -> Table:
         for column in _columns(segment):
             first, so_far = joined.setdefault(column.name, column), values.setdefault(column.name, [])
             so_far += [None] * (len(lines) - len(so_far)) + _in_unit(column, first.unit, segment.line)
+            unsampled.setdefault(column.name, []).extend(len(lines) + row for row in column.unsampled)
         lines += segment.lines
     columns = [
-        replace(column, values=values[name] + [None] * (len(lines) - len(values[name])))
+        replace(column, values=values[name] + [None] * (len(lines) - len(values[name])), unsampled=unsampled[name])
         for name, column in joined.items()
     ]
     if len(segments) > 1:
@@ -147,7 +149,17 @@ def _columns(segment: _Segment) -> Iterator[Column]:
         if not name or name in taken:
             name = f"{name} column {at + 1}".strip()
         taken.add(name)
-        yield Column(name=name, values=values, unit=unit, unit_source=source)
+        yield Column(name=name, values=values, unit=unit, unit_source=source, unsampled=_unsampled(segment, at))
+
+
+def _unsampled(segment: _Segment, column: int) -> list[int]:
+    """The rows beyond a channel's own Samples. Each further write under the same header repeats the pattern."""
+    is_axis = segment.names[column].lower() == _X.lower()
+    stated, longest = segment.stated("samples", column + is_axis), segment.samples
+    if not (stated.isdecimal() and 0 < int(stated) < longest):
+        return []
+    # An empty row stands for the readings that were lost when the file was cut off.
+    return [at for at, row in enumerate(segment.rows) if row and at % longest >= int(stated)]
 
 
 def _spaced(segment: _Segment) -> list[Cell]:
