@@ -64,7 +64,8 @@ class TableColumns:
     def kind(self, name: str) -> Kind:
         """Going by the first cell that has a value. A later cell of another kind is an error when it is read."""
         for part in () if self._table.is_derived(name) else self._table.parts:
-            index = part.grid.index(name)
+            if part.grid.has_only_numbers(index := part.grid.index(name)):
+                return "number"
             for at, row in enumerate(part.rows):
                 if has_no_value(cell := part.grid.cell(index, int(row))):
                     continue

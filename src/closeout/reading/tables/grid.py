@@ -218,6 +218,10 @@ class Grid:
     def cell(self, index: int, row: int) -> str:
         return self._column(index)[row]
 
+    def has_only_numbers(self, index: int) -> bool:
+        """Whether the column has already been read as numbers. Asking for a cell's text would read the file again."""
+        return index in self._numbers and index not in self._texts
+
     def packed(self, index: int) -> "PackedTexts | None":
         """The column as Arrow holds it, if Arrow read it."""
         return None if isinstance(column := self._column(index), list) else column
