@@ -102,6 +102,12 @@ def test_an_uncounted_failure_stands_though_no_counted_row_shares_its_limit(proj
     assert judge(project, ["hot,high,4", "cold,,6"], item=item, for_each=None)["verdict"] == "verified"
 
 
+def test_headings_and_cells_may_be_spelt_differently(project):
+    keys = {"for_each": {"Temp": ["HOT"], "Supply": [24, 32]}, "max": by_temp(hot="5 mV")}
+    result = judge(project, ["Hot,24.0,4", "hot ,32,4"], "TEMP,Supply (V),ripple (mV)", **keys)
+    assert result["conditions"] == {"HOT, 24": "verified", "HOT, 32": "verified"}
+
+
 def test_limits_in_different_units(project):
     limits = by_temp(hot="5 mV", cold="0.0065 V")
     assert judge(project, PASSING, max=limits)["conditions"]["cold, high"] == "failed"
@@ -114,6 +120,19 @@ def test_each_condition_has_its_own_trials_and_threshold(project):
     keys = {"kind": "pass_fail", "approach": "classical", "risk": "10%", "reliability": by_temp(hot="90%", cold="80%")}
     result = project.judge(keys, {"id": "E", "kind": "trials", "file": "t.csv", "outcome": "result"})
     assert result["conditions"] == {"hot": "open", "cold": "verified"}
+
+
+def test_each_mode_has_its_own_budget(project):
+    project.table("t.csv", temp=["hot", "hot", "cold"], part=["radio", "fan", "radio"], watts=[2, 2, 2])
+    item = {"id": "E", "kind": "items", "file": "t.csv", "name": {"column": "part"}, "value": {"column": "watts"}}
+    keys = {"kind": "budget", "for_each": {"temp": ["hot", "cold"]}, "max": by_temp(hot="3 W", cold="3 W")}
+    assert project.judge(keys, item | {"unit": "W"})["conditions"] == {"hot": "failed", "cold": "verified"}
+
+
+def test_each_limit_can_be_a_parameter(project):
+    project.write("requirements/p.yaml", {"parameters": [{"id": "COLD_RIPPLE", "value": "6.5 mV"}]})
+    result = judge(project, PASSING, max=by_temp(hot="5 mV", cold={"parameter": "COLD_RIPPLE"}))
+    assert [result["conditions"][name] for name in ("cold, high", "cold, low")] == ["failed", "verified"]
 
 
 def test_a_retest_replaces_only_its_own_condition(project):

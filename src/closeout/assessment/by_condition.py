@@ -2,11 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from closeout.checks.shared.base import Check
 from closeout.checks.shared.conditions import Condition, in_words, name_of
+from closeout.checks.shared.outcome import Guard
 from closeout.common import display
+from closeout.model.codes import Code
 from closeout.model.results import Table, Verdict, combined
 
 NO_DATA = "no data"
@@ -51,6 +54,18 @@ def gaps(cells: Sequence[Cell]) -> str:
     return f"{missing:,} of {display.count(len(cells), 'condition')} {'has' if missing == 1 else 'have'} no data."
 
 
+def with_gaps_joined(guards: Sequence[Guard]) -> list[Guard]:
+    """The grid and `to_close` name every condition that has no data, so one warning serves for them all."""
+    missing = [guard for guard in guards if guard.code is Code.CONDITION_MISSING]
+    if not missing[1:]:
+        return list(guards)
+    reason = f"{missing[0].reason} The same is true of {display.count(len(missing) - 1, 'other condition')}."
+    return [
+        replace(missing[0], reason=reason),
+        *(guard for guard in guards if guard.code is not Code.CONDITION_MISSING),
+    ]
+
+
 def to_close(cells: Sequence[Cell]) -> str:
     steps = defaultdict(list)
     for cell in cells:
@@ -62,7 +77,7 @@ def to_close(cells: Sequence[Cell]) -> str:
     return " ".join(sentences)
 
 
-def grid(check: Check, cells: Sequence[Cell]) -> Table:
+def grid(check: Check, cells: Sequence[Cell], governing: Cell) -> Table:
     values = check.condition_values()
     headings = [*(["Article"] if check.articles else []), *values]
     texts = {}
@@ -78,6 +93,8 @@ def grid(check: Check, cells: Sequence[Cell]) -> Table:
         rows = [[*labels, text] for labels, text in texts.items()]
         headings.append("Result")
     note = "Each condition is judged alone, on its own rows."
+    if governing.has_data and cells[1:]:
+        note += f" The figures below are for {governing.name}, which governs."
     return Table(title="Conditions", headings=headings, rows=rows, note=note, words=len(headings))
 
 

@@ -62,9 +62,7 @@ class Judging:
             standing |= dict.fromkeys(likely_markers(one.scope.check, one.scope.evidence))
         passed_over, risk = ledger.failures_passed_over, worst.outcome.figures.allowed_risk
         record = in_use(worst.outcome.figures, self.check.measure).model_dump()
-        # The grid and `to_close` name every gap, so one warning serves for them all.
-        gaps = [guard for guard in standing if guard.code is Code.CONDITION_MISSING]
-        warnings = [guard for guard in standing if guard not in gaps[1:]]
+        warnings = by_condition.with_gaps_joined(list(standing))
         record |= told(account, [*warnings, *passed_over.values(), *guards.high_risk(risk)])
         record |= {"verdict": worst.outcome.verdict, "summary": summary, "to_close": to_close}
         record["margin_text"] = account.margin
@@ -129,7 +127,7 @@ class Judging:
             "summary": " ".join(sentences),
             "to_close": by_condition.to_close(cells),
             "conditions": by_condition.verdicts(self.check, cells),
-            "condition_grid": by_condition.grid(self.check, cells).model_dump(),
+            "condition_grid": by_condition.grid(self.check, cells, governing).model_dump(),
         }
 
     def _by_article(self, account: Account, worst: _Judged, summary: str) -> tuple[str, str]:

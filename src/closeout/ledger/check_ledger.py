@@ -57,7 +57,8 @@ class CheckLedger:
                 if scope.condition and not resolution.has_data(scope):
                     if not with_data:
                         scope = replace(scope, condition=scope.condition[: len(resolution.check.for_each)])
-                    more.insert(0, guards.no_data(scope))
+                    # The kind's own guards would speak of rows that are not there, or are of other conditions.
+                    outcome = replace(outcome, guards=(guards.no_data(scope),))
                 found.append(
                     (scope, replace(outcome, guards=(*outcome.guards, *dict.fromkeys(more))) if more else outcome)
                 )

@@ -111,11 +111,11 @@ class Conditions:
 
         def whole_column() -> Coded | None:
             pieces = [Coded(np.zeros(len(part.rows), np.int32), [""]) for part in recording.table.parts]
-            is_found = False
             for at, part in enumerate(recording.table.parts):
+                # A heading that fits two columns leaves the cells blank, so the rows count for no condition.
                 with suppress(Invalid):
-                    pieces[at], is_found = part.coded(column), True
-            return Coded.joined(pieces) if is_found else None
+                    pieces[at] = part.coded(column)
+            return Coded.joined(pieces) if recording.has_column(column) else None
 
         coded = self._store.shared(("condition column", observation.item, column), whole_column)
         return coded and coded.only(observation.rows)

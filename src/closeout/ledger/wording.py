@@ -136,7 +136,7 @@ def joined(entries: Sequence[Disposition]) -> Observation:
 
 
 def _has_column(recording: Recording, column: str) -> bool:
-    return isinstance(recording, TableRecording) and recording.table.has(column)
+    return isinstance(recording, TableRecording) and recording.has_column(column)
 
 
 def _selector(why: Why, row: Observation, recording: Recording) -> dict[str, str | list[str]]:

@@ -202,7 +202,7 @@ class EvidenceStore:
         tables = [recording for recording in recordings if isinstance(recording, TableRecording)]
         for column in columns if tables else ():
             path = ["for_each", column] if column in check.for_each else []
-            if not (holders := [recording.item for recording in tables if recording.table.has(column)]):
+            if not (holders := [recording.item for recording in tables if recording.has_column(column)]):
                 names = [name for recording in tables for name in recording.table.columns]
                 raise Invalid(f"the evidence has no column '{column}'", suggest(column, names), *path)
             for item in (item for item in holders if item.is_one_record()):

@@ -194,6 +194,9 @@ class TableRecording(Recording):
     def place(self, row: int) -> Place:
         return self.table.place(row)
 
+    def has_column(self, name: str) -> bool:
+        return any(part.grid.has(name) for part in self.table.parts)
+
     def observe(self, rows: Rows, strict: bool, apart: Sequence[np.ndarray] = ()) -> Iterator[Observation]:
         return blocks(self.declared, self.table, rows, self.labels, strict, apart)
 
