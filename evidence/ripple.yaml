@@ -1,0 +1,5 @@
+evidence:
+  - id: RIPPLE-CORNERS
+    kind: measurements
+    title: Regulator ripple at the four corners (illustrative)
+    file: ripple-corners.csv
