@@ -19,6 +19,7 @@ _MEANING_OF = {word: meaning for meaning in _MEANINGS.split() for word in meanin
 _QUALIFIERS = {"min", "max", "mean", "median", "rms", "sd", "not", "no", "non", "peak", "delta", "rate", "per"}
 _NEGATIONS = ("un", "in", "im", "non", "dis", "de", "ab", "anti", "a")
 _WORD = re.compile(r"\d+|[^\W\d_]+")
+_UNIT = re.compile(r"(?<=\S) ?[(\[][^()\[\]]*[)\]]$")
 _LEAST_LIKENESS = 0.7
 
 
@@ -28,8 +29,10 @@ def closest(word: str, choices: Iterable[str]) -> str | None:
     meanings = _meanings(typed)
     best, most = None, 0.0
     for choice in choices:
-        offered = _words(choice)
-        matcher.set_seq1(choice.casefold())
+        # A column is usually named without its unit.
+        name = choice if _UNIT.search(word) else _UNIT.sub("", choice)
+        offered = _words(name)
+        matcher.set_seq1(name.casefold())
         is_same = bool(typed) and ("".join(typed) == "".join(offered) or meanings == _meanings(offered))
         if not is_same and matcher.quick_ratio() < _LEAST_LIKENESS:
             continue
