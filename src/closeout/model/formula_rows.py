@@ -12,7 +12,7 @@ from closeout.common.errors import Invalid
 from closeout.model import scales
 from closeout.model.formula import COMPARISONS, Formula, Step
 from closeout.model.formula_rounding import computed
-from closeout.model.formula_terms import Carrier, Mismatch, Term, is_ratio, root_of, shown
+from closeout.model.formula_terms import Carrier, Mismatch, Term, is_ratio, root_of, shown, size_of
 from closeout.model.spellings import PROJECT_MARK, Reading, readings, registry
 from closeout.model.units import difference_in
 
@@ -50,8 +50,10 @@ def in_units(formula: Formula, units: Mapping[str, str], target: str = "") -> In
                 carriers.append(_RowCarrier(formula, variant, wanted))
             except (Mismatch, Invalid) as fault:
                 faults.append(fault)
+            except ArithmeticError:
+                faults.append(Invalid("a unit is raised to too large a power", "Divide the value by its unit first."))
         if carriers:
-            carrier = _only_sense(formula, carriers, list(units))
+            carrier = _only_sense(formula, carriers)
             return InUnits(carrier.steps, target or _unit_text(carrier.term, meanings, written))
     if isinstance(first := faults[0], Mismatch):
         raise formula.fault(first.position or 1, first.args[0], _UNLIKE)
@@ -60,12 +62,16 @@ def in_units(formula: Formula, units: Mapping[str, str], target: str = "") -> In
 
 def _in_unknown_unit(formula: Formula, written: Mapping[str, str], name: str, target: str) -> InUnits:
     """Readings in one unknown unit, such as LSB, can still be added and compared."""
-    linear = (np.add, np.subtract, np.negative, np.positive, np.abs, np.minimum, np.maximum, *COMPARISONS.values())
-    is_linear = all(step[0] in linear for step in formula.steps if isinstance(step, tuple))
-    if is_linear and {*written.values(), target} <= {written[name], ""}:
+    if _is_linear(formula.steps) and {*written.values(), target} <= {written[name], ""}:
         return InUnits(formula.steps, written[name])
     remedy = "Give the column's unit under 'units', or define the unit in closeout.yaml."
     raise formula.fault(name, f"'{name}' is in '{written[name]}', which is not a known unit", remedy)
+
+
+def _is_linear(steps: list[Step]) -> bool:
+    """Whether the result is in the unit of its terms."""
+    linear = (np.add, np.subtract, np.negative, np.positive, np.abs, np.minimum, np.maximum, *COMPARISONS.values())
+    return all(step[0] in linear for step in steps if isinstance(step, tuple))
 
 
 def _meanings(written: Mapping[str, str], target: str) -> Iterator[tuple[dict[str, Reading], Reading | None]]:
@@ -91,11 +97,11 @@ def _temperatures_or_differences(formula: Formula, meanings: dict[str, Reading])
         }
 
 
-def _only_sense(formula: Formula, carriers: list["_RowCarrier"], names: list[str]) -> "_RowCarrier":
+def _only_sense(formula: Formula, carriers: list["_RowCarrier"]) -> "_RowCarrier":
     """Of the ways to read its degrees, the soundest. Equally sound ways must give the same numbers."""
     least = min(carrier.oddities for carrier in carriers)
     first, *rivals = (carrier for carrier in carriers if carrier.oddities == least)
-    probes = {name: np.array([3.0, 41.0, 997.0]) * (1 + at / 7) for at, name in enumerate(names)}
+    probes = {name: np.array([3.0, 41.0, 997.0]) * (1 + at / 7) for at, name in enumerate(formula.names)}
 
     def probed(carrier: _RowCarrier) -> np.ndarray:
         steps = [*carrier.steps[:-1], (np.subtract, 2)] if carrier.compares else carrier.steps
@@ -105,7 +111,7 @@ def _only_sense(formula: Formula, carriers: list["_RowCarrier"], names: list[str
     if is_unclear or (least and any(carrier.has_shifted for carrier in (first, *rivals))):
         raise formula.fault(formula.positions[-1], "its degrees could be temperatures or differences", _DEGREES)
     if first.has_shifted:
-        for name in filter(scales.named_as_difference, first.temperatures & set(names)):
+        for name in filter(scales.named_as_difference, filter(first.temperatures.__contains__, formula.names)):
             raise formula.fault(name, f"'{name}' could be a temperature or a difference of temperatures", _DEGREES)
     return first
 
@@ -165,14 +171,28 @@ class _RowCarrier(Carrier):
                     _refuse_stamp(term)
         return Term([*terms[0].steps, *terms[1].steps, (function, 2)], self._plain)
 
+    def _adopting(self, term: Term, unit: Reading) -> Term:
+        """Columns with no unit take the unit beside them only as they stand: errors / total is not in percent."""
+        is_scaled = not _is_linear(term.steps) and not math.isclose(size_of(unit), 1)
+        if term.constant is None and is_ratio(unit) and not math.isclose(size_of(unit), 1):
+            if is_scaled:
+                return self._in(term, unit, "")
+            raise Mismatch(
+                f"a name with no unit is set beside {shown(unit)}, and could be a fraction or in {shown(unit)}"
+            )
+        if term.constant is None and is_scaled:
+            raise Mismatch(f"a term with no unit is set beside {shown(unit)}")
+        return super()._adopting(term, unit)
+
     def _refuse_unlike(self, left: Term, right: Term) -> None:
         """Pint's dimensions do not tell these apart: gauge from absolute, dBm from dB, and rpm from Hz."""
         levels = {term.unit.level if term.weight else "" for term in (left, right)}
         if "gauge" in levels and len(levels) > 1:
             raise Mismatch("only one side is a gauge pressure")
         is_rate = set(left.unit.step.dimensionality) == {"[time]"} and root_of(left.unit) != root_of(right.unit)
-        is_logarithmic = {bool(term.unit.logarithm) for term in (left, right)}
-        if is_rate or len(is_logarithmic) > 1 or ("decibel" in levels and len(levels) > 1):
+        has_decibels = [bool(term.unit.logarithm) for term in (left, right)]
+        is_linear = [not term.unit.logarithm and (np.log10, 1) not in term.steps for term in (left, right)]
+        if is_rate or (any(has_decibels) and any(is_linear)) or ("decibel" in levels and len(levels) > 1):
             raise Mismatch(f"it has {shown(left.unit)}, and the other side is {shown(right.unit)}")
 
     def _for_limits(self, term: Term, target: Reading, difference: bool | None) -> Term:

@@ -52,7 +52,7 @@ class Carrier:
         self._plain = Reading(registry().dimensionless)
         self._stated = [*units.values(), *([target] if target else [])]
         # Where all else is in plain SI, an input with no unit can be too, and no conversion is at stake.
-        self._trusts_loose = is_lenient and all(math.isclose(_size(own), 1) and not own.zero for own in self._stated)
+        self._trusts_loose = is_lenient and all(math.isclose(size_of(own), 1) and not own.zero for own in self._stated)
         self.has_shifted = self._has_mixed = False
         self.factors: set[float] = set()
         stack: list[Term] = []
@@ -74,7 +74,7 @@ class Carrier:
         if self.has_shifted and term.unit.level == "temperature" and stack[0].weight not in (0, 1):
             raise _ask(stack[0])
         if self.factors:
-            self.factors |= {size for own in self._stated if not math.isclose(size := _size(own), 1)}
+            self.factors |= {size for own in self._stated if not math.isclose(size := size_of(own), 1)}
         self.term = term
         self.steps, self.result = term.steps, f"{term.unit.step:~P}".replace("Δ", "")
 
@@ -116,7 +116,7 @@ class Carrier:
             self._adopting(term, unit) if term.is_bare else self._in(term, unit, "the term beside it") for term in terms
         ]
         self._has_mixed |= any(
-            not math.isclose(_size(term.unit), _size(unit)) or term.unit.zero != unit.zero for term in stated
+            not math.isclose(size_of(term.unit), size_of(unit)) or term.unit.zero != unit.zero for term in stated
         )
         weights = [term.weight for term in terms]
         if function in (np.add, np.subtract):
@@ -128,8 +128,8 @@ class Carrier:
     def _adopting(self, term: Term, unit: Reading) -> Term:
         """A bare number takes the unit of the term beside it, if no other could be meant."""
         rivals = [own for own in self._stated if root_of(own) == root_of(unit)]
-        is_meant = bool(rivals) or math.isclose(_size(unit), 1)
-        is_clear = all(math.isclose(_size(own), _size(unit)) and own.zero == unit.zero for own in rivals)
+        is_meant = bool(rivals) or math.isclose(size_of(unit), 1)
+        is_clear = all(math.isclose(size_of(own), size_of(unit)) and own.zero == unit.zero for own in rivals)
         if term.constant != 0 and unit != self._plain and not (is_meant and is_clear):
             number = "a term" if term.constant is None else display.exact(term.constant)
             raise Mismatch(f"{number} has no unit, and is set beside {shown(unit)} where other units are in use")
@@ -199,7 +199,7 @@ class Carrier:
         is_stated = self._is_stated(term.unit)
         if is_ratio(term.unit) and not is_stated:
             return self._in(term, self._plain, "")
-        if (self._has_mixed and term.unit != self._plain) or not (is_stated or math.isclose(_size(term.unit), 1)):
+        if (self._has_mixed and term.unit != self._plain) or not (is_stated or math.isclose(size_of(term.unit), 1)):
             raise Invalid(f"it gives {shown(term.unit)}, and its limits have no unit", "Add the limits' 'unit'.")
         return term
 
@@ -213,7 +213,7 @@ def _ask(term: Term) -> Invalid:
     return ask_if_difference(display.series([f"'{name}'" for name in dict.fromkeys(term.assumed)]), "each such input")
 
 
-def _size(unit: Reading) -> float:
+def size_of(unit: Reading) -> float:
     """In SI, where Pint's root unit of mass is the gram."""
     return float(registry().get_root_units(unit.step)[0] / 1000 ** unit.step.dimensionality.get("[mass]", 0))
 

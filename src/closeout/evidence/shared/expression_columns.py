@@ -6,12 +6,15 @@ from typing import Literal, NamedTuple, Protocol
 
 import numpy as np
 
-from closeout.common.errors import InputError
+from closeout.common.errors import Invalid
+from closeout.model.units import FileUnit
 from closeout.reading.stamps import epoch_seconds
 from closeout.reading.tables import Table
-from closeout.reading.tables.cells import has_no_value
+from closeout.reading.tables.cells import has_no_value, is_numeral
 from closeout.reading.tables.coding import Coded
 from closeout.reading.tables.header import key
+from closeout.reading.tables.missing import without_impossible, without_words
+from closeout.reading.tables.stated_units import split_cells
 
 Kind = Literal["number", "stamp", "text"]
 _STAMP = re.compile(
@@ -64,23 +67,31 @@ class TableColumns:
     def kind(self, name: str) -> Kind:
         """Going by the first cell that has a value. A later cell of another kind is an error when it is read."""
         for part in () if self._table.is_derived(name) else self._table.parts:
-            if part.grid.has_only_numbers(index := part.grid.index(name)):
-                return "number"
-            for at, row in enumerate(part.rows):
-                if has_no_value(cell := part.grid.cell(index, int(row))):
+            grid, index = part.grid, part.grid.index(name)
+            if grid.is_read_as_numbers(index):
+                continue
+            for row in part.rows:
+                (cell,) = without_words([grid.cell(index, int(row))], grid.layout.missing)
+                if has_no_value(cell):
                     continue
-                try:
-                    Table([part]).only(range(at, at + 1)).written_numbers(name)
-                except InputError:
-                    return "stamp" if _STAMP.match(cell.strip()) else "text"
-                return "number"
+                if is_numeral(split_cells([cell])[0][0]) or is_numeral(cell.rstrip(" %")):
+                    return "number"
+                return "stamp" if _STAMP.match(cell.strip()) else "text"
         return "number"
 
     def numbers(self, name: str) -> Values:
-        return Values(self._table.numbers(name), self._unit_of(self._table, name))
+        if self.kind(name) == "text":
+            remedy = "Compare text with quoted text, as in mode == \"safe\". List words for no reading under 'missing'."
+            raise Invalid(f"the column '{name}' starts with text, where a number is needed", remedy)
+        values, unit = self._table.numbers(name), self._unit_of(self._table, name)
+        if isinstance(unit, FileUnit) and unit.doubt:
+            raise Invalid(f"the unit of '{name}' is in doubt: {unit.doubt}", "Give every row a unit of the same kind.")
+        return Values(without_impossible(values, unit), unit)
 
     def texts(self, name: str) -> Coded:
-        return self._table.coded(name)
+        """What the evidence lists as `missing` is blank."""
+        codes, texts = self._table.coded(name)
+        return Coded(codes, without_words(texts, self._table.parts[0].grid.layout.missing))
 
     def stamps(self, name: str) -> np.ndarray:
         seconds = [epoch_seconds(Table([part]), name) for part in self._table.parts if len(part.rows)]

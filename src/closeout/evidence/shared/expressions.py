@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import reduce
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from closeout.reading.tables.stated_units import split_name
 __all__ = ["Columns", "GivenColumns", "TableColumns", "Truths", "Values", "check_names", "evaluate", "holds"]
 
 _LARGEST_EXACT_INTEGER = 2**53
+_DAY = 86400
 
 
 class Truths(NamedTuple):
@@ -69,6 +71,15 @@ def _inputs(formula: Formula, columns: Columns) -> dict[str, Values]:
             inputs[name] = Values(columns.stamps(name), STAMP) if is_stamp else columns.numbers(name)
         except Invalid as fault:
             raise formula.fault(name, fault.cause, fault.remedy) from None
+    stamps = {name: column.values for name, column in inputs.items() if column.unit == STAMP}
+    for (name, first), (other, second) in combinations(stamps.items(), 2):
+        # With no date, 00:00:05 less 23:59:55 would be a negative time, and would meet any upper limit.
+        if (
+            any(np.nanmax(times, initial=0) < _DAY for times in (first, second))
+            and (abs(first - second) > _DAY / 2).any()
+        ):
+            cause = f"'{name}' and '{other}' are over 12 hours apart, and a time with no date may be on another day"
+            raise formula.fault(other, cause, "Write each time with its date, or as a number of seconds.")
     return inputs
 
 

@@ -218,10 +218,6 @@ class Grid:
     def cell(self, index: int, row: int) -> str:
         return self._column(index)[row]
 
-    def has_only_numbers(self, index: int) -> bool:
-        """Whether the column has already been read as numbers. Asking for a cell's text would read the file again."""
-        return index in self._numbers and index not in self._texts
-
     def packed(self, index: int) -> "PackedTexts | None":
         """The column as Arrow holds it, if Arrow read it."""
         return None if isinstance(column := self._column(index), list) else column
@@ -280,6 +276,11 @@ class Grid:
         if not lenient:
             known[chosen], is_known[chosen] = values, True
         return values
+
+    def is_read_as_numbers(self, index: int) -> bool:
+        """Whether the column is held as numbers. If it is not, its texts may still be numbers."""
+        self._fetch(set(), {index})
+        return index in self._numbers
 
     def cell_units(self, index: int) -> Coded | None:
         """Each row's unit, where cells such as 90 g have one. A cell with none has the column's."""
