@@ -78,7 +78,9 @@ def _is_same_word(typed: str, offered: str) -> bool:
         return False
     if len(long) < 4:
         return len(long) == 3 and _edits(typed, offered) == 1 and set(short) <= set(long)
-    return _edits(typed, offered) <= (2 if len(long) > 6 and typed[:2] == offered[:2] else 1)
+    # A different start is often an opposite, as in internal and external.
+    is_related = typed[:2] == offered[:2] or sorted(typed) == sorted(offered)
+    return _edits(typed, offered) <= (2 if len(long) > 6 and is_related else 1)
 
 
 def _edits(first: str, second: str) -> int:
