@@ -1,5 +1,6 @@
 """Gives imported requirements their measurement checks, and keeps the limits in step with the source."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
@@ -12,6 +13,7 @@ from closeout.exchange.limit_wording import Sides, limit_in
 from closeout.model.units import is_unit
 
 Check = dict[str, Any]
+_LIMIT_HEADING = re.compile(r"min|max|lim|low|upp|high|[lu]sl|thresh|val|spec", re.IGNORECASE)
 
 
 def checks_of(declaration: Mapping[str, Any]) -> list[Any]:
@@ -50,8 +52,12 @@ class LimitChecks:
                 self._named["The source no longer gives a limit, so the check is now proposed"].append(item.id)
         elif self._propose and not now.unread:
             self._from_text(item, checks, str(old.get("text", "")), is_planned=not declared)
-        if not self._columns and _limit_moved(checks, attributes, item.attributes):
-            self._named["A column that matched a limit has changed. Give --min and --max to update"].append(item.id)
+        # Without the columns the limit cannot be updated, and the old limit must not verify the new requirement.
+        for index, check in enumerate([] if self._columns else checks):
+            if _limit_moved([check], attributes, item.attributes):
+                checks[index] = check | {"proposed": True}
+                label = "A column that matched a limit has changed, so the check is proposed. Give --min and --max"
+                self._named[label].append(item.id)
         return checks
 
     def notes(self) -> Iterator[str]:
@@ -165,7 +171,8 @@ def _add(checks: list[Check], limits: Check, is_planned: bool) -> None:
 
 def _limit_moved(checks: list[Check], old: Mapping[str, Any], new: Mapping[str, str]) -> bool:
     sizes = {own.size for check in checks for own in _limits_of(check).values()}
-    moved = (amount_in(old.get(name), "") for name, cell in new.items() if cell != old.get(name))
+    limits = {name: cell for name, cell in new.items() if _LIMIT_HEADING.search(name)}
+    moved = (amount_in(old.get(name), "") for name, cell in limits.items() if cell != old.get(name))
     return any(amount and amount.size in sizes for amount in moved)
 
 
