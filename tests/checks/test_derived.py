@@ -213,3 +213,25 @@ def test_a_derived_quantity_can_be_the_clock_or_the_other_column(project):
     assert result["estimate"] == pytest.approx(3)
     check = {"kind": "assertion", "time": "t", "when": "ticks >= 10", "then": "power > 20 W", "within": "5 s"}
     assert project.judge(check, item)["verdict"] == "verified"
+
+
+def test_an_impossible_temperature_does_not_hide_in_a_difference(project):
+    project.write("evidence/t.csv", "inlet (degC),outlet (degC)\n20,25\n20,-999\n")
+    check, item = POWER | {"quantity": "rise", "max": "10 degC"}, WIDE | {"derive": {"rise": "outlet - inlet"}}
+    assert project.judge(check, item)["verdict"] == "open"
+    project.edit("evidence/t.csv", "-999", "28")
+    result = project.judge(check, item)
+    assert (result["verdict"], result["estimate"]) == ("verified", pytest.approx(8))
+
+
+def test_the_gate_sees_a_failing_pair_deleted(project):
+    long(project, PAIRS + "C,volts,28,V,x\nC,amps,900,mA,x\n")
+    project.declare([requirement("R", POWER | {"evidence": ["E"]})], [LONG])
+    project.commit()
+    long(project, PAIRS)
+    project.command("diff", "HEAD", "--fail-on", "regressed", status=1)
+
+
+def test_a_loggers_marker_in_an_input_is_pointed_out(project):
+    wide(project, "28,500,x\n28.1,510,x\n27.9,505,x\n28,-999,x\n")
+    assert "likely_marker" in codes(project.judge(POWER, WIDE))

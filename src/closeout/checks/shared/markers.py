@@ -14,7 +14,12 @@ from closeout.reading.tables.missing import likely_marker
 
 
 def likely_markers(check: Check, store: SummaryStore) -> Iterator[Guard]:
-    for name, column in dict.fromkeys(check.columns_judged(store)):
+    written = (
+        (name, column)
+        for name, judged in check.columns_judged(store)
+        for column in store.summary(name, Summary).written_columns(judged)
+    )
+    for name, column in dict.fromkeys(written):
         arrays: list[np.ndarray] = []
         # A column of time stamps has no numbers to look at.
         with suppress(InputError, Invalid):

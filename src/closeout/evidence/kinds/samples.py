@@ -66,6 +66,10 @@ class Runs(Summary):
     is_sampling_assumed: bool = False
     # Their number is whatever the checks ask for.
     is_auto: bool = False
+    derivations: Derivations = field(default_factory=Derivations)
+
+    def written_columns(self, column: str) -> list[str]:
+        return self.derivations.behind([column])
 
     def recorded(self, column: str) -> list[np.ndarray]:
         return [self.cases[0].output(column, "")] if self.is_table else []
@@ -95,11 +99,15 @@ class Samples(TableEvidence):
         Derivations.of(self.derive, self.units)
         return self
 
+    @property
+    def derivations(self) -> Derivations:
+        return Derivations.of(self.derive, self.units)
+
     def with_derived(self, table: Table) -> Table:
-        return with_derived(table, Derivations.of(self.derive, self.units), self._unit_of)
+        return with_derived(table, self.derivations, self._unit_of)
 
     def quantities_behind(self, quantities: Sequence[str]) -> list[str]:
-        return Derivations.of(self.derive, self.units).behind(quantities)
+        return self.derivations.behind(quantities)
 
     def _unit_of(self, table: Table, column: str) -> str:
         written = (name for name in self.units if table.parts[0].grid.has(name))
@@ -131,7 +139,8 @@ class Samples(TableEvidence):
             figures=SampleFigures(runs=runs, crashed_runs=self.crashed_runs, sampling=self.sampling),
             holdings=EvidenceDigest(amount=runs),
             **selection.how_read(),
-            derivation_notes=Derivations.of(self.derive, self.units).notes("each row"),
+            derivations=self.derivations,
+            derivation_notes=self.derivations.notes("each row"),
             is_table=True,
             is_sampling_assumed="sampling" not in self.model_fields_set,
             cases=[Case(self.id, table.columns, output, unit_of, lambda: inputs)],

@@ -14,6 +14,7 @@ from closeout.model.easing import Eases
 from closeout.model.formula import CONSTANTS, Formula
 from closeout.model.values import Name
 from closeout.reading.tables.header import bracketed_unit, key
+from closeout.reading.tables.missing import without_impossible
 
 Formulas = Annotated[
     dict[str, Name], Eases.EITHER_WAY, Field(description="More quantities, each by a formula over the others.")
@@ -96,10 +97,21 @@ class DerivedColumns:
         if not (derived := self.derivations.named(quantity)):
             return self._known.get(quantity) or self._measured.numbers(quantity)
         for name in (name for name in self.derivations.steps(derived) if name not in self._known):
-            formula, columns = self.derivations.formulas[name], GivenColumns(self._known, self._measured)
+            formula = self.derivations.formulas[name]
             with at_key("derive", name):
+                columns = GivenColumns(self._possible(formula) | self._known, self._measured)
                 self._known[name] = evaluate(formula, columns, self.derivations.units[name])
         return self._known[derived]
+
+    def _possible(self, formula: Formula) -> dict[str, Values]:
+        """A temperature below absolute zero is a sensor's fault, which a difference or a mean would hide."""
+        found = {}
+        for name in formula.names:
+            if self._measured.has(name) and self._measured.kind(name) == "number":
+                values, unit = self._measured.numbers(name)
+                if (possible := without_impossible(values, unit)) is not values:
+                    found[name] = Values(possible, unit)
+        return found
 
     def shifted(self, quantity: str, by: np.ndarray) -> Self:
         """As if one quantity were larger by these amounts."""

@@ -40,6 +40,10 @@ class Summary:
     def holds(self, quantity: str) -> bool:
         return True
 
+    def written_columns(self, column: str) -> list[str]:
+        """The column itself, or if it is derived, those that it is computed from."""
+        return [column]
+
     def recorded(self, column: str) -> list[np.ndarray]:
         """The numbers of a column that a check judges, as an instrument wrote them."""
         return []

@@ -145,6 +145,9 @@ class Measured(Summary):
                     hashed.update(np.ascontiguousarray(finite, "<f8").data)
         return hashed.hexdigest()
 
+    def written_columns(self, column: str) -> list[str]:
+        return self.derivations.behind([column])
+
     def recorded(self, column: str) -> list[np.ndarray]:
         return [group.values for group in self.readings(column)]
 
