@@ -18,6 +18,8 @@ from typing import NamedTuple
 import numpy as np
 import projects
 
+from closeout.evidence.shared.expressions import GivenColumns, Values, holds
+from closeout.model.formula import Formula
 from closeout.stats.timing import Clock, Signal, responses
 
 SCRIPTS = Path(sys.executable).parent
@@ -165,7 +167,8 @@ def against_rtamt(scratch: Path, options: argparse.Namespace) -> None:
     peer = options.peers.absolute() / "bin/python", Path(__file__).with_name("rtamt_peer.py")
     seconds, is_met = timed(*peer, trace, str(within)).output.split()
     start = time.process_time()
-    trigger, response = command > 0.5, pressure > 30
+    columns = GivenColumns({"command": Values(command, ""), "pressure": Values(pressure, "")})
+    trigger, response = (holds(Formula(text), columns).true for text in ("command > 0.5", "pressure > 30"))
     delays = responses(Clock(rows.astype(float)), Signal(trigger, trigger), Signal(response, response))
     is_verified, ours = delays.greatest.max() <= within, time.process_time() - start
     if str(is_verified) != is_met:
