@@ -147,7 +147,7 @@ def test_arithmetic(text, value):
 )
 def test_anything_else_is_refused(text):
     with pytest.raises(Invalid):
-        Formula(text)
+        Formula(text).require_number()
 
 
 @pytest.mark.parametrize(

@@ -201,7 +201,7 @@ class _Parser:
             raise fault_at(self._text, self._next.position, f"it is nested more than {MOST_DEPTH} deep", "Simplify it.")
 
     def _joined(self, word: str, depth: int) -> Condition | None:
-        parts = []
+        parts: list[tuple[Condition | None, int]] = []
         while not parts or self._take(word):
             position = self._next.position
             parts.append((self._joined("and", depth) if word == "or" else self._negation(depth), position))
