@@ -214,3 +214,18 @@ def test_a_condition_can_name_a_derived_quantity(project, limit, verdict):
     project.table("log.csv", **{"t (s)": [0, 1], "bus (V)": [2, 3], "current (A)": [1, 2]})
     check = {"kind": "assertion", "time": "t", "always": f"power <= {limit}"}
     assert project.judge(check, LOG | {"derive": {"power": "bus * current"}})["verdict"] == verdict
+
+
+@pytest.mark.parametrize(
+    ("condition", "volts", "verdict"),
+    [
+        ({"always": "bus >= 26 V", "while": 'mode == "science"'}, 25, "open"),
+        ({"always": "bus >= 26 V", "while": 'mode == "science"'}, 28, "verified"),
+        ({"always": "bus >= 26 V", "while": 'mode == "science" and mode != "sceince"'}, 25, "verified"),
+        ({"always": 'mode != "sfae"'}, 28, "open"),
+    ],
+)
+def test_a_mistyped_word_hides_no_violation(project, condition, volts, verdict):
+    project.table("log.csv", mode=["science", "sceince", "safe"], **{"bus (V)": [28, volts, 20]})
+    check = project.judge({"kind": "assertion"} | condition, LOG)
+    assert (check["verdict"], "unaccounted" in codes(check)) == (verdict, verdict == "open")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from closeout.checks.kinds.assertion.declaration import Assertion, seconds
 from closeout.checks.kinds.assertion.findings import Findings, examine, gravity
 from closeout.checks.kinds.assertion.logs import read_logs
+from closeout.checks.kinds.assertion.slips import slip_guards
 from closeout.checks.kinds.assertion.units import unit_doubts
 from closeout.checks.shared.outcome import Outcome
 from closeout.evidence.shared.summary import SummaryStore
@@ -63,7 +64,8 @@ def decide(check: Assertion, store: SummaryStore) -> AssertionOutcome:
         margin_fraction=fraction,
     )
     of_units = unit_doubts(check, [found.log for found in logs])
-    guards = tuple(dict.fromkeys([*(guard for found in logs for guard in found.guards), *of_units]))
+    of_slips = slip_guards(check, store, logs)
+    guards = tuple(dict.fromkeys([*(guard for found in logs for guard in found.guards), *of_units, *of_slips]))
     return AssertionOutcome(by_rule=governing.verdict, figures=figures, guards=guards, logs=tuple(logs))
 
 

@@ -1,6 +1,6 @@
 """The logs in an assertion's evidence: each condition at each row, on a clock that never goes back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +14,7 @@ from closeout.evidence.shared.expressions import TableColumns, Values, holds
 from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.formula import Formula
 from closeout.reading.tables import Table
+from closeout.reading.tables.coding import Coded
 from closeout.reading.tables.missing import without_impossible
 from closeout.reading.timeline import already_covered, find_breaks, log_seconds, longest_step, usual_step
 from closeout.stats.timing import Clock, Signal
@@ -26,6 +27,12 @@ _NO_ROWS = np.empty(0, int)
 
 class _Readings(TableColumns):
     """A table's own and derived columns, without the temperatures that are below absolute zero."""
+
+    mended: Mapping[tuple[str, str], str] = {}
+
+    def texts(self, name: str) -> Coded:
+        coded = super().texts(name)
+        return coded.mapped(lambda cell: self.mended.get((name, cell), cell)) if self.mended else coded
 
     def has(self, name: str) -> bool:
         return self._is_derived(name) or super().has(name)
@@ -81,9 +88,11 @@ def check_columns(check: Assertion, store: SummaryStore) -> None:
                 log_seconds(table, check.time, item.unit_of, item.dated_by)
 
 
-def read_logs(check: Assertion, store: SummaryStore) -> Iterator[Log]:
+def read_logs(check: Assertion, store: SummaryStore, mended: Mapping[tuple[str, str], str] = {}) -> Iterator[Log]:
+    """`mended` gives, for a column and a cell, the word to read in its place."""
     for item, name, table in _sheets(check, store):
         columns, timeline = _Readings(table, item.unit_of), None
+        columns.mended = mended
         signals = _signals(check, columns)
         if check.time and len(table):
             with at_key("time"):

@@ -21,18 +21,18 @@ def fixed_limits(text: str) -> Iterator[tuple[Formula, Formula]]:
         part.condition, part.positions = None, formula.positions[steps.start : steps.stop]
         return part
 
-    for comparison in _comparisons(formula.condition):
+    for comparison in comparisons(formula.condition):
         quantity, limit = sorted(map(side, (comparison.left, comparison.right)), key=lambda part: not part.names)
         if quantity.names and not limit.names and not isinstance(limit.steps[-1], Text):
             yield quantity, limit
 
 
-def _comparisons(condition: Condition | None) -> Iterator[Comparison]:
+def comparisons(condition: Condition | None) -> Iterator[Comparison]:
     if isinstance(condition, Comparison):
         yield condition
     elif isinstance(condition, Logic):
         for part in condition.parts:
-            yield from _comparisons(part)
+            yield from comparisons(part)
 
 
 def unit_doubts(check: Assertion, logs: Sequence[Log]) -> Iterator[Guard]:
