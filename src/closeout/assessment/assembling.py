@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
+from closeout.assessment.activities import activity_results
 from closeout.assessment.file_names import safe_names
 from closeout.assessment.parameters import parameter_results
 from closeout.assessment.records import GATHERED
@@ -114,6 +115,7 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
             text_as_written=as_written if shown else "",
             declared_in=declared.origin.file,
             notice=f"notices/{notices[name]}.pdf" if _has_notice(project.settings.notices, checks) else "",
+            activities=[activity.id for activity in project.activities_of.get(name, ())],
             checks=checks,
         )
     users, marks = _users(project), defaultdict(list)
@@ -134,6 +136,7 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
             revoked_keys_sha256=project.revoked_keys.content_sha256 if project.revoked_keys else "",
         ),
         requirements=[requirements[name] for name in project.requirements],
+        activities=activity_results(project, requirements, as_of),
         evidence=evidence,
         unlinked_failures=unlinked_failures(list(requirements.values()), evidence),
         unused_evidence=project.unused,

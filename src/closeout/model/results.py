@@ -16,6 +16,8 @@ from closeout.model.ledger import LedgerCounts, NotCounted
 Verdict = Literal["verified", "open", "failed"]
 Closure = Literal["unsigned", "signed", "stale", "waived"]
 
+ActivityState = Literal["planned", "incomplete", "passed", "failed"]
+
 CLOSED: tuple[Closure, ...] = ("signed", "waived")
 WORST_FIRST: tuple[Verdict, ...] = ("failed", "open", "verified")
 
@@ -194,6 +196,8 @@ class RequirementResult(BaseModel):
     parameters: list[str] = []
     # With `{{ID}}` in place of each parameter's value. Empty if the text shows no parameter.
     text_as_written: str = ""
+    # The activities that name it.
+    activities: list[str] = []
     warnings: list[Caution]
     checks: list[SerializeAsAny[CheckResult]]
 
@@ -287,6 +291,27 @@ class ParameterResult(BaseModel):
         return [f"{name} ({', '.join(named)})" for (_, name), named in keys.items()]
 
 
+class ActivityResult(BaseModel):
+    id: str
+    title: str
+    method: str | None
+    verifies: list[str]
+    articles: list[str]
+    date: str | None
+    owner: str
+    facility: str
+    procedure: str
+    after: list[str]
+    state: ActivityState
+    # It is planned or incomplete, and its date has passed.
+    overdue: bool
+    # It is planned or incomplete, and all of its predecessors have passed.
+    ready: bool
+    # The unverified requirements that need nothing but this activity.
+    closes: list[str]
+    declared_in: str
+
+
 class PluginResult(BaseModel):
     # The entry point's group and name, and the package that provides it.
     group: str
@@ -309,6 +334,7 @@ class Results(BaseModel):
     unlinked_failures: list[str] = []
     plugins: list[PluginResult] = []
     parameters: list[ParameterResult] = []
+    activities: list[ActivityResult] = []
 
     def to_json(self) -> bytes:
         """What results.json holds. Charts and tables are for the report, and are no part of that format."""

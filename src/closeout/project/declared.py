@@ -19,6 +19,7 @@ from closeout.common.paths import is_same_file, relative_name
 from closeout.common.store import Store
 from closeout.evidence.shared.base import Evidence
 from closeout.evidence.shared.observation import Observation
+from closeout.model.activities import Activity
 from closeout.model.closure import ModuleHashes, Nonconformance, Recalled, Signoff, Waiver
 from closeout.model.declaration import Declaration
 from closeout.model.settings import Article, Settings
@@ -77,6 +78,7 @@ class Project:
     stores: list[Store]
     requirements: dict[str, Declared[Requirement]] = field(default_factory=dict)
     evidence: dict[str, Declared[Evidence]] = field(default_factory=dict)
+    activities: dict[str, Declared[Activity]] = field(default_factory=dict)
     parameters: Parameters = field(default_factory=Parameters)
     # For each item of evidence, the files behind each name that it gives.
     data_files: dict[str, dict[str, list[DataFile]]] = field(default_factory=dict)
@@ -164,6 +166,20 @@ class Project:
     def linked_checks(self, requirement_id: str) -> list[Check]:
         """With the evidence that names them, as well as the evidence that they name."""
         return self.extended.get(requirement_id) or self.requirements[requirement_id].item.verify
+
+    @cached_property
+    def activities_of(self) -> dict[str, list[Activity]]:
+        """For each requirement that has any, the activities that name it."""
+        found: dict[str, list[Activity]] = {}
+        for declared in self.activities.values():
+            for name in dict.fromkeys(declared.item.verifies):
+                found.setdefault(name, []).append(declared.item)
+        return found
+
+    @cached_property
+    def verified_by(self) -> dict[str, tuple[str, ...]]:
+        """For each activity, the requirements that it names."""
+        return {name: tuple(dict.fromkeys(declared.item.verifies)) for name, declared in self.activities.items()}
 
     @cached_property
     def children(self) -> dict[str, list[str]]:

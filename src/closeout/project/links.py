@@ -23,6 +23,7 @@ class Graph:
         self.complete = True
         self._requirements: dict[str, Origin] = {}
         self._evidence: dict[str, Origin] = {}
+        self._activities: dict[str, Origin] = {}
         self._checks: list[tuple[type[Check], list[Link], Origin]] = []
         self._repeats: list[Problem] = []
 
@@ -31,6 +32,9 @@ class Graph:
 
     def add_evidence(self, origin: Origin) -> bool:
         return self._add(self._evidence, origin, "evidence")
+
+    def add_activity(self, origin: Origin) -> bool:
+        return self._add(self._activities, origin, "activity")
 
     def add_check(self, model: type[Check], check: Check | None, origin: Origin) -> None:
         typed = (

@@ -14,12 +14,14 @@ from closeout.common.journal import recover
 from closeout.common.store import Store
 from closeout.evidence import EVIDENCE_KINDS
 from closeout.evidence.shared.base import Evidence
+from closeout.model.activities import Activity
 from closeout.model.closure import Nonconformance, Signoff, Waiver
 from closeout.model.dates import parse_day
 from closeout.model.declaration import Declaration
 from closeout.model.project_units import put_in_force
 from closeout.model.settings import Settings
 from closeout.project import links, portability, submodules
+from closeout.project.activities import plan_problems
 from closeout.project.data_files import FileFinder, yaml_files
 from closeout.project.declared import Declared, Project, Requirement
 from closeout.project.linking import link_evidence
@@ -133,12 +135,13 @@ class _Loader:
         put_in_force(self.project.settings.units)
         self.project.boundary = self._boundary
         requirements, parameters = list[Origin](), list[Origin]()
-        self._folder("requirements", {"requirements": requirements.append, "parameters": parameters.append})
+        planned = {"activities": self._activity}
+        self._folder("requirements", {"requirements": requirements.append, "parameters": parameters.append, **planned})
         self.project.parameters = Parameters.read(parameters, self.problems)
         for origin in requirements:
             self._requirement(origin)
         agreed = {key: partial(self._agreement, model, getattr(self.project, key)) for key, model in AGREEMENTS.items()}
-        self._folder("evidence", {"evidence": self._evidence, **agreed})
+        self._folder("evidence", {"evidence": self._evidence, **agreed, **planned})
         if self.unwritten:
             self.project.declaration_files.append(file := self.unwritten.declaration)
             for document in read_documents(file, self.problems, yaml_text(file)[0]):
@@ -174,6 +177,9 @@ class _Loader:
     def link(self, store: EvidenceStore) -> None:
         """Only once all else is sound, or a requirement with a fault of its own would seem to be missing."""
         project = self.project
+        if problems := list(plan_problems(project)):
+            self.problems += problems
+            return
         self.problems += link_evidence(store, self.sound_evidence)
         named: list[Declared[Any]] = [*self.sound_checks, *project.waivers]
         for check in named if project.settings.articles else ():
@@ -220,6 +226,11 @@ class _Loader:
     def _agreement(self, model: type[Declaration], found: list[Declared[Any]], origin: Origin) -> None:
         if item := validated(model, origin, self.problems):
             found.append(Declared(item, origin))
+
+    def _activity(self, origin: Origin) -> None:
+        activity = validated(Activity, origin, self.problems)
+        if self.graph.add_activity(origin) and activity:
+            self.project.activities[activity.id] = Declared(activity, origin)
 
     def _documents(self, path: Path) -> list[Origin]:
         try:

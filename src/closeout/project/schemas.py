@@ -12,6 +12,7 @@ from closeout.checks.shared.conditions import THRESHOLDS
 from closeout.checks.shared.kind import Kind
 from closeout.common.errors import Invalid
 from closeout.evidence import EVIDENCE_KINDS, evidence_result
+from closeout.model.activities import Activity
 from closeout.model.declaration import models_in
 from closeout.model.easing import declared_easing
 from closeout.model.parameters import Parameter
@@ -38,19 +39,20 @@ def schemas() -> dict[str, Schema]:
     requirements = {
         name: schema if name == "Requirement" else _or_parameter(schema) for name, schema in requirements.items()
     }
-    requirements |= _definitions(Parameter) | {"ParameterReference": _REFERENCE}
+    requirements |= _definitions(Parameter, Activity) | {"ParameterReference": _REFERENCE}
     _allow_limits_by_condition(requirements, declarations.values())
     requirements["Check"] = _by_kind(declarations)
     one_or_several = {"if": {"type": "array"}, "then": {"items": _ref("Check")}, "else": _ref("Check")}
     requirements["Requirement"]["properties"]["verify"] = one_or_several
-    evidence = _definitions(*EVIDENCE_KINDS.values(), *AGREEMENTS.values())
+    evidence = _definitions(*EVIDENCE_KINDS.values(), *AGREEMENTS.values(), Activity)
     agreed = {key: _ref(model.__name__) for key, model in AGREEMENTS.items()}
+    planned = {"activities": _ref("Activity")}
     return {
         "closeout.schema.json": _DIALECT | Settings.model_json_schema(),
         "requirements.schema.json": _file(
-            {"requirements": _ref("Requirement"), "parameters": _ref("Parameter")}, requirements
+            {"requirements": _ref("Requirement"), "parameters": _ref("Parameter")} | planned, requirements
         ),
-        "evidence.schema.json": _file({"evidence": _by_kind(EVIDENCE_KINDS)} | agreed, evidence),
+        "evidence.schema.json": _file({"evidence": _by_kind(EVIDENCE_KINDS)} | agreed | planned, evidence),
         "results.schema.json": _results(),
     }
 

@@ -228,7 +228,7 @@ class _Source:
         project = self.store.project
         item = project.evidence[self.evidence_id].item
         is_retested = item.kind == "measurements" and bool(item.supersedes or item.id in project.named_by_retests)
-        return KnownLabels(project.articles, project.named_stages, is_retested)
+        return KnownLabels(project.articles, project.named_stages, is_retested, project.verified_by)
 
     def shared(self, name: Hashable, make: Callable[[], T]) -> T:
         return self.store.shared(name, make)
@@ -262,7 +262,8 @@ class _StandInSource(_Source):
         return self.store.project.undeclared[self.evidence_id].item.observation()
 
     def known_labels(self) -> KnownLabels:
-        return KnownLabels(self.store.project.articles, self.store.project.named_stages)
+        project = self.store.project
+        return KnownLabels(project.articles, project.named_stages, activities=project.verified_by)
 
 
 @contextmanager

@@ -45,6 +45,7 @@ HEADINGS = {
     "reference": ("reference", "report", "ref"),
     "supersedes": ("supersedes",),
     "rationale": ("rationale",),
+    "activity": ("activity", "activity id"),
 }
 
 
@@ -122,8 +123,15 @@ class Log(TableEvidence):
     def record(self, source: Source) -> "LogRecording":
         return LogRecording(self, source)
 
-    def columns_in(self, table: Table) -> dict[str, str]:
-        return {role: name for role in HEADINGS if (name := self._column(table, role))}
+    def columns_in(self, table: Table, has_activities: bool = False) -> dict[str, str]:
+        """In a project with no activities, a column of that name is the user's own, and is not read."""
+        roles = [role for role in HEADINGS if role != "activity" or has_activities]
+        found = {role: name for role in roles if (name := self._column(table, role))}
+        for role in ("result",) if self.activity or "activity" in found else ("requirement", "result"):
+            if role not in found:
+                remedy = f"Name it, as {role}: {{column: NAME}}. {suggest('', table.columns)}"
+                raise Invalid(f"the log has no column of {role}s", remedy, "file")
+        return found
 
     def summarise(self, selection: Selection) -> Logged:
         rows = sorted(selection.observations, key=lambda row: row.rows[0])
@@ -154,11 +162,7 @@ class Log(TableEvidence):
             return name
         taken = {key(name) for name in declared.values() if name}
         every = [name for part in table.parts for name in part.grid.names]
-        name = next((own for usual in HEADINGS[role] for own in every if key(own) == usual not in taken), None)
-        if not name and role in ("requirement", "result"):
-            remedy = f"Name it, as {role}: {{column: NAME}}. {suggest('', table.columns)}"
-            raise Invalid(f"the log has no column of {role}s", remedy, "file")
-        return name
+        return next((own for usual in HEADINGS[role] for own in every if key(own) == usual not in taken), None)
 
 
 class LogRecording(TableRecording):
@@ -167,6 +171,7 @@ class LogRecording(TableRecording):
     item: Log
 
     def __init__(self, item: Log, source: Source) -> None:
+        self._activities = source.known_labels().activities
         super().__init__(item, source)
         # A retest names one row of a log, so a row with no date can be replaced too.
         self.dates_rows = False
@@ -186,7 +191,8 @@ class LogRecording(TableRecording):
         methods = {text: method_named(text) for text in set(texts["method"])}
         for at, row in enumerate(as_array(rows).tolist()):
             cells, place = {role: column[at] for role, column in texts.items()}, self.table.place(row)
-            if strict and not cells["requirement"]:
+            activity = cells["activity"] or whole.activity
+            if strict and not (cells["requirement"] or activity):
                 raise table.error(at, "this row names no requirement", "Fill it in, or remove the row.")
             if strict and cells["method"] and not methods[cells["method"]]:
                 remedy = "Write test, analysis, inspection, demonstration or review of design."
@@ -197,7 +203,8 @@ class LogRecording(TableRecording):
                 cells["row_id"] or f"{cells['reference'] or whole.item} ({place})",
                 rows=range(row, row + 1),
                 place=place,
-                verifies=columns.listed(cells["requirement"]),
+                verifies=columns.listed(cells["requirement"]) or self._activities.get(activity, ()),
+                activity=activity,
                 method=methods[cells["method"]] or whole.method,
                 article=cells["article"] or whole.article,
                 stage=cells["stage"] or whole.stage,
@@ -229,7 +236,7 @@ class LogRecording(TableRecording):
         return []
 
     def _label_columns(self, kept: Table, known: KnownLabels) -> LabelColumns:
-        return LabelColumns(self.item.columns_in(self.table))
+        return LabelColumns(self.item.columns_in(self.table, bool(self._activities)))
 
 
 def _identity(row: Observation) -> str:

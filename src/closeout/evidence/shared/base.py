@@ -68,6 +68,7 @@ class Evidence(Declaration):
     )
     verifies: Annotated[Ids, Eases.NEVER] = Field([], description="It counts for their checks that it fits.")
     method: Method | None = Field(None, description="With 'verifies': the method of the check that it is for.")
+    activity: Text = Field("", description="The planned activity that this is a result of.")
     stage: Text = Field("", examples=["qualification", "acceptance"])
     lot: Text = Field("", description="The batch that the tested units were made in.")
     configuration: Texts = Field([], description="That of the article when it was tested. Several need a rationale.")
@@ -106,6 +107,7 @@ class Evidence(Declaration):
             reference=self.reference,
             supersedes=tuple(self.supersedes),
             rationale=self.rationale,
+            activity=self.activity,
         )
 
     def names_requirements(self, files: list[DataFile]) -> bool:

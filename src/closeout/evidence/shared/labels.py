@@ -30,6 +30,8 @@ class KnownLabels:
     stages: Collection[str] = ()
     # The item is a retest, or a retest names it, so the order of its rows matters.
     is_retested: bool = False
+    # For each activity, by its exact id, the requirements that it verifies.
+    activities: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
 
 @dataclass

@@ -37,6 +37,8 @@ class Observation(NamedTuple):
     result: str = ""
     # The labels that its own cells give, in words, as in 'FM1, configuration B, 2026-03-02'.
     occasion: str = ""
+    # The id of the planned activity that it is a result of.
+    activity: str = ""
 
     @property
     def key(self) -> tuple[str, int | None]:
