@@ -235,3 +235,10 @@ def test_the_gate_sees_a_failing_pair_deleted(project):
 def test_a_loggers_marker_in_an_input_is_pointed_out(project):
     wide(project, "28,500,x\n28.1,510,x\n27.9,505,x\n28,-999,x\n")
     assert "likely_marker" in codes(project.judge(POWER, WIDE))
+
+
+@pytest.mark.parametrize(("formula", "is_assumed"), [("a - 0.5 V", True), ("b - a", True), ("2 * a * b", False)])
+def test_a_column_that_takes_the_unit_beside_it_warns(project, formula, is_assumed):
+    project.write("evidence/t.csv", "a,b (V)\n1,2\n")
+    check = project.judge(POWER | {"max": "5 V"}, WIDE | {"derive": {"power": formula}})
+    assert (check["verdict"], "unit_assumed" in codes(check)) == ("verified", is_assumed)

@@ -61,5 +61,7 @@ def unit_guards(read: UnitRead) -> Iterator[Guard]:
         remedy = "Give every row a unit of one kind, or declare an item of evidence for each unit."
         yield Guard(Code.UNIT_MISMATCH, f"In {subject} of {item}, {doubt}.", remedy, Effect.VOIDS)
     elif unit.is_borrowed:
-        reason = f"Some rows of {item} state no unit for {subject}, so that of the other rows, {unit}, was assumed."
+        reason = (
+            f"Some values behind {subject} in {item} have no unit, so they were assumed to be like the rest ({unit})."
+        )
         yield Guard(Code.UNIT_ASSUMED, reason, _STATE_IT)

@@ -13,6 +13,7 @@ from closeout.model.formula import CONSTANTS, ColumnTest, Comparison, Condition,
 from closeout.model.formula_rounding import compared, computed
 from closeout.model.formula_rows import STAMP, in_units
 from closeout.model.spellings import readings
+from closeout.model.units import FileUnit
 from closeout.reading.tables.cells import comparable, has_no_value
 from closeout.reading.tables.coding import Coded
 from closeout.reading.tables.stated_units import split_name
@@ -38,8 +39,23 @@ def evaluate(formula: Formula, columns: Columns, unit: str = "") -> Values:
     """A value for each row, or NaN. It is in `unit` if that is given, and otherwise in the unit that results."""
     check_names(formula.require_number(), columns)
     inputs = _inputs(formula, columns)
-    steps, unit = in_units(formula, {name: column.unit for name, column in inputs.items()}, unit)
-    return Values(computed(steps, _arrays(inputs), len(columns)), unit)
+    units = {name: column.unit for name, column in inputs.items()}
+    steps, result = in_units(formula, units, unit)
+    if result and not unit and _assumes_a_unit(formula, units):
+        result = FileUnit.like(result, is_borrowed=True)
+    return Values(computed(steps, _arrays(inputs), len(columns)), result)
+
+
+def _assumes_a_unit(formula: Formula, units: Mapping[str, str]) -> bool:
+    """Whether a column with no unit takes that of the term beside it, and is not simply a factor."""
+    if any(isinstance(unit, FileUnit) and unit.is_borrowed for unit in units.values()):
+        return True
+    try:
+        if not all(units.values()):
+            in_units(formula, {name: unit or "dimensionless" for name, unit in units.items()})
+    except Invalid:
+        return True
+    return False
 
 
 def holds(formula: Formula, columns: Columns) -> Truths:
