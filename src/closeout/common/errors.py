@@ -1,14 +1,21 @@
 """What goes wrong, said so that the user can mend it: where, why and what to do."""
 
+import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from closeout.common.misspelling import closest as closest
 from closeout.common.visible import visible
 
 KeyPath = tuple[str | int, ...]
+# Up to this many errors with one cause are all printed. Of more, only a few examples are.
+_MOST_IN_FULL, _EXAMPLES = 6, 3
+# What differs between errors with one cause: quoted text, and words with a digit, such as ids and places.
+_PARTICULARS = re.compile(r"(?<!\w)'.*?'(?!\w)|(?<!\S)[^\s\d]*\d\S*")
+# Comparing a word with this many choices takes about half a second.
+_MOST_COMPARISONS = 15_000
 
 
 @dataclass(frozen=True, order=True)
@@ -25,10 +32,41 @@ class Problem:
     place: Place
     cause: str
     remedy: str
+    # Sets apart errors that are worded alike, but whose underlying causes differ.
+    group: str = field(default="", compare=False, repr=False)
+
+    @property
+    def headline(self) -> str:
+        return visible(f"{self.place}: {self.cause}" if self.place.file else self.cause)
 
     def __str__(self) -> str:
-        where = f"{self.place}: " if self.place.file else ""
-        return visible(f"{where}{self.cause}\n    {self.remedy}")
+        return f"{self.headline}\n    {visible(self.remedy)}"
+
+
+def grouped(problems: Sequence[Problem]) -> Iterator[str]:
+    """The problems in order, except that many with one cause become a few examples and a count."""
+    causes = [(_PARTICULARS.sub("", problem.cause), problem.group) for problem in problems]
+    groups: dict[tuple[str, str], list[Problem]] = {}
+    for cause, problem in zip(causes, problems, strict=True):
+        groups.setdefault(cause, []).append(problem)
+    for cause, problem in zip(causes, problems, strict=True):
+        if len(alike := groups[cause]) <= _MOST_IN_FULL:
+            yield str(problem)
+        elif problem is alike[0]:
+            yield from _summary(alike)
+
+
+def _summary(alike: Sequence[Problem]) -> Iterator[str]:
+    # Three different mistakes say more than one mistake on three lines.
+    different = {problem.cause: problem for problem in reversed(alike)}
+    examples = sorted(different.values())[:_EXAMPLES] if len(different) > 1 else alike[:_EXAMPLES]
+    files = list(dict.fromkeys(problem.place.file for problem in alike if problem.place.file))
+    where = f" in {len(files):,} files" if files[1:] else "".join(f" in {file}" for file in files)
+    count = visible(f"... and {len(alike) - len(examples):,} more like these ({len(alike):,}{where}).")
+    if len({problem.remedy for problem in examples}) > 1:
+        yield from (*map(str, examples), count)
+    else:
+        yield from (*(problem.headline for problem in examples), count, f"    {visible(examples[0].remedy)}")
 
 
 class CloseoutError(Exception):
@@ -41,7 +79,7 @@ class CloseoutError(Exception):
         self.problems = sorted(set(problems))
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.problems))
+        return "\n".join(grouped(self.problems))
 
 
 class InputError(CloseoutError):
@@ -83,6 +121,21 @@ def suggest(word: str, choices: Iterable[str], otherwise: str = "") -> str:
         return f"Did you mean '{match}'?"
     more = f" and {len(options) - 25} more" if len(options) > 25 else ""
     return otherwise or f"Choose from: {', '.join(options[:25])}{more}."
+
+
+class Suggestions:
+    """`suggest` for a fault that thousands of rows may have. Only the first words are searched for a likely slip."""
+
+    def __init__(self) -> None:
+        self._found: dict[tuple[str, str], str] = {}
+        self._comparisons = 0
+
+    def remedy(self, word: str, choices: Collection[str], otherwise: str) -> str:
+        has_time = len(self._found) < _MOST_IN_FULL or self._comparisons < _MOST_COMPARISONS
+        if has_time and (word, otherwise) not in self._found:
+            self._found[word, otherwise] = suggest(word, choices, otherwise)
+            self._comparisons += len(choices)
+        return self._found.get((word, otherwise), otherwise)
 
 
 def windows_remedy(error: OSError) -> str:

@@ -4,13 +4,19 @@ from collections.abc import Iterator
 
 from closeout.checks.shared.base import Check
 from closeout.common import display
-from closeout.common.errors import InputError, Problem, suggest
+from closeout.common.errors import InputError, Problem, Suggestions, suggest
 from closeout.evidence.shared.observation import Observation
 from closeout.project.declared import Project
 from closeout.project.extending import extend_checks, takes, unnamed_for_several
 from closeout.project.retests import link_retests
 from closeout.project.store import EvidenceStore
+from closeout.project.unknown_ids import unknown_ids
 from closeout.reading.tables import folded
+
+_PLAN_CHECKS = (
+    "Import the specification again with --method COLUMN, or with --method test if it has no column of methods. "
+    "Or give the requirement a 'verify' block, such as verify: {kind: record}."
+)
 
 
 def link_evidence(store: EvidenceStore, readable: list[str]) -> Iterator[Problem]:
@@ -26,23 +32,26 @@ def link_evidence(store: EvidenceStore, readable: list[str]) -> Iterator[Problem
         except InputError as error:
             yield from error.problems
     project.parts = [result for result in results if result.block is not None]
+    unknown, suggestions = list[tuple[Observation, str]](), Suggestions()
     for result in results:
-        problems = list(_faults(project, result))
-        for requirement in result.verifies:
+        problems = list(_faults(project, result, suggestions))
+        for requirement in filter(project.requirements.__contains__, result.verifies):
             problems += _draw(store, result, requirement)
         # The rows of an excluded log count for nothing, so they need not fit the project.
         if result.block is None or result.item not in project.excluded:
             yield from problems
+            unknown += [(result, name) for name in result.verifies if name not in project.requirements]
+    yield from unknown_ids(store, unknown)
     yield from link_retests(store, results)
     yield from extend_checks(store)
 
 
-def _faults(project: Project, result: Observation) -> Iterator[Problem]:
+def _faults(project: Project, result: Observation, suggestions: Suggestions) -> Iterator[Problem]:
     if result.block is None:
         return
     if result.article and (known := project.settings.articles) and not project.article(result.article):
         cause = f"the article '{result.article}' is not in closeout.yaml"
-        yield Problem(result.place, cause, suggest(result.article, known))
+        yield Problem(result.place, cause, suggestions.remedy(result.article, known, suggest("", known)))
     if result.configurations[1:] and not (result.rationale or project.evidence[result.item].item.rationale):
         cause = "a result for several configurations needs a rationale"
         yield Problem(result.place, cause, "Say why it still applies after the change.")
@@ -50,15 +59,13 @@ def _faults(project: Project, result: Observation) -> Iterator[Problem]:
 
 def _draw(store: EvidenceStore, result: Observation, requirement: str) -> Iterator[Problem]:
     project = store.project
-    if requirement not in project.requirements:
-        remedy = suggest(requirement, project.requirements, "Correct the id. Put commas between several.")
-        yield Problem(result.place, f"the requirement '{requirement}' does not exist", remedy)
-        return
     checks = project.requirements[requirement].item.verify
     fitting = {at: check for at, check in enumerate(checks) if _fits(project, result, check)}
-    if not fitting:
+    if not checks:
+        yield Problem(result.place, f"the requirement '{requirement}' has no check for this result", _PLAN_CHECKS)
+    elif not fitting:
         has = display.series(f"{own.kind} by {_planned(own)}" for own in checks)
-        remedy = f"Its checks are: {has}. Correct the method or the stage." if has else "Give it a 'verify' block."
+        remedy = f"Its checks are: {has}. Correct the method or the stage."
         yield Problem(result.place, f"this result fits no check of {requirement}", remedy)
     # One inspection must not also pass for the test, nor one qualification for the acceptance.
     for key, stated in {"method": result.method, "stage": result.stage}.items():

@@ -10,7 +10,7 @@ from typing import Any
 
 from closeout.checks.shared.base import Check, Link
 from closeout.common import display
-from closeout.common.errors import Problem, suggest
+from closeout.common.errors import Problem, Suggestions
 from closeout.evidence import EVIDENCE_KINDS
 from closeout.evidence.shared.base import Evidence
 from closeout.project.declared import Declared
@@ -26,6 +26,7 @@ class Graph:
         self._activities: dict[str, Origin] = {}
         self._checks: list[tuple[type[Check], list[Link], Origin]] = []
         self._repeats: list[Problem] = []
+        self._suggestions = Suggestions()
 
     def add_requirement(self, origin: Origin) -> bool:
         return self._add(self._requirements, origin, "requirement")
@@ -55,7 +56,7 @@ class Graph:
     def unknown_requirements(self, names: list[str], origin: Origin) -> Iterator[Problem]:
         for name in names:
             if name not in self._requirements and self.complete:
-                remedy = suggest(name, self._requirements, "Correct the id, or remove this entry.")
+                remedy = self._suggestions.remedy(name, self._requirements, "Correct the id, or remove this entry.")
                 yield Problem(
                     origin.place("requirement", "requirements"), f"the requirement '{name}' does not exist", remedy
                 )
@@ -84,7 +85,7 @@ class Graph:
                 if parent in seen:
                     yield Problem(origin.place("parents", index), f"the parent '{parent}' is repeated", "List it once.")
                 elif parent not in self._requirements and self.complete:
-                    remedy = suggest(parent, self._requirements, "Declare it, or remove the link.")
+                    remedy = self._suggestions.remedy(parent, self._requirements, "Declare it, or remove the link.")
                     yield Problem(origin.place("parents", index), f"the parent '{parent}' does not exist", remedy)
                 seen.add(parent)
 
@@ -106,7 +107,9 @@ class Graph:
         for link in links:
             if link.id not in self._evidence:
                 if self.complete:
-                    remedy = suggest(link.id, self._evidence, "Declare it under evidence/, or remove the link.")
+                    remedy = self._suggestions.remedy(
+                        link.id, self._evidence, "Declare it under evidence/, or remove the link."
+                    )
                     yield Problem(origin.place(*link.path), f"the evidence '{link.id}' does not exist", remedy)
             elif (kind := str(self._evidence[link.id].data.get("kind"))) in EVIDENCE_KINDS and not link.takes(kind):
                 cause = f"'{link.id}' is evidence of the wrong kind: {kind}"

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 
 from closeout.common import display
-from closeout.common.errors import InputError, Problem, suggest
+from closeout.common.errors import InputError, Problem, Suggestions
 from closeout.evidence.shared.observation import Observation
 from closeout.project.retest_links import RetestLink
 from closeout.project.store import EvidenceStore
@@ -22,6 +22,7 @@ def link_retests(store: EvidenceStore, results: Sequence[Observation]) -> Iterat
     for row in (result for result in results if result.block is not None and result.result):
         for name in {row.name, row.reference} - {""}:
             rows[name].append(row)
+    suggestions = Suggestions()
     for retest in retests:
         for name in retest.supersedes:
             earlier = [project.observation(name)] if name in project.evidence else _rows_meant(retest, rows[name])
@@ -31,7 +32,7 @@ def link_retests(store: EvidenceStore, results: Sequence[Observation]) -> Iterat
                 yield Problem(retest.place, f"'{name}' is a result of {theirs}, so this cannot supersede it", remedy)
             elif not earlier:
                 known = [own for own in (*project.evidence, *rows) if own != name]
-                remedy = suggest(name, known, "Give the id or the reference of the earlier result.")
+                remedy = suggestions.remedy(name, known, "Give the id or the reference of the earlier result.")
                 yield Problem(retest.place, f"there is no earlier result '{name}' to supersede", remedy)
             for old in earlier:
                 if fault := _fault(store, retest, old):

@@ -228,7 +228,9 @@ class _Source:
         project = self.store.project
         item = project.evidence[self.evidence_id].item
         is_retested = item.kind == "measurements" and bool(item.supersedes or item.id in project.named_by_retests)
-        return KnownLabels(project.articles, project.named_stages, is_retested, project.verified_by)
+        return KnownLabels(
+            project.articles, project.named_stages, is_retested, project.verified_by, requirements=project.requirements
+        )
 
     def shared(self, name: Hashable, make: Callable[[], T]) -> T:
         return self.store.shared(name, make)

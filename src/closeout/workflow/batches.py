@@ -35,6 +35,8 @@ def batch(project: Project, studies: Mapping[str, Study], as_of: datetime.date) 
             [(file.name, file.sha256) for file in project.files_of(name)],
             [studies[name].runs, studies[name].level] if name in studies else None,
             neighbours if project.data_files.get(name) else None,
+            # A pattern sets aside only the ids that the project lacks.
+            sorted(project.requirements) if _may_leave_rows(declared.item) else None,
         )
         for name, declared in project.evidence.items()
     }

@@ -1,8 +1,10 @@
 """`log`: a table with a row for each result, which names the requirement that it is for."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cached_property
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
@@ -25,7 +27,7 @@ from closeout.model.figures import Figures
 from closeout.model.methods import method_named
 from closeout.model.values import Name, Texts
 from closeout.reading.files import DataFile
-from closeout.reading.tables import Table, comparable
+from closeout.reading.tables import Table, comparable, folded
 from closeout.reading.tables.cells import Guesses, Struck, Uncalculated
 from closeout.reading.tables.coding import Rows, as_array
 from closeout.reading.tables.header import key
@@ -126,7 +128,7 @@ class Log(TableEvidence):
     def columns_in(self, table: Table, has_activities: bool = False) -> dict[str, str]:
         """In a project with no activities, a column of that name is the user's own, and is not read."""
         roles = [role for role in HEADINGS if role != "activity" or has_activities]
-        found = {role: name for role in roles if (name := self._column(table, role))}
+        found = {role: name for role in roles if (name := self.column_of(table, role))}
         for role in ("result",) if self.activity or "activity" in found else ("requirement", "result"):
             if role not in found:
                 remedy = f"Name it, as {role}: {{column: NAME}}. {suggest('', table.columns)}"
@@ -154,7 +156,7 @@ class Log(TableEvidence):
             rows=rows,
         )
 
-    def _column(self, table: Table, role: str) -> str | None:
+    def column_of(self, table: Table, role: str) -> str | None:
         declared = self.named | {"requirement": self.requirement, "result": self.result and self.result.column}
         if name := declared.get(role):
             with at_key(role):
@@ -231,6 +233,38 @@ class LogRecording(TableRecording):
         known = {comparable(word): result for result, listed in lists.items() for word in listed}
         said = map(comparable, table.texts(column))
         return [known.get(text, "fail" if text.startswith("fail") or text in FAILS else "pending") for text in said]
+
+    def sets_aside(self, name: str) -> bool:
+        """Whether a pattern sets this id aside in every row."""
+        entries = (entry.wanted for entry in self.item.set_aside if len(entry.where) == 1)
+        return any(self._is_foreign(name, self._patterns(*cells)) for wanted in entries for cells in wanted.items())
+
+    def _matching_set_aside(self, wanted: Mapping[str, Sequence[str]]) -> Rows:
+        """A pattern takes a row only if it matches every id in the row, so that no result of ours goes with it."""
+        rows = as_array(self.table.matching(wanted))
+        for column, values in wanted.items():
+            if patterns := self._patterns(column, values):
+                others = self.table.matching({name: cells for name, cells in wanted.items() if name != column})
+                ids = map(columns.listed, self.table.texts(column))
+                is_taken = [bool(names) and all(self._is_foreign(name, patterns) for name in names) for names in ids]
+                rows = np.union1d(rows, np.intersect1d(np.flatnonzero(is_taken), as_array(others)))
+        return rows
+
+    def _patterns(self, column: str, values: Sequence[str]) -> list[str]:
+        """The values that have a wildcard, if this is the column of requirements."""
+        patterns = [value.casefold().replace("[", "[[]") for value in values if "*" in value or "?" in value]
+        return patterns if patterns and key(column) == self._requirement_heading else []
+
+    @cached_property
+    def _requirement_heading(self) -> str:
+        return key(self.item.column_of(self.table, "requirement") or "")
+
+    def _is_foreign(self, name: str, patterns: Sequence[str]) -> bool:
+        return any(fnmatchcase(name.casefold(), pattern) for pattern in patterns) and folded(name) not in self._our_ids
+
+    @cached_property
+    def _our_ids(self) -> set[str]:
+        return set(map(folded, self.source.known_labels().requirements))
 
     def _no_rows(self) -> list[Observation]:
         return []

@@ -32,6 +32,8 @@ class KnownLabels:
     is_retested: bool = False
     # For each activity, by its exact id, the requirements that it verifies.
     activities: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # The exact ids of the requirements.
+    requirements: Collection[str] = ()
 
 
 @dataclass

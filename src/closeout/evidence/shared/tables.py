@@ -233,15 +233,19 @@ class TableRecording(Recording):
         cautions = list(self._unmatched("where", self.item.where or {}))
         for number, entry in enumerate(self.item.set_aside):
             with at_key("set_aside", number, "where"):
-                matching = np.setdiff1d(as_array(self.table.matching(entry.wanted)), taken, assume_unique=True)
+                matching = np.setdiff1d(as_array(self._matching_set_aside(entry.wanted)), taken, assume_unique=True)
                 cautions += self._unmatched("set_aside", entry.wanted)
             self.set_aside.append((entry, matching))
             taken = np.concatenate([taken, matching])
         return np.setdiff1d(as_array(rows), taken, assume_unique=True) if len(taken) else rows, cautions
 
+    def _matching_set_aside(self, wanted: Mapping[str, Sequence[str]]) -> Rows:
+        return self.table.matching(wanted)
+
     def _unmatched(self, name: str, wanted: Mapping[str, Sequence[str]]) -> Iterator[Caution]:
+        matching = self.table.matching if name == "where" else self._matching_set_aside
         for column, values in wanted.items():
-            for value in (value for value in values if not len(self.table.matching({column: [value]}))):
+            for value in (value for value in values if not len(matching({column: [value]}))):
                 files = display.series((part.grid.file.name for part in self.table.parts), 2)
                 remedy = suggest(value, self.table.coded(column).texts, "Correct the value, or remove it.")
                 if name == "where" and values[1:]:
