@@ -34,7 +34,10 @@ def import_requirements(
     parents: Field = None,
     type: Field = None,
     method: Annotated[
-        str | None, typer.Option(metavar="COLUMN", help="Plan a check for each method that it names.")
+        str | None,
+        typer.Option(
+            metavar="COLUMN", help="Plan a check for each method in this column. Or name a method, such as test."
+        ),
     ] = None,
     articles: Annotated[
         str | None, typer.Option(metavar="A,B", help="The articles of planned tests, inspections and demonstrations.")

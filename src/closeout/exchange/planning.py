@@ -1,10 +1,11 @@
 """Turns a source's columns of methods, owners and dates into planned checks and keys."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 from closeout.common import display
+from closeout.common.errors import NOWHERE, InputError, Problem, suggest
 from closeout.exchange.items import Source, choose_fields
 from closeout.model.methods import Method, method_named
 from closeout.reading.tables import folded
@@ -18,6 +19,10 @@ _ANALYSES = ("similarity", "heritage", "simulation", "calculation")
 def add_plans(source: Source, columns: dict[str, str], articles: Sequence[str]) -> None:
     """`columns` names the field for each of method, owner and due that is wanted."""
     names = dict.fromkeys(name for item in source.items for name in item.attributes)
+    if for_all := _method_for_all(columns.get("method", ""), names):
+        columns = {role: name for role, name in columns.items() if role != "method"}
+        planned = display.series(method.replace("_", " ") for method in for_all)
+        source.notes.append(f"Planned verification by {planned} for each requirement that has no check.")
     columns = {role: name for role, name in choose_fields(names, columns).items() if role in columns}
     unknown, unplanned = [], []
     for item in source.items:
@@ -27,7 +32,9 @@ def add_plans(source: Source, columns: dict[str, str], articles: Sequence[str]) 
         # As attributes they would be part of what is signed.
         cells = {role: item.attributes.pop(name, "") for role, name in fields.items()}
         item.keys = {role: text for role, text in cells.items() if not _says_nothing(text)}
-        if not _says_nothing(cell):
+        if for_all:
+            item.checks = [_check(method, "", articles) for method in for_all]
+        elif not _says_nothing(cell):
             methods, others = methods_in(cell)
             unknown += [f"{item.id} ('{display.clipped(words, 60)}')" for words in others]
             criteria = cell if others else ""
@@ -36,6 +43,17 @@ def add_plans(source: Source, columns: dict[str, str], articles: Sequence[str]) 
             unplanned.append(item.id)
     lists = {"Words that name no method, kept as criteria": unknown, "No method is given for": unplanned}
     source.notes += [f"{label}: {display.series(own, 30)}." for label, own in lists.items() if own]
+
+
+def _method_for_all(option: str, fields: Collection[str]) -> list[Method]:
+    """The methods that `--method` names, unless it names a field of the source."""
+    if not option or option == "none" or folded(option) in map(folded, fields):
+        return []
+    methods, others = methods_in(option)
+    if others or not methods:
+        remedy = f"{suggest(option, fields)} To plan one method for every requirement, name it, as in --method test."
+        raise InputError(Problem(NOWHERE, f"--method: the source has no field '{option}'", remedy))
+    return methods
 
 
 def methods_in(cell: str) -> tuple[list[Method], list[str]]:
