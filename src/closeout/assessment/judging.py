@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from closeout.assessment import by_condition
+from closeout.assessment.counted import counted_results
 from closeout.assessment.records import Record, told
 from closeout.assessment.remembering import remembered
 from closeout.checks import KINDS
@@ -82,6 +83,7 @@ class Judging:
             record
             | remembered(ledger)
             | {
+                "counted": [result.model_dump() for result in counted_results(ledger)],
                 "not_counted": [part.model_dump() for part in ledger.not_counted()],
                 "marks": list(marks_of(self.store, ledger.dispositions)),
                 "rests_on": signed_rows(ledger) | signed_units(self.store, self.check),

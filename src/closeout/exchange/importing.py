@@ -229,8 +229,8 @@ def _declarations(file: DataFile, text: str) -> Declarations:
     return {str(item["id"]): item for item in items if isinstance(item.get("id"), str)}
 
 
-def _parents(declaration: dict[str, Any]) -> list[str]:
-    parents = as_list(declaration.get("parents", ""))
+def _parents(declaration: dict[str, Any], key: str = "parents") -> list[str]:
+    parents = as_list(declaration.get(key, ""))
     return [name for name in parents if isinstance(name, str)]
 
 
@@ -241,6 +241,8 @@ def _resolve_links(source: Source, declared: Declarations) -> Iterator[str]:
     for item in source.items:
         has_links = source.has_links and item.has_links
         kept = [name for name in _parents(declared.get(item.id, {})) if name not in items or not has_links]
+        external = _parents(declared.get(item.id, {}), "external_parents")
+        item.parents = [name for name in item.parents if name not in external]
         loose[item.id] = [name for name in item.parents if name not in items and name not in declared]
         item.parents = [name for name in dict.fromkeys(item.parents + kept) if name not in loose[item.id]]
     graph = {name: _parents(own) for name, own in declared.items()} | {
@@ -255,6 +257,7 @@ def _resolve_links(source: Source, declared: Declarations) -> Iterator[str]:
     if links := [f"{child} → {parent}" for child, parents in loose.items() for parent in parents]:
         yield (
             f"Links that lead nowhere or in a circle, kept under '{_UNRESOLVED}': {display.series(links, _MOST_NAMED)}."
+            " The control document shows those that lead out of the project as higher-level parents."
         )
 
 

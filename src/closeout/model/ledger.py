@@ -20,6 +20,21 @@ class LedgerCounts(BaseModel):
     unaccounted: int
 
 
+class Counted(BaseModel):
+    """Some rows that one check counts, all with the same labels."""
+
+    evidence: str
+    activity: str
+    reference: str
+    # One day, or the first and the last, as in '2026-03-02 to 2026-03-05'.
+    date: str
+    article: str
+    stage: str
+    # What a record or a log says. Empty for data, which only the check can judge.
+    result: str
+    rows: int
+
+
 class NotCounted(BaseModel):
     """Some rows that one check does not count, all for one reason."""
 

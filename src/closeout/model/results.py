@@ -11,7 +11,7 @@ from closeout.model.codes import Code
 from closeout.model.declaration import FORMAT
 from closeout.model.digests import Attribution, EvidenceDigest, Sketch
 from closeout.model.figures import Shown
-from closeout.model.ledger import LedgerCounts, NotCounted
+from closeout.model.ledger import Counted, LedgerCounts, NotCounted
 
 Verdict = Literal["verified", "open", "failed"]
 Closure = Literal["unsigned", "signed", "stale", "waived"]
@@ -98,6 +98,11 @@ class ArticleResult(BaseModel):
     configuration: str
 
 
+class MatrixResult(BaseModel):
+    columns: list[str] = []
+    group_by: str = ""
+
+
 class ProjectResult(BaseModel):
     title: str
     programme: str
@@ -117,6 +122,7 @@ class ProjectResult(BaseModel):
     revoked_keys: str = ""
     revoked_keys_sha256: str = ""
     notices: str = "all"
+    matrix: MatrixResult = MatrixResult()
 
 
 class CheckResult(Shown):
@@ -138,6 +144,7 @@ class CheckResult(Shown):
     parts_judged: dict[str, EvidenceDigest] = {}
     # For a table of which it uses only some rows, a hash of those.
     rests_on: dict[str, str] = {}
+    counted: list[Counted] = []
     not_counted: list[NotCounted] = []
     failures_seen: list[str] = []
     # By item, what it did with each row. Each value is a `stored_rows.Use`.
@@ -175,6 +182,7 @@ class RequirementResult(BaseModel):
     source: str
     fingerprint: str
     parents: list[str]
+    external_parents: list[str] = []
     children: list[str]
     attributes: dict[str, Any]
     declared_in: str

@@ -38,6 +38,13 @@ class Article(Declaration):
     configuration: Text = Field("", description="Its build standard now. Evidence of another one does not count.")
 
 
+class Matrix(Declaration):
+    """What the control document and the matrix workbook add to their standard columns."""
+
+    columns: Texts = Field([], description="Attributes that each get a column.")
+    group_by: Text = Field("", description="The attribute by which the requirements are grouped.")
+
+
 def _by_name(articles: Any) -> Any:
     named = dict.fromkeys(map(str, articles), "") if isinstance(articles, list) else articles
     return (
@@ -81,6 +88,7 @@ class Settings(Declaration):
         "", description="A file of the keys whose signatures never count: public keys, or a KRL."
     )
     risk_matrix: RiskBands = Field(default_factory=RiskBands)
+    matrix: Matrix = Field(default_factory=Matrix)
 
     spellings: ClassVar = {
         "program": "programme",

@@ -23,7 +23,7 @@ from closeout.model.activities import Activity
 from closeout.model.closure import ModuleHashes, Nonconformance, Recalled, Signoff, Waiver
 from closeout.model.declaration import Declaration
 from closeout.model.settings import Article, Settings
-from closeout.model.values import Attributes, Id, Ids, Level, Text
+from closeout.model.values import Attributes, Id, Ids, Level, Text, Texts
 from closeout.project.parameters import Parameters
 from closeout.project.retest_links import Retests
 from closeout.project.stand_ins import StandIn
@@ -40,6 +40,7 @@ class Requirement(Declaration):
     title: Text = ""
     text: Text = Field(description="The requirement, as agreed.")
     parents: Ids = []
+    external_parents: Texts = Field([], description="Its parents in a specification that is not in this project.")
     source: Text = Field("", description="The document and paragraph that it comes from.")
     verify: list[SerializeAsAny[Check]] = []
     consequence: Level | None = Field(None, description="From 1 to 5. It puts the requirement on the risk matrix.")

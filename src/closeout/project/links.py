@@ -16,6 +16,8 @@ from closeout.evidence.shared.base import Evidence
 from closeout.project.declared import Declared
 from closeout.reading.yaml_files import Origin
 
+_NO_PARENT = "Declare it, or remove the link. If it is in a higher specification, list it under 'external_parents'."
+
 
 class Graph:
     def __init__(self) -> None:
@@ -85,9 +87,14 @@ class Graph:
                 if parent in seen:
                     yield Problem(origin.place("parents", index), f"the parent '{parent}' is repeated", "List it once.")
                 elif parent not in self._requirements and self.complete:
-                    remedy = self._suggestions.remedy(parent, self._requirements, "Declare it, or remove the link.")
+                    remedy = self._suggestions.remedy(parent, self._requirements, _NO_PARENT)
                     yield Problem(origin.place("parents", index), f"the parent '{parent}' does not exist", remedy)
                 seen.add(parent)
+            for index, parent in _ids(origin.data.get("external_parents")):
+                # The parent's verdict would otherwise take no account of this child.
+                if parent in self._requirements:
+                    cause = f"the external parent '{parent}' is a requirement of this project"
+                    yield Problem(origin.place("external_parents", index), cause, "Move it to 'parents'.")
 
     def _cycles(self) -> Iterator[Problem]:
         parents = {

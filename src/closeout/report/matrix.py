@@ -7,6 +7,7 @@ from closeout.closure.by_article import by_article
 from closeout.common import display
 from closeout.common.visible import all_visible, visible
 from closeout.model.results import CLOSED, CheckResult, RequirementResult, Results
+from closeout.report import citing
 from closeout.report.spreadsheet import workbook
 
 Record = dict[str, Any]
@@ -76,11 +77,20 @@ def _compliance(verdict: str, parts: Sequence[str]) -> str:
     return "Yes" if verdict == "verified" else "No"
 
 
+def _result(requirement: RequirementResult) -> str:
+    """The summary, and then each result. A list of passes needs no sentence that only counts them."""
+    counted = [result for check in requirement.checks for result in check.counted]
+    lines = list(dict.fromkeys(map(citing.citation, counted)))
+    only_passes = counted and all(result.result == "pass" for result in counted) and not requirement.children
+    return "\n".join(lines if only_passes and requirement.verdict == "verified" else [requirement.summary, *lines])
+
+
 def matrix_workbook(results: Results) -> bytes:
     articles = list(
         dict.fromkeys(name for own in results.requirements for check in own.checks for name in check.articles)
     )
-    rows = []
+    chosen, higher = citing.chosen_columns(results, _WIDTHS), citing.higher_parents(results.requirements)
+    rows: list[list[str]] = []
     for own, row in zip(results.requirements, matrix_rows(results.requirements), strict=True):
         by_check = {
             key: "\n".join(check[key] for check in row["checks"]) if any(check[key] for check in row["checks"]) else ""
@@ -99,7 +109,7 @@ def matrix_workbook(results: Results) -> bytes:
                     own.title,
                     own.text.strip(),
                     own.source,
-                    "\n".join(own.parents),
+                    "\n".join([*own.parents, *(f"{name} (higher level)" for name in higher[own.id])]),
                     "\n".join(own.children),
                 ),
                 *(by_check[key] for key in _PLANNING_KEYS),
@@ -110,7 +120,7 @@ def matrix_workbook(results: Results) -> bytes:
                     "\n".join(row["departures"]),
                 ),
                 *(
-                    own.summary,
+                    _result(own),
                     by_check["risks"],
                     own.verdict,
                     row["compliance"],
@@ -119,11 +129,12 @@ def matrix_workbook(results: Results) -> bytes:
                 ),
                 *(own.closure_reason, own.fingerprint, by_check["margin"], own.owner, own.due),
                 *(row["articles"].get(article, "") for article in articles),
+                *(cells[len(rows)] for cells in chosen.values()),
             ]
         )
     return workbook(
         "Verification matrix",
-        _WIDTHS | {f"Article {visible(name)}": 12 for name in articles},
+        _WIDTHS | {f"Article {visible(name)}": 12 for name in articles} | {visible(name): 16 for name in chosen},
         all_visible(rows),
         visible(results.project.marking),
     )
