@@ -1,3 +1,4 @@
+import datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,6 +11,7 @@ from closeout.common.errors import NOWHERE, InputError, Problem
 from closeout.common.writing import write_whole
 
 if TYPE_CHECKING:
+    from closeout.model.results import Results
     from closeout.reading.tables import Layout
 
 Field = Annotated[
@@ -22,6 +24,7 @@ class Form(StrEnum):
     csv = "csv"
     reqif = "reqif"
     log = "log"
+    vcd = "vcd"
 
 
 def import_requirements(
@@ -126,24 +129,45 @@ def _import_parameters(root: Path, path: Path, layout: "Layout", columns: dict[s
 def export(
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", dir_okay=False, help="The file to write.")],
     to: Annotated[Form | None, typer.Option(help="The format.  [default: by the file's ending]")] = None,
+    into: Annotated[
+        Path | None, typer.Option(metavar="WORKBOOK", help="Copy this workbook, and add each requirement's status.")
+    ] = None,
+    id: Annotated[
+        str | None, typer.Option(metavar="HEADING", help="With --into, the column of ids.  [default: guessed]")
+    ] = None,
     as_of: AsOf = None,
     folder: Folder = None,
 ) -> None:
-    """Write the requirements with their verdicts, computed afresh, or a blank log of the open work."""
+    """Write the requirements with their verdicts, computed afresh; a control document; or a blank log."""
     from closeout.assessment.assembling import assess_store
     from closeout.exchange import exporting, reqif_id, to_log
     from closeout.model.dates import as_of_day
     from closeout.project.loading import load_store
 
     ending = output.suffix[1:].lower()
+    if into:
+        into = into if into.exists() else project_folder(folder) / into
+        _refuse_bad_copy(into, output, to)
+    elif id:
+        raise InputError(Problem(NOWHERE, "--id is for the workbook that --into names", "Add --into, or remove --id."))
+    to = to or (Form.vcd if ending == "docx" else None)
+    if to is Form.vcd and ending not in ("xlsx", "docx"):
+        cause = "a control document is a workbook or a Word file"
+        raise InputError(Problem(NOWHERE, cause, "End its name with .xlsx or .docx."))
     if to is Form.log and ending not in ("xlsx", "csv"):
         raise InputError(Problem(NOWHERE, "a log is a workbook or a CSV file", "End its name with .xlsx or .csv."))
-    if not to and ending not in ("xlsx", "csv", "reqif"):
+    if not (to or into) and ending not in ("xlsx", "csv", "reqif"):
         raise InputError(Problem(NOWHERE, "the format is not known", "Add --to xlsx, csv or reqif."))
     store, day = load_store(project_folder(folder)), as_of_day(as_of)
     project = store.project
     project.refuse_to_overwrite(output)
     results = assess_store(store, day)
+    if into:
+        _export_into(into, output, results, id)
+        return
+    if to is Form.vcd:
+        _export_control_document(output, results, day)
+        return
     if to is Form.log:
         if output.exists():
             remedy = "It may hold results. Name another file, or delete it."
@@ -164,6 +188,38 @@ def export(
     if stored_id is None:
         _keep_reqif_id(project.root, project_id)
     show(f"Wrote {display.count(len(project.requirements), 'requirement')} to {output}.")
+
+
+def _refuse_bad_copy(original: Path, output: Path, to: Form | None) -> None:
+    from closeout.common.paths import is_same_file
+
+    ending = original.suffix.lower()
+    if to not in (None, Form.xlsx):
+        raise InputError(Problem(NOWHERE, f"--into cannot be used with --to {to}", "Remove one of them."))
+    if ending not in (".xlsx", ".xlsm"):
+        raise InputError(Problem(NOWHERE, f"{original} is not an .xlsx or .xlsm workbook", "Save it as .xlsx first."))
+    if output.suffix.lower() != ending:
+        raise InputError(Problem(NOWHERE, "the copy has the original's format", f"End its name with {ending}."))
+    if is_same_file(original, output):
+        raise InputError(Problem(NOWHERE, f"{output} is the original, which is never changed", "Give -o another name."))
+
+
+def _export_into(original: Path, output: Path, results: "Results", id_heading: str | None) -> None:
+    from closeout.exchange.into_workbook import with_status
+
+    content, notes = with_status(original, results, id_heading)
+    write_whole(output, content)
+    for line in [*notes, f"Wrote {output}. {original} is unchanged."]:
+        show(line)
+
+
+def _export_control_document(output: Path, results: "Results", day: datetime.date) -> None:
+    from closeout.exchange.control_document import as_workbook, control_document
+    from closeout.exchange.to_word import as_word
+
+    document, is_word = control_document(results, day), output.suffix.lower() == ".docx"
+    write_whole(output, as_word(results.project, document, day) if is_word else as_workbook(results, document))
+    show(f"Wrote the control document of {display.count(len(results.requirements), 'requirement')} to {output}.")
 
 
 def _keep_reqif_id(root: Path, project_id: str) -> None:
