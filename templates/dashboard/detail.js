@@ -54,7 +54,7 @@ function drawDetail(own) {
   }
   const agreed = [
     ...own.signoffs.map((entry) => [entry.role, `${entry.by}, ${entry.date} (${entry.status})`]),
-    ...own.waivers.map((entry) => [`Waiver ${entry.reference}`, `${entry.reason} (${entry.authority}; ${entry.expires ? `${entry.expired ? "expired" : "until"} ${entry.expires}` : "permanent"}${entry.articles?.length ? `; for ${entry.articles.join(", ")}` : ""})`]),
+    ...own.waivers.map((entry) => [`Waiver ${entry.reference}`, `${entry.reason} (${entry.authority}; ${entry.expires ? `${entry.expired ? "expired" : "until"} ${entry.expires}` : "permanent"}${entry.up_to ? `; up to ${entry.up_to}` : ""}${entry.articles?.length ? `; for ${entry.articles.join(", ")}` : ""})`]),
     ...own.nonconformances.map((entry) => [`${entry.id} (${entry.status})`, `${entry.description} ${entry.disposition}`]),
   ];
   const trace = [
@@ -67,7 +67,7 @@ function drawDetail(own) {
     !shown.includes(own) && element("p", { className: "note" }, "The filters leave this requirement out of the list."),
     element("p", { className: "typed" }, own.text.trim()),
     element("div", { className: "finding" },
-      element("p", {}, state("verdict", own.verdict), " ", own.summary),
+      applies(own) && element("p", {}, state("verdict", own.verdict), " ", own.summary),
       own.to_close && element("p", {}, element("b", {}, "To close: "), own.to_close),
       element("p", {}, state("closure", own.closure), " ", own.closure_reason)),
     own.notice && element("p", {}, element("a", { href: own.notice }, "Verification notice (PDF)"),

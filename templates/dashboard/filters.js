@@ -4,7 +4,7 @@ const SOME = "*";
 const reviewDates = new Map([...data.reviews].sort((a, b) => a[1].localeCompare(b[1])));
 const FILTERS = {
   verdict: { values: (own) => [own.verdict], known: Object.keys(SIGNS.verdict) },
-  closure: { values: (own) => [own.closure], known: Object.keys(SIGNS.closure) },
+  closure: { values: (own) => [own.closure], known: Object.keys(SIGNS.closure).filter((value) => value !== "not_applicable"), among: data.requirements },
   method: { values: (own) => own.checks.map((check) => check.method), any: "Any method", none: "No check", name: capital },
   owner: { values: (own) => (own.owner ? [own.owner] : []), any: "Any owner", none: "No owner" },
   review: {
@@ -22,9 +22,9 @@ const byMargin = element("input", { type: "checkbox", id: "by-margin" });
 const clearButton = element("button", { id: "clear" }, "Clear filters");
 
 // For each value that can be chosen, the requirements that have it.
-function holders({ values, known = [], none }) {
+function holders({ values, known = [], none, among = applicable }) {
   const found = new Map();
-  for (const own of data.requirements) {
+  for (const own of among) {
     const held = values(own);
     for (const value of held.length ? held : [NONE]) found.set(value, (found.get(value) ?? new Set()).add(own));
   }
@@ -77,8 +77,8 @@ function makeMenu(key) {
 function makeControls() {
   for (const filter of Object.values(FILTERS)) filter.holders = holders(filter);
   const closed = count("closure", "signed") + count("closure", "waived");
-  const bar = element("progress", { max: requirements.size || 1, value: closed, ariaLabel: "Closed" });
-  byName("closed").append(element("b", {}, number(closed)), `of ${number(requirements.size)} closed`, bar);
+  const bar = element("progress", { max: applicable.length || 1, value: closed, ariaLabel: "Closed" });
+  byName("closed").append(element("b", {}, number(closed)), `of ${number(applicable.length)} closed`, bar);
   Object.keys(SIGNS).forEach(makeButtons);
   const menus = Object.keys(FILTERS).filter((key) => FILTERS[key].any).map(makeMenu);
   (list.closest("main") ?? list).before(element("div", { id: "filters", role: "group", ariaLabel: "Filters" }, menus, clearButton), addressProblems);

@@ -7,7 +7,7 @@ let rows = [];
 let drawn = { from: 0, to: 0 };
 let rowHeight = 32;
 
-const hasMargin = (own) => own.margin_fraction !== null;
+const hasMargin = (own) => applies(own) && own.margin_fraction !== null;
 const thinnestFirst = (some) => some.filter(hasMargin).sort((a, b) => a.margin_fraction - b.margin_fraction);
 const selectedIndex = () => rows.findIndex(({ own }) => own.id === selected);
 
@@ -41,7 +41,7 @@ function row(index) {
   const title = element("span", { className: "title" }, own.title || own.text.slice(0, 200));
   const margin = element("span", { className: "margin", title: "Margin" }, own.margin);
   const node = element("div", { id: `row-${index}`, className: "row", role: "treeitem", ariaLevel: depth + 1, ariaPosInSet: place + 1, ariaSetSize: siblings },
-    twist, element("b", {}, own.id), title, own.articles.map(articleChip), margin, state("verdict", own.verdict), state("closure", own.closure));
+    twist, element("b", {}, own.id), title, applies(own) && [own.articles.map(articleChip), margin, state("verdict", own.verdict)], state("closure", own.closure));
   if (hasChildren) node.ariaExpanded = String(!folded.has(own.id));
   node.style.paddingLeft = `${4 + 18 * Math.min(depth, 10)}px`;
   node.dataset.id = own.id;
@@ -77,7 +77,9 @@ function drawList() {
   rows = byMargin.checked
     ? inTreeOrder([...thinnestFirst(shown), ...shown.filter((own) => !hasMargin(own))], false)
     : inTreeOrder(shown, byName("nested").checked);
-  byName("count").textContent = `${number(shown.length)} of ${number(requirements.size)} requirements. Arrow keys move, and Enter goes to the detail.`;
+  const counted = shown.filter(applies).length;
+  const descoped = counted < shown.length ? `, and ${number(shown.length - counted)} not applicable` : "";
+  byName("count").textContent = `${number(counted)} of ${number(applicable.length)} requirements${descoped}. Arrow keys move, and Enter goes to the detail.`;
   drawRows();
 }
 

@@ -10,7 +10,7 @@ function burnDownTable(points, measures) {
 
 function burnDown(room) {
   const now = Object.entries(SIGNS).flatMap(([key, signs]) => Object.keys(signs).map((value) => [value, count(key, value)]));
-  const points = [...data.burn_down, { label: "Now", counts: { requirements: requirements.size, ...Object.fromEntries(now) } }];
+  const points = [...data.burn_down, { label: "Now", counts: { requirements: applicable.length, ...Object.fromEntries(now) } }];
   // The number is the look: 26 is red, with a dash and a shape that the others lack.
   const measures = [
     ["Not closed", (counts) => counts.requirements - counts.signed - counts.waived, 0],
@@ -58,7 +58,7 @@ function drawMargins() {
   const ranked = thinnestFirst(shown);
   const listed = ranked.slice(0, MOST_MARGINS);
   const longest = Math.min(1, Math.max(...listed.map((own) => Math.abs(own.margin_fraction)))) || 1;
-  const [left, without] = [ranked.length - listed.length, shown.length - ranked.length];
+  const [left, without] = [ranked.length - listed.length, shown.filter(applies).length - ranked.length];
   const notes = listed.length ? [
     "As shares of the limit. Below zero falls short.",
     left && `“By margin” lists ${number(left)} more.`,

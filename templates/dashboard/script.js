@@ -7,11 +7,14 @@ const requirements = new Map(data.requirements.map((own) => [own.id, own]));
 const evidence = new Map(data.evidence);
 const SIGNS = {
   verdict: { verified: "✓", open: "○", failed: "✗" },
-  closure: { signed: "●", waived: "◐", stale: "!", unsigned: "–" },
+  closure: { signed: "●", waived: "◐", stale: "!", unsigned: "–", not_applicable: "∅" },
 };
 const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1).replaceAll("_", " ");
 const number = (value) => value.toLocaleString("en");
-const count = (key, value) => data.requirements.filter((own) => own[key] === value).length;
+const applies = (own) => own.closure !== "not_applicable";
+// A requirement that is not applicable is listed, but is in no count.
+const applicable = data.requirements.filter(applies);
+const count = (key, value) => applicable.filter((own) => own[key] === value).length;
 // The requirements that pass the filters, and the id of the one in the detail.
 let shown = [];
 let selected = null;

@@ -84,7 +84,8 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
             for index, check in enumerate(project.linked_checks(name))
         ]
         checks = list(map(open_if_proposed, checks))
-        children = {child: requirements[child].verdict for child in project.children[name]}
+        descoped = [child for child in project.children[name] if requirements[child].not_applicable]
+        children = {child: requirements[child].verdict for child in project.children[name] if child not in descoped}
         as_written = project.text_as_written(name)
         shown = [project.parameters.values[parameter] for parameter in project.parameters.shown_in(as_written)]
         eased = list(limits_left_behind(declared.item.text, checks, shown))
@@ -93,7 +94,9 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
             checks = [held_open(check, concerns, codes) for check in checks]
         item, failing = declared.item, risk_matrix.failure_bound(checks, [requirements[child] for child in children])
         bands = project.settings.risk_matrix
-        own = standing(checks, children)
+        own = standing(checks, children, descoped)
+        if item.not_applicable:
+            own = own._replace(to_close="")
         agreed = agreed_so_far[name] = agreements.of(
             name, own.verdict, checks, {child: agreed_so_far[child] for child in children}
         )
@@ -109,12 +112,16 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
             fingerprint=fingerprints.requirements[name],
             due_date=due and due.isoformat(),
             overdue=bool(due and due < as_of and agreed.closure not in CLOSED),
-            causes=causes(name, own.verdict, bool(checks), {child: requirements[child] for child in children}),
-            children=list(children),
+            causes=[]
+            if item.not_applicable
+            else causes(name, own.verdict, bool(checks), {child: requirements[child] for child in children}),
+            children=list(project.children[name]),
             parameters=project.parameters_of(name),
             text_as_written=as_written if shown else "",
             declared_in=declared.origin.file,
-            notice=f"notices/{notices[name]}.pdf" if _has_notice(project.settings.notices, checks) else "",
+            notice=f"notices/{notices[name]}.pdf"
+            if _has_notice(project.settings.notices, checks) and not item.not_applicable
+            else "",
             activities=[activity.id for activity in project.activities_of.get(name, ())],
             checks=checks,
         )

@@ -146,7 +146,7 @@ def _assessed(root: Path, point: Point, scratch: Path) -> Point:
     store = EvidenceStore(project)
     store.refuse_faults()
     lacking = sorted({campaign for campaign, _ in Simulations(store).pending.values()})
-    requirements = assess_store(store, datetime.date.fromisoformat(point.date)).requirements
+    requirements = assess_store(store, datetime.date.fromisoformat(point.date)).in_scope().requirements
     tally = Counter[str](word for own in requirements for word in (own.verdict, own.closure))
     tally.update(requirements=len(requirements), overdue=sum(own.overdue for own in requirements))
     note = f"Counted without simulator runs of {', '.join(lacking)}." if lacking else ""

@@ -38,7 +38,9 @@ def sign(
     for name in project.children_first:
         result, children = results[name], {child: agreed[child] for child in project.children[name]}
         before = agreed[name] = agreements.of(name, result.verdict, result.checks, children, role)
-        if name not in ids if ids is not None else (before.blockers or before.is_signed_by(role)):
+        # A descoping is signed only by name, since its sign-off takes it past the gate.
+        is_ready = not (before.blockers or before.is_signed_by(role) or result.not_applicable)
+        if not (is_ready if ids is None else name in ids):
             continue
         if before.blockers:
             cause = f"{name} cannot be signed: {display.series(before.blockers)}"

@@ -129,7 +129,7 @@ class Documents:
 
     def _report(self, path: Path) -> Iterator[str]:
         def read(text: str) -> Iterator[str]:
-            plain, requirements = not pdf_shown.imitates_a_verdict(self._results.as_data()), self._results.requirements
+            plain, requirements = not pdf_shown.imitates_a_verdict(self._results.as_data()), self._in_scope
             whole, whole_notices = plain and not self._in_pdfs, plain and not self._in_notices
             yield from pdf_shown.report(text, requirements, whole, whole_notices, "matrix.html" in self._overridden)
 
@@ -139,7 +139,7 @@ class Documents:
 
     def _board_pack(self, path: Path) -> Iterator[str]:
         def read(text: str) -> Iterator[str]:
-            return pack_shown.pack(text, self._results.requirements, not self._in_pack, self._pack_has_its_record)
+            return pack_shown.pack(text, self._in_scope, not self._in_pack, self._pack_has_its_record)
 
         if self._described.since:
             self._less(path, _NO_BASELINE)
@@ -177,8 +177,12 @@ class Documents:
         self._findings.compared_less(path.relative_to(self._reports).as_posix(), how)
 
     @cached_property
+    def _in_scope(self) -> list[RequirementResult]:
+        return self._results.in_scope().requirements
+
+    @cached_property
     def _by_notice(self) -> dict[str | None, RequirementResult]:
-        return {own.notice: own for own in self._results.requirements}
+        return {own.notice: own for own in self._in_scope}
 
     @cached_property
     def _verdicts(self) -> dict[str, str]:

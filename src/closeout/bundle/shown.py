@@ -18,7 +18,7 @@ from closeout.closure.by_article import by_article
 from closeout.common import display
 from closeout.common.hashing import digest
 from closeout.common.visible import visible
-from closeout.model.results import RequirementResult, Results
+from closeout.model.results import RequirementResult, Results, applicable
 from closeout.reading import archives
 from closeout.reading.files import DataFile
 from closeout.report.matrix import matrix_rows
@@ -32,6 +32,7 @@ _FULL_SUMMARY = 55_000
 # Each `dashboard_code` that a version has written. Add to these when the script or the style sheet changes.
 DASHBOARD_CODES = {"0.1.0": {"aad153bab48609da", "89c3f0f3ef1c3b15", "3a65ec09a0c23312", "e24cf15c8cd1b63d"}}
 _LOOSE_ENDS = (
+    "Not applicable: ",
     "Failures that no requirement uses: ",
     "Requirements with no check: ",
     "Unused evidence: ",
@@ -56,7 +57,7 @@ def disagreement(subject: str, shown: object, found: object) -> Iterator[str]:
 
 
 def tallies(text: str, requirements: list[RequirementResult], required: bool) -> Iterator[str]:
-    counts = Counter[str](word for own in requirements for word in (own.verdict, own.closure))
+    counts = Counter[str](word for own in applicable(requirements) for word in (own.verdict, own.closure))
     for pattern in _TALLIES:
         stated = list(re.finditer(pattern, squeezed(text)))
         if required and not stated:
@@ -175,7 +176,7 @@ def junit(path: Path, results: Results) -> Iterator[str]:
     def said(case: Any) -> str:
         return " ".join(f"{part.tag} ({part.get('message', '').partition(':')[0]})" for part in case) or "passed"
 
-    root, found = ElementTree.parse(path).getroot(), {own.id: outcome(own) for own in results.requirements}
+    root, found = ElementTree.parse(path).getroot(), {own.id: outcome(own) for own in applicable(results.requirements)}
     yield from _rows(((case.get("name", ""), said(case)) for case in root.iter("testcase")), found)
     counts = Counter(text.split()[0] for text in found.values())
     for suite in (root, *root.iter("testsuite")):
@@ -192,7 +193,7 @@ def summary(path: Path, results: Results) -> Iterator[str]:
     rows = [_cells(line) for line in lines if line.startswith("| ")][1:]
     yield from _rows(
         ((name, f"{verdict}, {closure}") for name, verdict, closure, *_ in rows),
-        {own.id: _standing(own) for own in requirements},
+        {own.id: _standing(own) for own in applicable(requirements)},
         whole=len(body) < _FULL_SUMMARY,
     )
     yield from changes_to([_cells(line) for line in changes.splitlines() if line.startswith("| ")], requirements)

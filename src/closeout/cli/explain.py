@@ -59,7 +59,13 @@ def explain(
             for name in requirement.parameters
         ],
     )
-    _section("Children", [f"{child}: {by_id[child].verdict}" for child in requirement.children])
+    _section(
+        "Children",
+        [
+            f"{child}: {'not applicable' if by_id[child].not_applicable else by_id[child].verdict}"
+            for child in requirement.children
+        ],
+    )
     for number, check in enumerate(requirement.checks, 1):
         several = len(requirement.checks) > 1
         show(plain(f"\nCheck{f' {number}' if several else ''}: {check.criterion}", "bold"))

@@ -67,7 +67,12 @@ class Agreements:
         signing_as: str = "",
     ) -> Agreement:
         """The blockers are those of the role that is signing, or else those of closing."""
-        waived, own_blockers, warnings = self._waived(name, verdict, checks)
+        descoping = self._project.requirements[name].item.not_applicable
+        children = {child: agreed for child, agreed in children.items() if agreed.closure != "not_applicable"}
+        if descoping:
+            # A sign-off then agrees to the descoping, which no verdict stands in the way of.
+            checks, children = [], {}
+        waived, own_blockers, warnings = ([], [], []) if descoping else self._waived(name, verdict, checks)
         short = [child for child, own in children.items() if own.verdict != "verified"]
         inherits = not checks and bool(short) and all(children[child].excused for child in short)
         faulted = [f"non-conformance {fault.id} is open" for fault in self._faults[name] if fault.status == "open"]
@@ -85,7 +90,10 @@ class Agreements:
         missing = [role for role in self._roles if folded(role) not in signed]
         children_closed = not self._waiting(children, "")
         closure: Closure = "unsigned"
-        if stale := [own for own in signoffs if own.status == "stale"]:
+        stale = [own for own in signoffs if own.status == "stale"]
+        if descoping:
+            closure, reason = "not_applicable", f"{descoping.reason.strip().rstrip('.')} ({descoping.reference})."
+        elif stale:
             changes = display.series(dict.fromkeys(change for own in stale for change in own.changes))
             closure, reason = (
                 "stale",
@@ -166,5 +174,7 @@ class Agreements:
 
     def _unsettled(self, name: str, checks: Sequence[CheckResult]) -> list[str]:
         own = self._project.requirements[name].item
+        if own.not_applicable:
+            return []
         texts = [own.title, own.text, *(str(check.declared.get("criteria", "")) for check in checks)]
         return [word.upper() for word in _UNSETTLED.findall("\n".join(texts))]

@@ -1,6 +1,6 @@
 """A requirement's verdict, from its checks or else from its children."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from closeout.common import display
@@ -15,9 +15,22 @@ class Standing(NamedTuple):
     warnings: list[Caution]
 
 
-def standing(checks: list[CheckResult], children: Mapping[str, Verdict]) -> Standing:
+def standing(checks: list[CheckResult], children: Mapping[str, Verdict], descoped: Sequence[str] = ()) -> Standing:
+    """`children` are those that apply, and `descoped` are the others."""
     if checks:
         return _from_checks(checks, children)
+    if not descoped:
+        return _from_children(children)
+    left_out = f"{display.series(descoped)} {'are' if descoped[1:] else 'is'} not applicable."
+    if not children:
+        step = "Add a 'verify' block or a child that applies, or mark this requirement 'not_applicable' too."
+        return Standing("open", f"No child is left to verify it: {left_out}", step, [])
+    rolled_up = _from_children(children)
+    summary = rolled_up.summary.replace("Every child", "Every applicable child", 1)
+    return rolled_up._replace(summary=f"{summary} {left_out}")
+
+
+def _from_children(children: Mapping[str, Verdict]) -> Standing:
     if not children:
         return Standing("open", "No way to verify it is declared.", "Add a 'verify' block, or children.", [])
     verdict = combined(children.values())

@@ -30,7 +30,7 @@ class _Step(NamedTuple):
 
 def work_left(results: Results, owner: str | None = None, due_by: str | None = None) -> list[Task]:
     """By owner, then date. An owner's work includes what holds up their requirements. `due_by` is an ISO date."""
-    unclosed = {own.id: own for own in results.requirements if own.closure not in CLOSED}
+    unclosed = {own.id: own for own in results.in_scope().requirements if own.closure not in CLOSED}
     waiting: dict[str, list[RequirementResult]] = defaultdict(list)
     steps: list[_Step] = []
     for own in unclosed.values():

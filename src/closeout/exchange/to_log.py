@@ -21,7 +21,7 @@ def open_work(project: Project, results: Results) -> tuple[list[dict[str, str]],
     """The rows, and the requirements with work that no row could name."""
     rows: dict[tuple[str, ...], dict[str, str]] = {}
     unnamed = []
-    for own in results.requirements:
+    for own in results.in_scope().requirements:
         checks = project.requirements[own.id].item.verify
         for at, (check, result) in enumerate(zip(checks, own.checks, strict=True)):
             verdicts = result.articles or {"": result.verdict}

@@ -50,6 +50,13 @@ class Waiver(Declaration):
     spellings: ClassVar = {"expiry": "expires"}
 
 
+class NotApplicable(Declaration):
+    """Why a requirement was descoped."""
+
+    reason: Name
+    reference: Name = Field(description="The document that descopes it, such as a change request.")
+
+
 class Nonconformance(Declaration):
     id: Id
     requirements: Annotated[Ids, Filled]

@@ -14,11 +14,12 @@ from closeout.model.figures import Shown
 from closeout.model.ledger import Counted, LedgerCounts, NotCounted
 
 Verdict = Literal["verified", "open", "failed"]
-Closure = Literal["unsigned", "signed", "stale", "waived"]
+Closure = Literal["unsigned", "signed", "stale", "waived", "not_applicable"]
 
 ActivityState = Literal["planned", "incomplete", "passed", "failed"]
 
-CLOSED: tuple[Closure, ...] = ("signed", "waived")
+# No work is left on a requirement that has one of these.
+CLOSED: tuple[Closure, ...] = ("signed", "waived", "not_applicable")
 WORST_FIRST: tuple[Verdict, ...] = ("failed", "open", "verified")
 
 
@@ -78,6 +79,11 @@ class WaiverResult(BaseModel):
     expires: str | None
     articles: list[str] = []
     expired: bool
+
+
+class NotApplicableResult(BaseModel):
+    reason: str
+    reference: str
 
 
 class NonconformanceResult(BaseModel):
@@ -199,6 +205,7 @@ class RequirementResult(BaseModel):
     causes: list[str] = []
     # It is not verified, and all that it falls short by is waived.
     excused: bool = False
+    not_applicable: NotApplicableResult | None = None
     to_be_determined: int = 0
     # Every parameter that it depends on, directly or through a formula.
     parameters: list[str] = []
@@ -225,6 +232,21 @@ class RequirementResult(BaseModel):
     @property
     def codes(self) -> list[Code]:
         return list(dict.fromkeys(caution.code for caution in self.cautions))
+
+
+def applicable(requirements: Iterable[RequirementResult]) -> list[RequirementResult]:
+    """The requirements that count, each with only the children that count."""
+    every = list(requirements)
+    descoped = {requirement.id for requirement in every if requirement.not_applicable}
+    return [
+        requirement
+        if descoped.isdisjoint(requirement.children)
+        else requirement.model_copy(
+            update={"children": [name for name in requirement.children if name not in descoped]}
+        )
+        for requirement in every
+        if requirement.id not in descoped
+    ]
 
 
 class FileRecord(BaseModel):
@@ -343,6 +365,14 @@ class Results(BaseModel):
     plugins: list[PluginResult] = []
     parameters: list[ParameterResult] = []
     activities: list[ActivityResult] = []
+
+    @property
+    def descoped(self) -> list[RequirementResult]:
+        return [requirement for requirement in self.requirements if requirement.not_applicable]
+
+    def in_scope(self) -> "Results":
+        """Without the requirements that are not applicable. Every count is taken from this."""
+        return self.model_copy(update={"requirements": applicable(self.requirements)}) if self.descoped else self
 
     def to_json(self) -> bytes:
         """What results.json holds. Charts and tables are for the report, and are no part of that format."""

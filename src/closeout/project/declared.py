@@ -20,7 +20,7 @@ from closeout.common.store import Store
 from closeout.evidence.shared.base import Evidence
 from closeout.evidence.shared.observation import Observation
 from closeout.model.activities import Activity
-from closeout.model.closure import ModuleHashes, Nonconformance, Recalled, Signoff, Waiver
+from closeout.model.closure import ModuleHashes, Nonconformance, NotApplicable, Recalled, Signoff, Waiver
 from closeout.model.declaration import Declaration
 from closeout.model.settings import Article, Settings
 from closeout.model.values import Attributes, Id, Ids, Level, Text, Texts
@@ -48,6 +48,7 @@ class Requirement(Declaration):
     owner: Text = Field("", description="Who must close it. No sign-off covers this.")
     due: Text = Field("", description="A date or a review. No sign-off covers this.")
     attributes: Attributes = Field({}, description="Your own fields.")
+    not_applicable: NotApplicable | None = Field(None, description="It is descoped, and leaves every count.")
 
     def meaning(self) -> dict[str, Any]:
         own = self.model_dump(mode="json", exclude_defaults=True, exclude={"verify", "parents", "owner", "due"})
@@ -205,7 +206,8 @@ class Project:
 
     @property
     def unchecked(self) -> list[str]:
-        return [name for name, own in self.requirements.items() if not (own.item.verify or self.children[name])]
+        applicable = (declared.item for declared in self.requirements.values() if not declared.item.not_applicable)
+        return [item.id for item in applicable if not (item.verify or self.children[item.id])]
 
     def refuse_to_overwrite(self, target: Path) -> None:
         if any(is_same_file(target, file.path) for file in self.input_files()):

@@ -31,7 +31,7 @@ def of_requirements(
 ) -> Iterator[Annotation]:
     """Causes come before the parents that they hold back, since GitHub shows only a step's first ten."""
     stopped = {gate: set(caught.get(gate, ())) for gate in (*_ALWAYS_SHOWN, *gates)}
-    for own in sorted(results.requirements, key=lambda own: bool(own.children)):
+    for own in sorted(results.in_scope().requirements, key=lambda own: bool(own.children)):
         for gate in (gate for gate, names in stopped.items() if own.id in names):
             if gate in ("failed", "open"):
                 why = f"{own.summary} {own.to_close}"

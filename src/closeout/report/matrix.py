@@ -15,6 +15,7 @@ _OWN_KEYS = {"id", "title", "text", "source", "parents", "children", "verdict", 
     "owner",
     "due",
 }
+_NOT_APPLICABLE: Record = {"verdict": "not applicable", "compliance": "N/A", "close_out": "N/A", "articles": {}}
 _PLANNING_KEYS = ("level", "stage", "facility", "plan_reference")
 _WIDTHS = {"Id": 14, "Title": 26, "Requirement": 60, "Source": 18, "Parents": 14, "Children": 14}
 _WIDTHS |= {"Level": 12, "Stage": 14, "Facility": 14, "Plan reference": 16, "Method": 15, "Success criteria": 42}
@@ -32,7 +33,7 @@ _WIDTHS |= {
 
 
 def matrix_rows(requirements: list[RequirementResult]) -> list[Record]:
-    verdicts = {requirement.id: requirement.verdict for requirement in requirements}
+    verdicts = {one.id: one.verdict for one in requirements if not one.not_applicable}
     return [
         own.model_dump(include=_OWN_KEYS)
         | {
@@ -41,11 +42,12 @@ def matrix_rows(requirements: list[RequirementResult]) -> list[Record]:
             "departures": [f"Waiver {waiver.reference}{' (expired)' * waiver.expired}" for waiver in own.waivers]
             + [f"{fault.id} ({fault.status})" for fault in own.nonconformances],
             "compliance": _compliance(
-                own.verdict, [c.verdict for c in own.checks] or [verdicts[c] for c in own.children]
+                own.verdict, [c.verdict for c in own.checks] or [verdicts[c] for c in own.children if c in verdicts]
             ),
             "close_out": "Closed" if own.closure in CLOSED else "Open",
             "in_place_of_notice": None if own.notice else _in_place_of_notice(own),
         }
+        | (_NOT_APPLICABLE if own.not_applicable else {})
         for own in requirements
     ]
 
@@ -122,7 +124,7 @@ def matrix_workbook(results: Results) -> bytes:
                 *(
                     _result(own),
                     by_check["risks"],
-                    own.verdict,
+                    row["verdict"],
                     row["compliance"],
                     row["close_out"],
                     own.closure,

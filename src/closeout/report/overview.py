@@ -21,8 +21,9 @@ class Overview(NamedTuple):
 
 
 def overview(results: Results) -> Overview:
-    shown = requirements = results.requirements
+    shown = requirements = results.in_scope().requirements
     lines = [f"\n{summaries.tally(requirements)} {summaries.closure_tally(requirements)}"]
+    lines += summaries.descoped_lines(results)
     lines += [f"{label}: {display.series(names)}." for label, names in summaries.loose_ends(results).items()]
     if len(shown) > _MOST_ROWS:
         shown = summaries.worst_first(shown)[:_MOST_ROWS]
@@ -36,10 +37,11 @@ def overview(results: Results) -> Overview:
 def _stops(results: Results) -> Iterator[tuple[str, str]]:
     """A waiver excuses a verdict, and never a warning."""
     yield from (("unlinked_failure", name) for name in results.unlinked_failures)
-    for own in results.requirements:
+    for own in results.in_scope().requirements:
         gates = {own.closure, *[own.verdict] * (not own.excused), *["overdue"] * own.overdue, *map(str, own.codes)}
         yield from ((gate, own.id) for gate in sorted(gates))
-    for item in results.evidence:
+    descoped = {requirement.id for requirement in results.descoped}
+    for item in (item for item in results.evidence if not (item.used_by and descoped.issuperset(item.used_by))):
         yield from ((gate, f"evidence {item.id}") for gate in sorted({str(own.code) for own in item.warnings}))
 
 

@@ -36,6 +36,8 @@ def report_parts(
     results: Results, cover: dict[str, Any], changes: Sequence[Change] = (), since: str = ""
 ) -> list[Part]:
     """`cover` holds what changes with every commit. It stays off the other parts."""
+    descoped = [_only(one, "id", "title", "text", "parents", "not_applicable") for one in results.descoped]
+    results = results.in_scope()
     requirements, evidence, project = results.requirements, results.evidence, results.project.model_dump()
     counts = Counter(requirement.verdict for requirement in requirements)
     totals = {"counts": {verdict: counts[verdict] for verdict in WORST_FIRST}, "total": len(requirements)}
@@ -53,7 +55,8 @@ def report_parts(
             "summary.html",
             totals
             | _summary(requirements)
-            | {"closure": summaries.closure_tally(requirements), "unlinked_failures": results.unlinked_failures},
+            | {"closure": summaries.closure_tally(requirements), "unlinked_failures": results.unlinked_failures}
+            | {"descoped": [row["id"] for row in descoped]},
         ),
         Part(
             "contents.html",
@@ -68,6 +71,7 @@ def report_parts(
         *extras.get("risks", []),
         *extras.get("changes", []),
         *_in_parts("matrix.html", "requirements", matrix_rows(requirements)),
+        *(_in_parts("not_applicable.html", "requirements", descoped) if descoped else ()),
         *extras.get("parameters", []),
         *extras.get("departures", []),
         *_notices(requirements, evidence, {parameter.id: parameter.definition for parameter in results.parameters}),

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 from closeout.closure.changes import Change
 from closeout.common import display
 from closeout.common.visible import visible
-from closeout.model.results import WORST_FIRST, RequirementResult, Results
+from closeout.model.results import WORST_FIRST, RequirementResult, Results, applicable
 
 # A pull request's comment holds about 65,000 characters.
 _MOST_CHARACTERS = 55_000
@@ -19,6 +19,7 @@ def worst_first(requirements: list[RequirementResult]) -> list[RequirementResult
 
 
 def tally(requirements: list[RequirementResult]) -> str:
+    requirements = applicable(requirements)
     counts = Counter(requirement.verdict for requirement in requirements)
     verdicts = ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in reversed(WORST_FIRST))
     return f"{display.count(len(requirements), 'requirement')}: {verdicts}."
@@ -36,9 +37,9 @@ def change_tally(changes: Sequence[Change], label: str) -> str:
 
 
 def junit_xml(results: Results) -> bytes:
-    """An open or waived requirement is a skipped case, and never a pass."""
+    """An open or waived requirement is a skipped case, and never a pass. One that is not applicable is no case."""
     suite = ElementTree.Element("testsuite", name=visible(results.project.title))
-    for own in results.requirements:
+    for own in applicable(results.requirements):
         case = ElementTree.SubElement(suite, "testcase", classname="requirements", name=visible(own.id))
         if own.verdict != "verified":
             tag = "failure" if own.verdict == "failed" and not own.excused else "skipped"
@@ -58,7 +59,7 @@ def junit_xml(results: Results) -> bytes:
 
 
 def markdown_summary(results: Results) -> str:
-    requirements = results.requirements
+    requirements = applicable(results.requirements)
     rows = [
         [
             own.id,
@@ -70,8 +71,17 @@ def markdown_summary(results: Results) -> str:
     ]
     blocks = [f"## {_plain(results.project.title)}", f"{tally(requirements)} {closure_tally(requirements)}"]
     blocks.append(_table(["Requirement", "Verdict", "Closure", "Why"], rows))
+    blocks += map(_plain, descoped_lines(results))
     blocks += [f"{label}: {_plain(display.series(names, 30))}." for label, names in loose_ends(results).items()]
     return "\n\n".join(filter(None, blocks)) + "\n"
+
+
+def descoped_lines(results: Results, most: int = 20) -> list[str]:
+    descoped = results.descoped
+    lines = [f"{one.id}. {' '.join(one.closure_reason.split())}" for one in descoped[:most]]
+    if descoped[most:]:
+        lines.append(f"{len(descoped) - most:,} more, which the matrix lists.")
+    return [f"Not applicable: {display.clipped(line, 300)}" for line in lines]
 
 
 def loose_ends(results: Results) -> dict[str, list[str]]:

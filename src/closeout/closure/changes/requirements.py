@@ -23,6 +23,7 @@ class RequirementChanges:
         excused = is_signed_anew(old, new, self._roles)
         for what, detail in (
             *check_changes(old.checks, new.checks, self._evidence),
+            *_descoping(old, new),
             *self._children(old, new),
             *self._risk_cell(old, new),
             *agreement_changes(old, new),
@@ -31,6 +32,8 @@ class RequirementChanges:
 
     def _children(self, old: RequirementResult, new: RequirementResult) -> Found:
         behind = [name for name in old.children if name in self.after and self.after[name].verdict != "verified"]
+        # A descoping is listed once, under the child.
+        behind = [name for name in behind if not self.after[name].not_applicable]
         if unlinked := [name for name in behind if not self._is_under(name, new.id)]:
             yield LOOSENED, f"no longer rests on {display.series(unlinked)}, which is not verified"
         elif behind and new.checks and not old.checks:
@@ -58,13 +61,23 @@ class RequirementChanges:
             yield LOOSENED, f"the risk matrix's bands make it {now.band}, where it was {was.band}"
 
 
+def _descoping(old: RequirementResult, new: RequirementResult) -> Found:
+    if new.not_applicable and not old.not_applicable:
+        yield LOOSENED, f"it was {old.verdict}, and is now not applicable: {words(new.closure_reason)}"
+    elif old.not_applicable and not new.not_applicable:
+        yield "tightened", "it applies again"
+    elif old.not_applicable and words(old.closure_reason) != words(new.closure_reason):
+        yield "not applicable changed", f"“{words(old.closure_reason)}” → “{words(new.closure_reason)}”"
+
+
 def _standing(old: RequirementResult, new: RequirementResult) -> Iterator[Change]:
     accepted = new.closure in CLOSED
     if old.verdict != new.verdict:
         worse = WORST_FIRST.index(new.verdict) < WORST_FIRST.index(old.verdict)
         yield Change(new.id, "verdict", f"{old.verdict} → {new.verdict}", worse and not (accepted or new.excused))
     if old.closure != new.closure:
-        lost = (old.closure in CLOSED or new.closure == "stale") and not accepted
+        was_closed = old.closure in CLOSED and not old.not_applicable
+        lost = (was_closed or new.closure == "stale") and not accepted
         detail = f"{old.closure} → {new.closure}. {new.closure_reason}"
         yield Change(new.id, "sign-off stale" if new.closure == "stale" else "closure", detail, lost)
 

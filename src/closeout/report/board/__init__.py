@@ -25,6 +25,7 @@ def board_pack(
     burn_down: Sequence[Mapping[str, Any]] = (),
 ) -> Part:
     """`cover` has the commit and the date. `burn_down` has the past reviews, oldest first."""
+    accepted, results = accepting.accepting(results), results.in_scope()
     requirements, project = results.requirements, results.project
     coming, due = review(results, datetime.date.fromisoformat(cover["date"]))
     context = {
@@ -42,7 +43,7 @@ def board_pack(
         "changes": trend.changes(changes, since, burn_down) if since else None,
         "margins": margins.margins(requirements),
         "risks": margins.risks(results),
-        "accepting": accepting.accepting(results),
+        "accepting": accepted,
         "groups": groups.groups(results),
     }
     plain = to_jsonable_python(context)

@@ -30,7 +30,15 @@ class Exclusion:
 
 
 @dataclass(frozen=True)
+class Descoping:
+    id: str
+    title: str
+    reason: str
+
+
+@dataclass(frozen=True)
 class Accepting:
+    descoped: Listing[Descoping]
     waivers: Listing[Line]
     failed_waivers: int
     exclusions: Listing[Exclusion]
@@ -43,7 +51,7 @@ class Accepting:
 
 
 def accepting(results: Results) -> Accepting:
-    requirements, evidence = results.requirements, {item.id: item for item in results.evidence}
+    requirements, evidence = results.in_scope().requirements, {item.id: item for item in results.evidence}
 
     def lines(said: Callable[[CheckResult], Iterable[str]]) -> Listing[Line]:
         found = [
@@ -57,6 +65,7 @@ def accepting(results: Results) -> Accepting:
     waivers.sort(key=lambda pair: (pair[0].verdict != "failed", not pair[1].expired))
     excluded = sorted(_exclusions(results), key=lambda exclusion: not exclusion.shows_failure)
     return Accepting(
+        descoped=listing(results.descoped, _descoping),
         waivers=listing(waivers, lambda pair: line(pair[0], _terms(*pair), 330), MOST["waivers"]),
         failed_waivers=sum(own.verdict == "failed" for own, _ in waivers),
         exclusions=listing(excluded, lambda exclusion: exclusion),
@@ -66,6 +75,11 @@ def accepting(results: Results) -> Accepting:
         priors=lines(_priors),
         cautioned=some([own.id for own in requirements if own.verdict == "verified" and set(own.codes) - _LISTED], 8),
     )
+
+
+def _descoping(requirement: RequirementResult) -> Descoping:
+    title = clipped(requirement.title or requirement.text, 80)
+    return Descoping(name(requirement.id), title, clipped(requirement.closure_reason, 260))
 
 
 def _terms(own: RequirementResult, waiver: WaiverResult) -> str:
