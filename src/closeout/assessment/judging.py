@@ -14,7 +14,9 @@ from closeout.checks import KINDS
 from closeout.checks.shared import guards
 from closeout.checks.shared.account import Account
 from closeout.checks.shared.base import Check
+from closeout.checks.shared.conditions import in_words
 from closeout.checks.shared.kind import Topic
+from closeout.checks.shared.limits import Limits
 from closeout.checks.shared.markers import likely_markers
 from closeout.checks.shared.outcome import Effect, Guard, Outcome
 from closeout.common import display
@@ -28,7 +30,7 @@ from closeout.ledger.signed_units import signed_units
 from closeout.ledger.totals import marks_of
 from closeout.model.codes import Code
 from closeout.model.figures import Shown
-from closeout.model.results import WORST_FIRST, combined
+from closeout.model.results import WORST_FIRST, Shortfall, combined
 from closeout.model.use import in_use
 from closeout.project.store import EvidenceStore
 from closeout.reading.tables.header import key
@@ -42,6 +44,24 @@ class _Judged(NamedTuple):
         figures = self.outcome.figures
         margin = math.inf if figures.margin is None else figures.margin
         return WORST_FIRST.index(self.outcome.verdict), -(figures.risk or 0), margin
+
+    def shortfall(self) -> Shortfall | None:
+        """What a waiver's `up_to` is compared with."""
+        # A measurement with no unit is judged in the unit of its readings.
+        check = getattr(self.outcome, "check", self.scope.check)
+        if self.outcome.verdict == "verified" or not isinstance(check, Limits):
+            return None
+        values = self.outcome.judged_values()
+        is_held = any(guard.effect is not Effect.WARNS for guard in self.outcome.guards)
+        is_known = values and not is_held and all(map(math.isfinite, values))
+        return Shortfall(
+            article=self.scope.article,
+            condition=in_words(self.scope.condition),
+            unit=check.unit,
+            difference=check.difference,
+            limits=check.sides(),
+            worst={side: (min if side == "min" else max)(values) for side in check.sides() if is_known},
+        )
 
 
 class Judging:
@@ -72,6 +92,7 @@ class Judging:
             for article in dict.fromkeys(one.scope.article for one in judged if one.scope.article)
         }
         record |= of_conditions
+        record["shortfalls"] = [found.model_dump() for one in judged if (found := one.shortfall())]
         record["uncertainty"] = {name: coverage.model_dump() for name, coverage in account.uncertainty.items()}
         record["roles"] = roles = self._roles()
         for name in dict.fromkeys(link.id for link in self.check.links() if link.id not in roles):

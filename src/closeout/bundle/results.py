@@ -12,7 +12,7 @@ Record = dict[str, Any]
 # Between builds wording and detail may differ, so only these are then compared. Every build wrote the first set.
 _ESSENTIAL = {"requirements", "checks", "id", "text", "verdict", "closure", "fingerprint", "risk", "sha256", "evidence"}
 _LASTING = _ESSENTIAL | {"title", "parents", "children", "kind", "allowed_risk", "bound", "remaining", "estimate"}
-_LASTING |= {"signoffs", "by", "role", "date", "status", "waivers", "expires", "expired", "nonconformances"}
+_LASTING |= {"signoffs", "by", "role", "date", "status", "waivers", "expires", "expired", "up_to", "nonconformances"}
 _OF_THE_GOVERNING_CASE = {"bound", "remaining", "estimate"}
 # Fits end on different last digits on different processors.
 _TOLERANCE = 1e-6

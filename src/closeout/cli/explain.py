@@ -43,7 +43,8 @@ def explain(
     _section(
         "Waivers",
         [
-            f"{own.reference}, {f'to {own.expires}' if own.expires else 'permanent'}: {own.reason}"
+            f"{own.reference}, {f'to {own.expires}' if own.expires else 'permanent'}"
+            f"{f', up to {own.up_to}' if own.up_to else ''}: {own.reason}"
             for own in requirement.waivers
         ],
     )

@@ -25,6 +25,7 @@ from closeout.model.results import (
 from closeout.project.declared import Project
 from closeout.reading.tables import folded
 
+_MOST_EXCEEDED = 3
 _UNSETTLED = re.compile(r"(?<![A-Za-z])(?:TB[DCR]|T\.B\.[DCR]|tb[dcr])s?(?![A-Za-z])")
 
 
@@ -153,13 +154,16 @@ class Agreements:
                 message = f"No key has signed waiver {own.reference}."
                 warnings.append(Caution(code=Code.WAIVER_NOT_SIGNED, message=message))
         in_force = [own for own in waivers if not waiving.has_expired(own, self._as_of)]
-        if covering := waiving.covering(in_force, checks):
-            return covering, [], warnings
-        blockers = [f"its verdict is {verdict}"]
+        cover = waiving.covering(in_force, checks)
+        if cover.waivers:
+            return cover.waivers, [], warnings
+        exceeded = cover.exceeded[:_MOST_EXCEEDED]
+        blockers = [f"its verdict is {verdict}", *exceeded]
+        warnings += (Caution(code=Code.WAIVER_EXCEEDED, message=f"{display.capital(why)}.") for why in exceeded)
         if ends := [own.expires for own in waivers if own.expires and own not in in_force]:
             blockers.append(expired := f"its waiver expired on {max(ends)}")
             warnings.append(Caution(code=Code.WAIVER_EXPIRED, message=f"{display.capital(expired)}."))
-        if in_force:
+        if in_force and not exceeded:
             blockers.append(f"its waiver is only for {display.series(a for own in in_force for a in own.articles)}")
         return [], blockers, warnings
 

@@ -15,7 +15,10 @@ def unlinked_failures(requirements: Sequence[RequirementResult], evidence: Seque
     for item in (item for item in evidence if item.holdings and not item.excluded and item.id not in seen):
         assert item.holdings
         # A log lists its failed rows among its figures.
-        named = item.holdings.failed or (getattr(item, "failed", []) if item.kind == "log" else [])
+        logged = (
+            [*getattr(item, "failed", []), *(getattr(item, "deviations", None) or ())] if item.kind == "log" else []
+        )
+        named = item.holdings.failed or logged
         if item.id not in linked and (named or item.holdings.failures) and item.kind != "log":
             found.append(item.id)
         else:

@@ -158,7 +158,7 @@ def _logged(context: Context, requirement: str, check: Check) -> Iterator[Dispos
         fitting = [other for other in checks if entry.observation.method in ("", other.method)] or checks
         fitting = [other for other in fitting if other.kind == "record"] or fitting
         if any((other.kind, other.method) == (check.kind, check.method) for other in fitting):
-            is_failure = entry.observation.result == "fail"
+            is_failure = entry.observation.falls_short
             if is_failure or entry.why is Why.SET_ASIDE:
                 yield entry._replace(is_meant=True, is_adverse=is_failure)
 

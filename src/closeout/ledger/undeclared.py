@@ -163,7 +163,7 @@ class Undeclared:
                 for named in case.verifies if case.outcome == "failed" else ():
                     rows[named].append(row)
             yield from ((named, recording.part(as_array(some))) for named, some in rows.items())
-        elif entry.observation.result == "fail":
+        elif entry.observation.falls_short:
             yield from ((named, entry.observation) for named in entry.observation.verifies)
 
     def _tests(

@@ -87,8 +87,9 @@ class Weighing:
     def _alone(self, entry: Disposition) -> Disposition:
         """With what it would show if it were the only evidence, if that is a failure."""
         observation, finding = entry.observation, ""
-        if observation.result == "fail":
-            finding = f"{observation.name} failed{f' on {observation.day}' if observation.day else ''}."
+        if observation.falls_short:
+            ended = "failed" if observation.result == "fail" else "passed only with a deviation"
+            finding = f"{observation.name} {ended}{f' on {observation.day}' if observation.day else ''}."
         elif not observation.result:
             try:
                 check, evidence = self._resolution.judged_on([observation], self._condition)

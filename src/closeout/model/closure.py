@@ -2,12 +2,13 @@
 
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
 from closeout.common.errors import Invalid
 from closeout.model.dates import Day, Moment
 from closeout.model.declaration import Declaration
-from closeout.model.values import Filled, Id, Ids, Name, Text
+from closeout.model.units import parse_quantity
+from closeout.model.values import Filled, Id, Ids, Name, Text, accepts
 
 # By campaign, the hash of each module that its simulator imports and that it does not name.
 ModuleHashes = dict[str, dict[str, Text]]
@@ -38,6 +39,11 @@ class Recalled(BaseModel):
     is_certain: bool = False
 
 
+def _as_quantity(text: object) -> str:
+    parse_quantity(text)
+    return " ".join(str(text).split())
+
+
 class Waiver(Declaration):
     id: Text = ""
     requirement: Id
@@ -46,6 +52,9 @@ class Waiver(Declaration):
     reference: Name = Field(description="The document that grants it.")
     expires: Day | None = Field(None, description="The last day on which it holds. Without one, it is permanent.")
     articles: Ids = Field([], description="The only articles that it is for.")
+    up_to: Annotated[str, BeforeValidator(_as_quantity), accepts("number", "string", examples=["260 g"])] = Field(
+        "", description="The worst value that it accepts, with its unit."
+    )
 
     spellings: ClassVar = {"expiry": "expires"}
 

@@ -78,6 +78,7 @@ class WaiverResult(BaseModel):
     reference: str
     expires: str | None
     articles: list[str] = []
+    up_to: str = ""
     expired: bool
 
 
@@ -131,6 +132,19 @@ class ProjectResult(BaseModel):
     matrix: MatrixResult = MatrixResult()
 
 
+class Shortfall(BaseModel):
+    """What a check with limits found for one article and condition that it does not verify."""
+
+    article: str
+    condition: str
+    unit: str
+    # Whether degrees are differences, and not temperatures. None where the check does not say.
+    difference: bool | None
+    limits: dict[str, float]
+    # By side, the worst value that was judged. Empty if a result is missing or in doubt, since that could be worse.
+    worst: dict[str, float]
+
+
 class CheckResult(Shown):
     """What every kind has. A kind's own result adds its figures."""
 
@@ -146,6 +160,7 @@ class CheckResult(Shown):
     articles: dict[str, Verdict] = {}
     conditions: dict[str, Verdict] = {}
     condition_grid: Table | None = None
+    shortfalls: list[Shortfall] = []
     # For a log or a test report, what the rows that name this requirement hold.
     parts_judged: dict[str, EvidenceDigest] = {}
     # For a table of which it uses only some rows, a hash of those.

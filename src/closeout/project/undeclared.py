@@ -228,7 +228,7 @@ class _Search:
 
     def _logs_a_failure(self, name: str) -> bool:
         with suppress(*_UNREADABLE):
-            failures = (row for row in self._store.recording(name).observations if row.result == "fail")
+            failures = (row for row in self._store.recording(name).observations if row.falls_short)
             return any(folded(named) in self._requirements for row in failures for named in row.verifies)
         return False
 

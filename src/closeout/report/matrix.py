@@ -6,7 +6,7 @@ from typing import Any
 from closeout.closure.by_article import by_article
 from closeout.common import display
 from closeout.common.visible import all_visible, visible
-from closeout.model.results import CLOSED, CheckResult, RequirementResult, Results
+from closeout.model.results import CLOSED, CheckResult, RequirementResult, Results, WaiverResult
 from closeout.report import citing
 from closeout.report.spreadsheet import workbook
 
@@ -39,7 +39,7 @@ def matrix_rows(requirements: list[RequirementResult]) -> list[Record]:
         | {
             "articles": by_article(own),
             "checks": [_check(check) for check in own.checks],
-            "departures": [f"Waiver {waiver.reference}{' (expired)' * waiver.expired}" for waiver in own.waivers]
+            "departures": [_waiver(waiver) for waiver in own.waivers]
             + [f"{fault.id} ({fault.status})" for fault in own.nonconformances],
             "compliance": _compliance(
                 own.verdict, [c.verdict for c in own.checks] or [verdicts[c] for c in own.children if c in verdicts]
@@ -61,6 +61,11 @@ def _in_place_of_notice(own: RequirementResult) -> Record:
         ],
         "warnings": [warning.model_dump() for warning in own.cautions],
     }
+
+
+def _waiver(waiver: WaiverResult) -> str:
+    bound = f", up to {waiver.up_to}" if waiver.up_to else ""
+    return f"Waiver {waiver.reference}{bound}{' (expired)' if waiver.expired else ''}"
 
 
 def _check(check: CheckResult) -> Record:

@@ -55,6 +55,10 @@ class Outcome(Finding[F]):
     def verdict(self) -> Verdict:
         return guarded(self.by_rule, self.guards)
 
+    def judged_values(self) -> list[float]:
+        """The values that were held to `min` and `max`, or at least the extremes. Empty if some are unknown."""
+        return []
+
     def failures_named(self) -> list[str]:
         """The rows or tests, of an item that has many, whose failure this outcome takes into account."""
         return []

@@ -74,7 +74,7 @@ def _is_worse(old: RequirementResult, new: RequirementResult) -> bool:
         failed = [check for check in own.checks if check.verdict == "failed"]
         return (
             sum(list(check.articles.values()).count("failed") or 1 for check in failed),
-            sum(len(check.failures_seen) for check in failed),
+            sum(len(check.failures_seen) for check in own.checks if check.verdict != "verified"),
             -sum(check.margin or 0 for check in failed),
         )
 

@@ -137,7 +137,7 @@ def described(rows: Sequence[Row]) -> str:
     elif row.kind in ("measurements", "samples") and row.written:
         what = f"{noun} of {row.written}"
     else:
-        what = {"fail": "failure", "pass": "pass"}.get(series.result, noun)
+        what = {"fail": "failure", "pass": "pass", "deviation": "deviation"}.get(series.result, noun)
     built = f"configuration {display.series(series.configurations)}" if series.configurations else ""
     labels = ", ".join(filter(None, [series.article, built, series.day, series.reference]))
     more = sum(row.weight for row in rows) - 1

@@ -183,7 +183,7 @@ def _trial_numbers(row: Row) -> list[str]:
 
 
 def _noted_failure(labels: Sequence[str], row: Row) -> list[Hashable]:
-    return _by_labels(labels, row) if row.kind in _NOTED and row.series.result == "fail" else []
+    return _by_labels(labels, row) if row.kind in _NOTED and row.series.result in ("fail", "deviation") else []
 
 
 def _by_labels(labels: Sequence[str], row: Row) -> list[Hashable]:

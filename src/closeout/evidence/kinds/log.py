@@ -13,7 +13,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from closeout.common import display
 from closeout.common.errors import Invalid, at_key, suggest
 from closeout.common.hashing import digest
-from closeout.evidence.kinds.record import Recorded
+from closeout.evidence.kinds.record import DEVIATIONS, Recorded
 from closeout.evidence.kinds.trials import FAILS, PASSES
 from closeout.evidence.shared import columns
 from closeout.evidence.shared.base import Source
@@ -23,7 +23,7 @@ from closeout.evidence.shared.summary import Summary
 from closeout.evidence.shared.tables import Selection, TableEvidence, TableRecording
 from closeout.model.digests import EvidenceDigest
 from closeout.model.easing import Eases
-from closeout.model.figures import Figures
+from closeout.model.figures import Figures, where_it_applies
 from closeout.model.methods import method_named
 from closeout.model.values import Name, Texts
 from closeout.reading.files import DataFile
@@ -56,6 +56,7 @@ class LogFigures(Figures):
     passed: int
     pending: int
     failed: list[str]
+    deviations: list[str] | None = where_it_applies()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +82,7 @@ class Words(columns.Column):
 
     passing: Texts = Field([], alias="pass")
     failing: Texts = Field([], alias="fail")
+    deviation: Texts = Field([], description="More words for a pass with a deviation.")
     pending: Texts = []
 
 
@@ -139,17 +141,23 @@ class Log(TableEvidence):
         rows = sorted(selection.observations, key=lambda row: row.rows[0])
         counts = Counter(row.result for row in rows)
         failed = [row for row in rows if row.result == "fail"]
+        deviations = [row for row in rows if row.result == "deviation"]
+        deviated = f"{len(deviations):,} passed with a deviation, " if deviations else ""
         read, found = selection.how_read(), selection.labels.columns
         read["reading"].append("; ".join(f"{role.removeprefix('row_')} from '{name}'" for role, name in found.items()))
         # A failure is known by what it says, since rows move.
-        said = Counter(map(_identity, () if selection.is_whole else failed))
+        said = Counter(map(_identity, () if selection.is_whole else failed + deviations))
         names = [f"{name} ({at + 1})" if at else name for name, count in said.items() for at in range(count)]
         return Logged(
             id=self.id,
             text=f"{display.count(len(rows), 'result')}: {counts['pass']:,} passed, {len(failed):,} failed, "
-            f"{counts['pending']:,} pending",
+            f"{deviated}{counts['pending']:,} pending",
             figures=LogFigures(
-                rows=len(rows), passed=counts["pass"], pending=counts["pending"], failed=[row.name for row in failed]
+                rows=len(rows),
+                passed=counts["pass"],
+                pending=counts["pending"],
+                failed=[row.name for row in failed],
+                deviations=[row.name for row in deviations] or None,
             ),
             holdings=EvidenceDigest(amount=counts["pass"], failed=sorted(names)),
             **read,
@@ -228,11 +236,16 @@ class LogRecording(TableRecording):
             "fail": words.failing or FAILS,
             "pending": words.pending + columns.PENDING,
         }
+        # A word that the project lists keeps that meaning, though it usually has another.
+        listed_otherwise = set(map(comparable, [*words.passing, *words.failing, *words.pending]))
+        usual = [word for word in DEVIATIONS if word not in listed_otherwise]
+        failing = set(map(comparable, words.failing))
+        lists["deviation"] = [word for word in (*words.deviation, *usual) if comparable(word) not in failing]
         if strict:
             return columns.meanings(table, column, lists, may_merge=True).tolist()
         known = {comparable(word): result for result, listed in lists.items() for word in listed}
         said = map(comparable, table.texts(column))
-        return [known.get(text, "fail" if text.startswith("fail") or text in FAILS else "pending") for text in said]
+        return [known.get(text) or _guessed(text) for text in said]
 
     def sets_aside(self, name: str) -> bool:
         """Whether a pattern sets this id aside in every row."""
@@ -273,8 +286,16 @@ class LogRecording(TableRecording):
         return LabelColumns(self.item.columns_in(self.table, bool(self._activities)))
 
 
+def _guessed(text: str) -> str:
+    """For a row that does not count, whose word need not be a known one."""
+    if text.startswith("fail") or text in FAILS:
+        return "fail"
+    return "deviation" if "deviat" in text else "pending"
+
+
 def _identity(row: Observation) -> str:
-    return f"the failure ({_details(row)})".removesuffix(" ()")
+    noun = "failure" if row.result == "fail" else "deviation"
+    return f"the {noun} ({_details(row)})".removesuffix(" ()")
 
 
 def _details(row: Observation) -> str:

@@ -33,7 +33,7 @@ class Observation(NamedTuple):
     reference: str = ""
     supersedes: tuple[str, ...] = ()
     rationale: str = ""
-    # pass, fail or pending, where that needs no check to tell.
+    # pass, fail, deviation or pending, where that needs no check to tell.
     result: str = ""
     # The labels that its own cells give, in words, as in 'FM1, configuration B, 2026-03-02'.
     occasion: str = ""
@@ -43,6 +43,11 @@ class Observation(NamedTuple):
     @property
     def key(self) -> tuple[str, int | None]:
         return self.item, self.block
+
+    @property
+    def falls_short(self) -> bool:
+        """The ledger must no more lose a deviation than a failure."""
+        return self.result in ("fail", "deviation")
 
     @property
     def last_second(self) -> int:

@@ -84,6 +84,7 @@ def _descoping(requirement: RequirementResult) -> Descoping:
 
 def _terms(own: RequirementResult, waiver: WaiverResult) -> str:
     articles = f" for {names(waiver.articles, 3)}" if waiver.articles else ""
+    bound = f" up to {name(waiver.up_to)}" if waiver.up_to else ""
     until = f"until {waiver.expires}" if waiver.expires else "permanently"
     if waiver.expired:
         state = f"Expired on {waiver.expires}. "
@@ -92,9 +93,10 @@ def _terms(own: RequirementResult, waiver: WaiverResult) -> str:
     elif own.closure in CLOSED:
         state = ""
     else:
-        why = clipped(display.series(own.blockers), 110) or "a sign-off is stale"
+        why = clipped(display.series(own.blockers), 150) or "a sign-off is stale"
         state = f"It does not close the requirement, since {why}. "
-    return f"{state}{name(waiver.reference)}, granted{articles} by {name(waiver.authority)} {until}: {waiver.reason}"
+    granted = f"granted{articles}{bound} by {name(waiver.authority)} {until}"
+    return f"{state}{name(waiver.reference)}, {granted}: {waiver.reason}"
 
 
 def _shows_failure(item: EvidenceResult) -> bool:

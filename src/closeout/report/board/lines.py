@@ -11,6 +11,7 @@ Standing = Literal["failed", "open", "stale", "unsigned", "waived", "signed"]
 
 def standing(own: RequirementResult) -> Standing:
     """Each requirement has just one, so their counts add up. The last two are closed."""
+    assert own.closure != "not_applicable", "The board's counts are taken from the results in scope."
     return own.closure if own.verdict == "verified" or own.closure == "waived" else own.verdict
 
 

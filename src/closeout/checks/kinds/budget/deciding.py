@@ -33,6 +33,9 @@ class BudgetOutcome(Outcome[BudgetFigures]):
     sums: Sums
     is_unit_assumed: bool
 
+    def judged_values(self) -> list[float]:
+        return list(self.sums.bounds.values()) if self.sums.is_whole else []
+
 
 def decide(check: Budget, store: SummaryStore) -> BudgetOutcome:
     items = check.gather(store)

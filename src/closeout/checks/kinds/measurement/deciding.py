@@ -29,6 +29,9 @@ class Gap(Enum):
     EMPTY_PERIOD = auto()
 
 
+_OF_KNOWN_VALUES = (Gap.NO_UNCERTAINTY, Gap.TOO_CLOSE, Gap.NOT_ACCEPTED, Gap.THIN_MARGIN)
+
+
 class ConformityFigures(Shown):
     """`estimate` is the reading that governs, or the statistic. `risk` is the greatest of any reading."""
 
@@ -58,6 +61,12 @@ class Conformity(Outcome[ConformityFigures]):
     grouping: Grouping = field(default_factory=lambda: Grouping([]))
     # The outcome of each group, the worst first. Empty if the readings are not grouped.
     by_group: list["Conformity"] = field(default_factory=list)
+
+    def judged_values(self) -> list[float]:
+        groups = self.by_group or [self]
+        if any(gap not in _OF_KNOWN_VALUES for outcome in (self, *groups) for gap in outcome.gaps):
+            return []
+        return [judged.value for outcome in groups for judged in outcome.scan.judged]
 
 
 def decide(check: Measurement, store: SummaryStore) -> Conformity:

@@ -59,6 +59,10 @@ class ModelOutcome(Outcome[ModelFigures]):
     output: np.ndarray
     carried: Carried
 
+    def judged_values(self) -> list[float]:
+        values = list(self.judged.bounds.values()) if self.judged.drawn else [self.judged.estimate]
+        return [] if None in values else [value for value in values if value is not None]
+
 
 def decide(check: Model, store: SummaryStore) -> ModelOutcome:
     inputs, carried = draw_inputs(check, store, "posterior"), check.carried(store)

@@ -35,6 +35,11 @@ class MonteCarloOutcome(Outcome[MonteCarloFigures]):
     worst: JudgedCase | None = None
     lumped: list[JudgedCase] = field(default_factory=list)
 
+    def judged_values(self) -> list[float]:
+        values = [side.design_value for case in self.cases for side in case.figures.sides().values()]
+        is_known = None not in values and all(case.figures.sides() for case in self.cases)
+        return [value for value in values if value is not None] if is_known else []
+
 
 def decide(check: MonteCarlo, store: SummaryStore) -> MonteCarloOutcome:
     evidence = check.runs(store)

@@ -4,16 +4,19 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from closeout.checks.kinds.record.declaration import RecordCheck
-from closeout.checks.shared.outcome import Outcome
+from closeout.checks.shared.outcome import Effect, Guard, Outcome
+from closeout.common import display
 from closeout.evidence.kinds.junit import SoftwareTests, TestCounts, counts
 from closeout.evidence.kinds.log import Logged
 from closeout.evidence.kinds.record import Recorded
 from closeout.evidence.shared.summary import Summary, SummaryStore
+from closeout.model.codes import Code
 from closeout.model.figures import Shown
 from closeout.reading.junit import CaseResult
 
 
 class Gap(Enum):
+    DEVIATION = auto()
     PENDING = auto()
     EMPTY = auto()
     UNMATCHED = auto()
@@ -39,7 +42,7 @@ class RecordOutcome(Outcome[RecordFigures]):
     gaps: dict[Gap, list[str]]
 
     def failures_named(self) -> list[str]:
-        return self.failed + self.gaps.get(Gap.FLAKY, [])
+        return self.failed + self.gaps.get(Gap.FLAKY, []) + self.gaps.get(Gap.DEVIATION, [])
 
 
 def decide(check: RecordCheck, store: SummaryStore) -> RecordOutcome:
@@ -50,7 +53,9 @@ def decide(check: RecordCheck, store: SummaryStore) -> RecordOutcome:
     cases = [suite.cases[at] for suite, chosen in zip(suites, check.chosen(suites), strict=True) for at in chosen]
     unmatched = [pattern for pattern in check.tests if not any(suite.index.matching(pattern) for suite in suites)]
     failed = [item.id for item in records if item.result == "fail"] + _named(cases, "failed")
+    deviations = [item.id for item in records if item.result == "deviation"]
     outstanding = {
+        Gap.DEVIATION: deviations,
         Gap.PENDING: [item.id for item in records if item.result == "pending"],
         Gap.EMPTY: [suite.id for suite in suites if suite.is_empty],
         Gap.UNMATCHED: unmatched,
@@ -63,6 +68,7 @@ def decide(check: RecordCheck, store: SummaryStore) -> RecordOutcome:
     return RecordOutcome(
         by_rule="failed" if failed else "verified" if (records or suites) and not gaps else "open",
         figures=RecordFigures(tests=counts(cases), unmatched=unmatched),
+        guards=(_deviation(deviations),) if deviations else (),
         records=records,
         rows=rows,
         suites=suites,
@@ -70,6 +76,11 @@ def decide(check: RecordCheck, store: SummaryStore) -> RecordOutcome:
         failed=failed,
         gaps=gaps,
     )
+
+
+def _deviation(names: list[str]) -> Guard:
+    reason = f"{display.series(names, 3)} passed with a deviation, which only a waiver can accept."
+    return Guard(Code.DEVIATION, reason, effect=Effect.HOLDS_OPEN)
 
 
 def _named(cases: list[CaseResult], outcome: str, in_doubt: bool = False) -> list[str]:

@@ -10,6 +10,7 @@ from closeout.reading.junit_names import is_skipped_module
 
 _MOST_LISTED, _MOST_PASSES_LISTED = 25, 8
 _GAPS = {
+    Gap.DEVIATION: ("passed with a deviation", "Get a waiver for the deviation, or supersede it with a retest."),
     Gap.PENDING: ("awaits a result", "Complete the record."),
     Gap.EMPTY: ("holds no tests", "Run the tests."),
     Gap.UNMATCHED: ("matches no test", "Correct 'tests', or add the test."),
