@@ -34,6 +34,7 @@ from closeout.model.results import (
     RequirementResult,
     Results,
 )
+from closeout.model.rewording import WordingRecordResult
 from closeout.project.declared import Project
 from closeout.project.plugins_used import plugins_used
 from closeout.project.store import EvidenceStore
@@ -118,6 +119,12 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
             children=list(project.children[name]),
             parameters=project.parameters_of(name),
             text_as_written=as_written if shown else "",
+            wording_records=[
+                WordingRecordResult(
+                    **record.model_dump(mode="json"), fingerprint=record.fingerprint, current=project.is_current(record)
+                )
+                for record in project.wording_records.get(name, ())
+            ],
             declared_in=declared.origin.file,
             notice=f"notices/{notices[name]}.pdf"
             if _has_notice(project.settings.notices, checks) and not item.not_applicable

@@ -30,7 +30,8 @@ from closeout.ledger.signed_units import signed_units
 from closeout.ledger.totals import marks_of
 from closeout.model.codes import Code
 from closeout.model.figures import Shown
-from closeout.model.results import WORST_FIRST, Shortfall, combined
+from closeout.model.results import WORST_FIRST, Fact, Shortfall, combined
+from closeout.model.rewording import Reaffirmation
 from closeout.model.use import in_use
 from closeout.project.store import EvidenceStore
 from closeout.reading.tables.header import key
@@ -86,6 +87,7 @@ class Judging:
         warnings = by_condition.with_gaps_joined(list(standing))
         record |= told(account, [*warnings, *passed_over.values(), *guards.high_risk(risk)])
         record |= {"verdict": worst.outcome.verdict, "summary": summary, "to_close": to_close}
+        record["facts"] += self._reaffirmations()
         record["margin_text"] = account.margin
         record["articles"] = {
             article: combined(one.outcome.verdict for one in judged if one.scope.article == article)
@@ -170,6 +172,12 @@ class Judging:
         to_close = " ".join(f"{display.series(articles)}: {step}" for step, articles in steps.items())
         return f"{lead}{worst.scope.article}: {summary}", to_close
 
+    def _reaffirmations(self) -> Iterator[Record]:
+        for record in self.ledger.resolution.suspects.records if self.check.kind == "record" else ():
+            if isinstance(record, Reaffirmation) and self.store.project.is_current(record):
+                value = f"By {record.by} on {record.date}, for the present wording: {record.reason}"
+                yield Fact(label="Reaffirmed", value=value).model_dump()
+
     def _formulas(self, item: str, summary: Summary) -> list[str]:
         """How each derived quantity that the check judges is computed."""
         if not summary.derivation_notes:
@@ -193,6 +201,10 @@ class Judging:
     def _with_guards(self, account: Account, judged: _Judged) -> tuple[str, str]:
         """The summary and what would close the check, once its guards have had their say."""
         outcome, scope = judged.outcome, judged.scope
+        if not scope.counted and (
+            suspect := [guard for guard in outcome.guards if guard.code is Code.SUSPECT_EVIDENCE]
+        ):
+            return suspect[0].reason, suspect[0].remedy
         if voiding := _of_effect(outcome, Effect.VOIDS):
             return voiding[0].reason, " ".join(dict.fromkeys(guard.remedy for guard in voiding))
         holding = _of_effect(outcome, Effect.HOLDS_OPEN) if outcome.verdict == "open" else []

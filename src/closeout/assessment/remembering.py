@@ -4,6 +4,7 @@ from closeout.assessment.records import Record
 from closeout.ledger.check_ledger import CheckLedger
 from closeout.ledger.offers import linked
 from closeout.ledger.storing import rows_judged
+from closeout.ledger.suspects import key_of, passes_in
 
 
 def remembered(ledger: CheckLedger) -> Record:
@@ -17,6 +18,7 @@ def remembered(ledger: CheckLedger) -> Record:
     offers = linked(store, resolution.requirement, resolution.index, check)
     return {
         "rows_judged": rows_judged(ledger),
+        "passes": _passes(ledger) if check.kind == "record" else None,
         "values_judged": sketches,
         "parts_judged": {
             name: store.recording(name).summary(offer.observations).holdings.model_dump()
@@ -24,3 +26,14 @@ def remembered(ledger: CheckLedger) -> Record:
             if offer.observations and not offer.is_whole
         },
     }
+
+
+def _passes(ledger: CheckLedger) -> dict[str, dict[str, str]]:
+    resolution, groups = ledger.resolution, dict[str, dict[str, str]]()
+    for scope in ledger.scopes:
+        for entry in scope.dispositions:
+            name = ", ".join(filter(None, [scope.article, *map(str, scope.condition), entry.observation.activity]))
+            for key in (key_of(found.content) for found in passes_in(resolution.store, entry.observation)):
+                group = groups.setdefault(name, {})
+                group[key] = group.get(key, "not_counted") if entry.why else resolution.suspects.standing(key)
+    return groups

@@ -7,7 +7,22 @@ from typing import Annotated
 
 import typer
 
-from closeout.cli import add, bundle, check, diff, exchange, explain, history, init, ledger, plan, run, sign, status
+from closeout.cli import (
+    add,
+    bundle,
+    check,
+    diff,
+    exchange,
+    explain,
+    history,
+    init,
+    ledger,
+    plan,
+    reaffirm,
+    run,
+    sign,
+    status,
+)
 from closeout.cli.terminal import choose_encoding, default_folder, note
 from closeout.common.errors import CloseoutError, as_failure
 from closeout.common.stopping import on_signals
@@ -24,6 +39,7 @@ for command in (
     explain.explain,
     ledger.ledger,
     sign.sign,
+    reaffirm.reaffirm,
     status.status,
     history.history,
     diff.diff,

@@ -5,6 +5,7 @@ import typer
 
 from closeout.cli.terminal import AsOf, Folder, gate_names, note, project_folder, show, show_json, show_table
 from closeout.common import display
+from closeout.common.redline import as_text
 
 
 class Form(StrEnum):
@@ -29,12 +30,12 @@ def diff(
     baseline = Baseline.named(root, reference)
     changes = baseline.changes(results_now(root, day), day)
     if form is Form.json:
-        show_json({"since": baseline.label, "changes": [c._asdict() for c in changes]})
+        show_json({"since": baseline.label, "changes": [c.as_data() for c in changes]})
     elif form is Form.markdown:
         print(markdown_changes(changes, baseline.label), end="")
     else:
         if changes:
-            rows = ([c.id, c.what, "regressed" * c.regressed, c.detail] for c in changes)
+            rows = ([c.id, c.what, "regressed" * c.regressed, as_text(c.redline) or c.detail] for c in changes)
             show_table(["Id", "Change", "", "Detail"], rows)
         show(change_tally(changes, baseline.label))
     if gated and (caught := dict.fromkeys(change.id for change in changes if change.regressed)):

@@ -8,6 +8,7 @@ from typing import Any
 from closeout.common.hashing import digest
 from closeout.model.closure import Signoff, Waiver
 from closeout.model.project_units import UNIT_KEY
+from closeout.model.rewording import Reaffirmation
 from closeout.project.declared import Project
 from closeout.reading.tables import folded
 
@@ -134,6 +135,7 @@ class Fingerprints:
             {key: value for key, value in meaning.items() if key != "parents" and value}
             | {f"evidence {used}": self._evidence_part(name, used) for used in self._project.evidence_of(name)}
             | self._configurations(name)
+            | self._wording_records(name)
             | {key: text for check in self._rests_on[name] for key, text in check.items() if key.startswith(UNIT_KEY)}
             | {f"parent {parent}": self._as_parent[parent] for parent in self._project.meanings[name]["parents"]}
             | {f"child {child}": self.requirements[child] for child in self._project.children[name]}
@@ -146,6 +148,15 @@ class Fingerprints:
         # The rows' own hash has what the other keys made of them.
         keys = self._project.evidence[used].item.model_dump(mode="json", include=_OF_ALL_ROWS, exclude_defaults=True)
         return [_reflowed(keys), rows]
+
+    def _wording_records(self, name: str) -> dict[str, list[str]]:
+        """Only those that bear on which passes count, so that changing the wording back restores the fingerprint."""
+        parts = defaultdict(list)
+        for record in self._project.wording_records.get(name, ()):
+            is_reaffirmation = isinstance(record, Reaffirmation)
+            if self._project.is_current(record) == is_reaffirmation:
+                parts["reaffirmation" if is_reaffirmation else "rewording"].append(record.fingerprint)
+        return {label: sorted(fingerprints) for label, fingerprints in parts.items()}
 
     def _configurations(self, name: str) -> dict[str, str]:
         project = self._project

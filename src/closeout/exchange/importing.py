@@ -11,6 +11,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from closeout.assessment.rewording import suspicion
 from closeout.common import display
 from closeout.common.errors import InputError, Place, Problem
 from closeout.common.journal import write_together
@@ -24,6 +25,7 @@ from closeout.exchange.items import Item, Source
 from closeout.exchange.limit_checks import LimitChecks, checks_of
 from closeout.exchange.yaml_editing import as_read, edited
 from closeout.model.methods import method_named
+from closeout.model.rewording import UNRESOLVED_PARENTS
 from closeout.model.values import as_list
 from closeout.project.data_files import yaml_files
 from closeout.project.loading import declared_so_far
@@ -34,7 +36,6 @@ from closeout.reading.tables.header import Row
 from closeout.reading.tables.workbooks import filled_sheets
 from closeout.reading.yaml_files import read_documents, yaml_text
 
-_UNRESOLVED = "unresolved_parents"
 _MOST_NAMED = 30
 _COMPARED = ("text", "title", "parents", "attributes", "owner", "due")
 _NEW_SETTINGS = """\
@@ -113,6 +114,8 @@ def merge(
     # A project that already runs keeps its settings, even if they are all defaults.
     if not (files or (root / "closeout.yaml").exists() or (root / "closeout.yml").exists()):
         texts[root / "closeout.yaml"] = _NEW_SETTINGS
+    suspect = suspicion(root, texts)
+    texts |= suspect.files
     write_together(root, {path.resolve(): text for path, text in texts.items()}, "import")
     yield from notes
     gone = [
@@ -134,6 +137,7 @@ def merge(
         "Not in the source, but kept": gone,
     }
     yield from (f"{label}: {display.series(names, _MOST_NAMED)}." for label, names in lists.items() if names)
+    yield from suspect.notes
     yield from (f"wrote  {path.relative_to(root).as_posix()}" for path in texts)
     same = len(wanted) - len(additions) - len(changes)
     yield (
@@ -253,10 +257,11 @@ def _resolve_links(source: Source, declared: Declarations) -> Iterator[str]:
         graph[child].remove(parent)
         loose.setdefault(child, []).append(parent)
     for item in source.items if source.has_links else ():
-        item.attributes[_UNRESOLVED] = ", ".join(loose[item.id]) or item.attributes.get(_UNRESOLVED, "")
+        item.attributes[UNRESOLVED_PARENTS] = ", ".join(loose[item.id]) or item.attributes.get(UNRESOLVED_PARENTS, "")
     if links := [f"{child} → {parent}" for child, parents in loose.items() for parent in parents]:
         yield (
-            f"Links that lead nowhere or in a circle, kept under '{_UNRESOLVED}': {display.series(links, _MOST_NAMED)}."
+            f"Links that lead nowhere or in a circle, kept under '{UNRESOLVED_PARENTS}': "
+            f"{display.series(links, _MOST_NAMED)}."
             " The control document shows those that lead out of the project as higher-level parents."
         )
 

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from closeout.assessment.rewording import suspicion
 from closeout.common import display
 from closeout.common.errors import InputError, Problem, suggest
 from closeout.common.journal import write_together
@@ -53,7 +54,7 @@ def import_parameters(root: Path, path: Path, layout: Layout, overrides: Mapping
 
     additions = [_filled(row) for name, row in wanted.items() if name not in declared]
     target = _target(root, path.stem, held, wanted)
-    written: dict[Path, str | bytes] = {}
+    written: dict[Path, str] = {}
     for file in dict.fromkeys([*files, target]):
         origins, new = held.get(file, []), additions if file == target else []
         if new or any(origin.data["id"] in changes for origin in origins):
@@ -62,6 +63,8 @@ def import_parameters(root: Path, path: Path, layout: Layout, overrides: Mapping
             if file in files and [origin.data for origin in _declared(files[file], text)] != expected:
                 remedy = "Nothing was written. Write out the anchors that these parameters share, and import again."
                 raise files[file].error("these parameters cannot be updated without changing others", remedy)
+    suspect = suspicion(root, written)
+    written |= suspect.files
     write_together(root, {file.resolve(): text for file, text in written.items()}, "import")
 
     yield from notes
@@ -69,6 +72,7 @@ def import_parameters(root: Path, path: Path, layout: Layout, overrides: Mapping
     for label, names in {"Updated": list(changes), "Not in the sheet, but kept": kept}.items():
         if names:
             yield f"{label}: {display.series(names, _MOST_NAMED)}."
+    yield from suspect.notes
     yield from (f"wrote  {file.relative_to(root).as_posix()}" for file in written)
     same = len(rows) - len(additions) - len(changes)
     total = display.count(len(rows), "parameter")

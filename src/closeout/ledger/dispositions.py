@@ -19,6 +19,7 @@ class Why(Enum):
     OTHER_CONDITION = auto()
     EARLIER_CONFIGURATION = auto()
     REPEATED = auto()
+    SUSPECT = auto()
     SUPERSEDED = auto()
     # Nothing explains these, so each is unaccounted if it would make the check worse.
     FUTURE = auto()

@@ -1,5 +1,6 @@
 """What a check says of the evidence that it does not count. None of that evidence may hide a failure."""
 
+import shlex
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
@@ -7,6 +8,8 @@ from functools import partial
 from closeout.checks.shared.conditions import in_words
 from closeout.checks.shared.outcome import Effect, Guard
 from closeout.common import display
+from closeout.evidence.kinds.junit import ReportRecording
+from closeout.evidence.shared.observation import Observation
 from closeout.evidence.shared.summary import Summary
 from closeout.evidence.shared.tables import TableRecording
 from closeout.ledger import wording
@@ -44,6 +47,7 @@ def guards_for(resolution: Resolution, scope: Scope, entries: Sequence[Dispositi
     if uncounted or resolution.others:
         yield from _unaccounted(resolution, [entry for entry in uncounted if entry.status == "unaccounted"])
         yield from _explained(resolution, uncounted)
+        yield from _suspect(resolution, scope, [entry for entry in uncounted if entry.why is Why.SUSPECT])
         yield from _of_no_condition(resolution, uncounted)
         yield from _gaps(
             resolution, scope, [entry for entry in (*uncounted, *resolution.others) if not entry.is_leftover]
@@ -161,6 +165,38 @@ def _explained(resolution: Resolution, entries: Sequence[Disposition]) -> Iterat
                 Code.SUPERSEDED_FAILURE,
                 f"{entry.finding} {retest.name} superseded it{dated}: {retest.rationale.strip()}",
             )
+
+
+def _suspect(resolution: Resolution, scope: Scope, entries: Sequence[Disposition]) -> Iterator[Guard]:
+    """A new result answers the suspect passes of its activity. A new test report answers only for its own tests."""
+    if not entries:
+        return
+    answered = {row.activity for row in scope.counted if row.result == "pass"}
+    run_again = {name for row in scope.counted for name in _test_names(resolution, row)}
+    waiting = [
+        entry
+        for entry in entries
+        if not (entry.observation.activity in answered or (answered and not entry.observation.activity))
+        and not (run_again and run_again >= _test_names(resolution, entry.observation))
+    ]
+    if waiting:
+        names = list(dict.fromkeys(entry.observation.name for entry in waiting))
+        reason = (
+            f"{display.series(names, 3)} passed before the requirement's {waiting[0].note} changed, and "
+            f"{'do' if names[1:] else 'does'} not verify the present wording."
+        )
+        remedy = (
+            "Record a new result, with its own date or reference. If the earlier results still apply, run: "
+            f"closeout reaffirm {shlex.quote(resolution.requirement)} --by NAME --reason TEXT"
+        )
+        yield Guard(Code.SUSPECT_EVIDENCE, reason, remedy, Effect.HOLDS_OPEN)
+
+
+def _test_names(resolution: Resolution, observation: Observation) -> set[str]:
+    recording = resolution.store.recording(observation.item)
+    if not isinstance(recording, ReportRecording):
+        return set()
+    return {recording.every.cases[int(row)].full_name for row in observation.rows}
 
 
 def _gaps(resolution: Resolution, scope: Scope, entries: Sequence[Disposition]) -> Iterator[Guard]:

@@ -16,6 +16,7 @@ from closeout.ledger.narrowed import Narrowed
 from closeout.ledger.offers import Offer, offered
 from closeout.ledger.repeats import Repeats
 from closeout.ledger.rules import Subject, by_labels, resolve
+from closeout.ledger.suspects import Suspects
 from closeout.project.store import EvidenceStore
 from closeout.reading.tables import folded
 
@@ -59,7 +60,11 @@ class Resolution:
         }
         standing = (entry.observation for entries in resolved.values() for entry in entries if entry.why is None)
         self.repeats = Repeats(store, check, by_item(standing))
-        self.scopes = [self._scope(*of, self.repeats.applied(entries)) for of, entries in resolved.items()]
+        self.suspects = Suspects(store, requirement)
+        self.scopes = [
+            self._scope(*of, self.suspects.applied(check, self.repeats.applied(entries)))
+            for of, entries in resolved.items()
+        ]
         # Those of articles that the check does not name.
         self.others = [by_labels(observation, self.scopes[0].subject, self.context.programme) for observation in others]
 

@@ -57,6 +57,8 @@ def reason(entry: Disposition, recording: Recording) -> str:
             return f"is set aside: {entry.note}"
         case Why.READ_BY_ANOTHER_ITEM:
             return f"belongs to {entry.note}"
+        case Why.SUSPECT:
+            return f"is suspect, because it was recorded before the requirement's {entry.note} changed"
         case Why.REPEATED:
             return f"repeats a row of {entry.note}"
         case Why.OTHER_ARTICLE | Why.OTHER_STAGE | Why.FILTERED if entry.is_leftover and _filtered(row, recording):

@@ -54,6 +54,7 @@ class Code(StrEnum):
     SIMULATOR_TROUBLE = auto()
     STATION_FAILED = auto()
     SUPERSEDED_FAILURE = auto()
+    SUSPECT_EVIDENCE = auto()
     TIES_AT_LIMIT = auto()
     TOO_FEW_OCCURRENCES = auto()
     TOTALS_DISAGREE = auto()

@@ -12,6 +12,7 @@ from closeout.model.declaration import FORMAT
 from closeout.model.digests import Attribution, EvidenceDigest, Sketch
 from closeout.model.figures import Shown
 from closeout.model.ledger import Counted, LedgerCounts, NotCounted
+from closeout.model.rewording import WordingRecordResult
 
 Verdict = Literal["verified", "open", "failed"]
 Closure = Literal["unsigned", "signed", "stale", "waived", "not_applicable"]
@@ -167,6 +168,8 @@ class CheckResult(Shown):
     rests_on: dict[str, str] = {}
     counted: list[Counted] = []
     not_counted: list[NotCounted] = []
+    # For a record check, by article and activity: a hash of each pass, and whether that pass counts.
+    passes: dict[str, dict[str, str]] | None = None
     failures_seen: list[str] = []
     # By item, what it did with each row. Each value is a `stored_rows.Use`.
     rows_judged: dict[str, str] = {}
@@ -226,6 +229,8 @@ class RequirementResult(BaseModel):
     parameters: list[str] = []
     # With `{{ID}}` in place of each parameter's value. Empty if the text shows no parameter.
     text_as_written: str = ""
+    # Its rewordings and reaffirmations, the oldest first.
+    wording_records: list[WordingRecordResult] = []
     # The activities that name it.
     activities: list[str] = []
     warnings: list[Caution]

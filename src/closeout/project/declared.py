@@ -22,6 +22,7 @@ from closeout.evidence.shared.observation import Observation
 from closeout.model.activities import Activity
 from closeout.model.closure import ModuleHashes, Nonconformance, NotApplicable, Recalled, Signoff, Waiver
 from closeout.model.declaration import Declaration
+from closeout.model.rewording import Reaffirmation, Rewording, Wording, WordingRecord
 from closeout.model.settings import Article, Settings
 from closeout.model.values import Attributes, Id, Ids, Level, Text, Texts
 from closeout.project.parameters import Parameters
@@ -87,6 +88,8 @@ class Project:
     signoffs: list[Declared[Signoff]] = field(default_factory=list)
     waivers: list[Declared[Waiver]] = field(default_factory=list)
     nonconformances: list[Declared[Nonconformance]] = field(default_factory=list)
+    rewordings: list[Declared[Rewording]] = field(default_factory=list)
+    reaffirmations: list[Declared[Reaffirmation]] = field(default_factory=list)
     # Simulator runs that came in a bundle.
     enclosed_runs: list[dict[str, Any]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -265,6 +268,24 @@ class Project:
     def parameters_of(self, requirement_id: str) -> list[str]:
         """Every parameter that its text, its checks or its evidence depend on."""
         return self.parameters.behind(requirement_id, self.evidence_of(requirement_id)) if self.parameters.uses else []
+
+    def wording(self, requirement_id: str) -> Wording:
+        requirement = self.requirements[requirement_id].item
+        return Wording(requirement.text, requirement.attributes)
+
+    @cached_property
+    def wording_records(self) -> dict[str, list[WordingRecord]]:
+        """By requirement, the oldest first."""
+        every: list[WordingRecord] = [declared.item for declared in self.rewordings]
+        every += (declared.item for declared in self.reaffirmations)
+        records: dict[str, list[WordingRecord]] = {}
+        for record in sorted(every, key=lambda record: record.date):
+            records.setdefault(record.requirement, []).append(record)
+        return records
+
+    def is_current(self, record: WordingRecord) -> bool:
+        """Whether the record is of its requirement's present wording."""
+        return record.wording.is_same(self.wording(record.requirement), self.settings.clerical)
 
     def text_as_written(self, requirement_id: str) -> str:
         """With `{{ID}}` where the requirement's own text has a parameter's value."""

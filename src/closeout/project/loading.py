@@ -1,7 +1,7 @@
 """Reads every declaration in a project, and gathers every fault before it gives up."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,6 +19,7 @@ from closeout.model.closure import Nonconformance, Signoff, Waiver
 from closeout.model.dates import parse_day
 from closeout.model.declaration import Declaration
 from closeout.model.project_units import put_in_force
+from closeout.model.rewording import Reaffirmation, Rewording
 from closeout.model.settings import Settings
 from closeout.project import links, portability, submodules
 from closeout.project.activities import plan_problems
@@ -36,7 +37,13 @@ from closeout.reading.files import DataFile
 from closeout.reading.tables import folded
 from closeout.reading.yaml_files import Origin, read_documents, yaml_text
 
-AGREEMENTS: dict[str, type[Declaration]] = {"signoffs": Signoff, "waivers": Waiver, "nonconformances": Nonconformance}
+AGREEMENTS: dict[str, type[Declaration]] = {
+    "signoffs": Signoff,
+    "waivers": Waiver,
+    "nonconformances": Nonconformance,
+    "rewordings": Rewording,
+    "reaffirmations": Reaffirmation,
+}
 # Top-level keys that only hold anchors for the lists to use.
 _ANCHOR_HOLDERS = ("x-", ".")
 _CUT_BY_A_COMMENT = re.compile(r"^[ -]*(text|title): +[^'\"|>#\s][^#\n]* #\w", re.MULTILINE)
@@ -93,11 +100,26 @@ def _load(
     return store
 
 
-def declared_so_far(root: Path) -> Project:
-    """As much of a project as can be read before its evidence is made."""
+def declared_so_far(root: Path, edits: Mapping[Path, str] | None = None) -> Project:
+    """As much of a project as can be read before its evidence is made. `edits` are files as they are about to be."""
     loader = _Loader(root.resolve(), [Store(root.resolve())], None)
+    loader.edits = {path.resolve(): text for path, text in (edits or {}).items()}
     loader.load()
     return loader.project
+
+
+def linked_so_far(root: Path) -> EvidenceStore | None:
+    """The project, even if a result names a requirement that is yet to be imported. None if any file is unsound."""
+    loader = _Loader(root.resolve(), [Store(root.resolve())], None)
+    loader.load()
+    store = EvidenceStore(loader.project)
+    if loader.problems:
+        return None
+    loader.link(store)
+    with_results = [
+        name for name in loader.sound_evidence if loader.project.evidence[name].item.kind in ("log", "junit")
+    ]
+    return None if store.problems(with_results, []) else store
 
 
 def changed_inputs(project: Project) -> list[str]:
@@ -118,6 +140,7 @@ class _Loader:
         self.graph = links.Graph()
         self._settings_origin = Origin(SETTINGS_FILES[0], 0, None)
         self.unwritten: Unwritten | None = None
+        self.edits: dict[Path, str] = {}
         self.sound_evidence: list[str] = []
         self.sound_checks: list[Declared[Check]] = []
 
@@ -237,6 +260,7 @@ class _Loader:
             file = DataFile.at(path, path.relative_to(self.project.root).as_posix())
             self.project.declaration_files.append(file)
             text, encoding = yaml_text(file)
+            text = self.edits.get(path.resolve(), text) if self.edits else text
             if not encoding.startswith("utf"):
                 self.project.notes.append(f"{file.name} is not Unicode, and was read as {encoding}.")
             for cut in _CUT_BY_A_COMMENT.finditer(text):
@@ -248,6 +272,9 @@ class _Loader:
             self.graph.complete = False
             return []
 
+    def _unwritten_documents(self, path: Path) -> list[Origin]:
+        return read_documents(DataFile(path, path.name, "", "", 0, ()), self.problems, self.edits[path])
+
     def _settings(self) -> None:
         paths = [path for name in SETTINGS_FILES if (path := self.project.root / name).exists()]
         for index, document in enumerate(document for path in paths for document in self._documents(path)):
@@ -257,8 +284,10 @@ class _Loader:
             self.project.settings = validated(Settings, document, self.problems) or Settings()
 
     def _folder(self, folder: str, readers: dict[str, Callable[[Origin], None]]) -> None:
-        for path in yaml_files(self.project.root, folder, self.problems):
-            for document in self._documents(path):
+        paths = yaml_files(self.project.root, folder, self.problems)
+        unwritten = [path for path in self.edits if path.parent.name == folder and not path.exists()]
+        for path in (*paths, *unwritten):
+            for document in self._unwritten_documents(path) if path in unwritten else self._documents(path):
                 if not isinstance(document.data, dict):
                     self._report(document.place(), "this must be a mapping", f"Start the file with '{folder}:'.")
                     continue

@@ -11,6 +11,7 @@ from jinja2.sandbox import SandboxedEnvironment
 
 from closeout.common import display
 from closeout.common.errors import InputError, Place, Problem
+from closeout.common.redline import redline
 from closeout.common.resources import TEMPLATES
 from closeout.common.visible import visible
 
@@ -44,6 +45,7 @@ class Templates:
         )
         self._jinja.filters |= {f"as_{function.__name__}": function for function in _DISPLAY_FILTERS}
         self._jinja.filters["anchor"] = lambda name, kind: f"{kind}-{name.encode().hex()}"
+        self._jinja.filters["redline"] = redline
         self._jinja.globals |= functions
 
     def find(self, name: str) -> Path | None:

@@ -106,7 +106,7 @@ def _cuts(ranks: Sequence[str], start: int, end: int) -> list[int]:
 
 
 def _changes(changes: Sequence[Change], since: str) -> list[Part]:
-    parts = _in_parts("changes.html", "changes", [change._asdict() for change in changes])
+    parts = _in_parts("changes.html", "changes", [{"redline": []} | change.as_data() for change in changes])
     return [replace(part, context=part.context | {"tally": summaries.change_tally(changes, since)}) for part in parts]
 
 

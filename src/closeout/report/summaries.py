@@ -7,11 +7,13 @@ from xml.etree import ElementTree
 
 from closeout.closure.changes import Change
 from closeout.common import display
+from closeout.common.redline import Piece, shortened
 from closeout.common.visible import visible
 from closeout.model.results import WORST_FIRST, RequirementResult, Results, applicable
 
 # A pull request's comment holds about 65,000 characters.
 _MOST_CHARACTERS = 55_000
+_MARKS = {"kept": "", "deleted": "~~", "inserted": "**"}
 
 
 def worst_first(requirements: list[RequirementResult]) -> list[RequirementResult]:
@@ -96,7 +98,7 @@ def loose_ends(results: Results) -> dict[str, list[str]]:
 
 
 def markdown_changes(changes: Sequence[Change], label: str) -> str:
-    rows = [[c.id, c.what, c.detail, "regressed" * c.regressed] for c in changes]
+    rows = [[c.id, c.what, shortened(c.redline, 1000) or c.detail, "regressed" * c.regressed] for c in changes]
     blocks = ["## Changes", _plain(change_tally(changes, label)), _table(["Id", "Change", "Detail", ""], rows)]
     return "\n\n".join(filter(None, blocks)) + "\n"
 
@@ -108,12 +110,18 @@ def _plain(text: str) -> str:
     return re.sub(r"(@|:(?=//)|(?<=www)\.|#(?=\d))", r"\1&#8203;", text)
 
 
-def _table(headings: list[str], rows: Sequence[Iterable[str]]) -> str:
+def _cell(content: str | list[Piece]) -> str:
+    if isinstance(content, str):
+        return _plain(content)
+    return " ".join(f"{_MARKS[change]}{_plain(text)}{_MARKS[change]}" for change, text in content)
+
+
+def _table(headings: list[str], rows: Sequence[Iterable[str | list[Piece]]]) -> str:
     lines, size = [f"| {' | '.join(headings)} |", "|---" * len(headings) + "|"], 0
     for shown, row in enumerate(rows):
         if size > _MOST_CHARACTERS:
             lines.append(f"\n… and {len(rows) - shown:,} more.")
             break
-        lines.append(f"| {' | '.join(map(_plain, row))} |")
+        lines.append(f"| {' | '.join(map(_cell, row))} |")
         size += len(lines[-1])
     return "\n".join(lines) if rows else ""

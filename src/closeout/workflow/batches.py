@@ -55,6 +55,8 @@ def batch(project: Project, studies: Mapping[str, Study], as_of: datetime.date) 
             # A key that is written with its default value can still matter, as scale: linear does for a spectrum.
             [sorted(check.model_fields_set) for check in project.requirements[name].item.verify],
             programme,
+            [[record.fingerprint, project.is_current(record)] for record in project.wording_records.get(name, ())],
+            [project.wording(name), project.settings.clerical] if name in project.wording_records else None,
             [evidence[used] for used in project.evidence_of(name)],
         )
         for name, meaning in project.meanings.items()

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from closeout.common import display
+from closeout.common.redline import Piece, redline
 
 # A change of this sort regresses until the requirement is signed again.
 LOOSENED = "loosened"
@@ -14,6 +15,16 @@ class Change(NamedTuple):
     what: str
     detail: str
     regressed: bool = False
+
+    @property
+    def redline(self) -> list[Piece]:
+        """Of a changed text or title. It is read from the detail, which is all that a bundle keeps of a change."""
+        texts = self.detail[1:-1].split("” → “") if self.what in ("reworded", "retitled") else []
+        return redline(*texts) if len(texts) == 2 else []
+
+    def as_data(self) -> dict[str, Any]:
+        pieces = [piece._asdict() for piece in self.redline]
+        return self._asdict() | ({"redline": pieces} if pieces else {})
 
 
 def words(text: str) -> str:

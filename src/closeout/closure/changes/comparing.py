@@ -32,6 +32,8 @@ _MAY_COME_TO_COUNT = (
     "unlisted_condition",
     "no_limit",
     "set_aside",
+    # `rewording_changes` says whether a suspect pass came back honestly.
+    "suspect",
 )
 
 _GONE = "was deleted, changed or left out"

@@ -6,14 +6,17 @@ from closeout.closure.changes.agreements import agreement_changes, is_signed_ane
 from closeout.closure.changes.change import LOOSENED, Change, shown, words
 from closeout.closure.changes.checks import Found, check_changes
 from closeout.closure.changes.evidence import EvidenceChanges
+from closeout.closure.changes.rewording import rewording_changes
 from closeout.common import display
 from closeout.model.results import CLOSED, WORST_FIRST, RequirementResult, Results
+from closeout.reading.tables import folded
 
 
 class RequirementChanges:
     def __init__(self, old: Results, new: Results, evidence: EvidenceChanges) -> None:
         self.before, self.after = ({own.id: own for own in results.requirements} for results in (old, new))
         self._evidence, self._roles = evidence, new.project.roles
+        self._clerical = set(map(folded, old.project.clerical)) & set(map(folded, new.project.clerical))
         self._new_bands = old.project.risk_matrix != new.project.risk_matrix
 
     def of(self, name: str) -> Iterator[Change]:
@@ -27,6 +30,7 @@ class RequirementChanges:
             *self._children(old, new),
             *self._risk_cell(old, new),
             *agreement_changes(old, new),
+            *rewording_changes(old, new, self._clerical),
         ):
             yield Change(name, what, detail, what == LOOSENED and not excused)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from closeout.closure.changes import Change
+from closeout.common.redline import shortened
 from closeout.model.results import CLOSED, WORST_FIRST, RequirementResult
 from closeout.report.board.cutting import MOST, Listing, clipped, listing, name
 
@@ -50,7 +51,8 @@ def _point(label: str, date: str, tally: Mapping[str, int] | None, note: str) ->
 
 def changes(found: Sequence[Change], since: str, past: Sequence[Mapping[str, Any]]) -> Changes:
     def row(change: Change) -> dict[str, Any]:
-        return change._replace(id=name(change.id), what=name(change.what), detail=clipped(change.detail, 170))._asdict()
+        short = change._replace(id=name(change.id), what=name(change.what), detail=clipped(change.detail, 170))
+        return short._asdict() | {"redline": [piece._asdict() for piece in shortened(change.redline, 150)]}
 
     worst_first = sorted(
         found, key=lambda change: (not change.regressed, change.what not in ("verdict", "waiver covers more"))
