@@ -8,6 +8,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from closeout.common.auditors import AUDITORS as _AUDITORS
 from closeout.common.errors import CloseoutError, EnvironmentFailure, InputError
 from closeout.version import __version__
 
@@ -38,3 +39,12 @@ def tables(
 
     store, day = load_store(Path(project)), as_of_day(as_of)
     return frames(assess_store(store, day).as_data()) | {"ledger": ledger_frame(list(listings(store, day)))}
+
+
+def _audit_supplied(*files: Any) -> Any:
+    from closeout.bundle.chain import audit_supplied
+
+    return audit_supplied(*files)
+
+
+_AUDITORS["bundle"] = _audit_supplied

@@ -7,8 +7,9 @@ import sys
 import tempfile
 import zipfile
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,10 +22,12 @@ from closeout.bundle.corrections import CORRECTIONS, LEDGER, VEHICLE_TESTS, expl
 from closeout.bundle.documents import Documents, faults
 from closeout.bundle.findings import Findings
 from closeout.bundle.results import compare_results
-from closeout.common.errors import CloseoutError, Invalid
+from closeout.common.errors import CloseoutError, EnvironmentFailure, Invalid
 from closeout.common.paths import windows_can_hold
 from closeout.common.store import Store
+from closeout.evidence.kinds.bundle import Audited, BundleRecording
 from closeout.model.declaration import FORMAT
+from closeout.model.results import Results
 from closeout.project.loading import load_project
 from closeout.project.store import EvidenceStore
 from closeout.reading import archives, limits
@@ -34,6 +37,9 @@ _UNTESTED = (
     "its vehicles were not tested against direct draws, since the manifest says that it was made before that test. "
     "On a curved response its verdicts may not hold. Ask for a new bundle"
 )
+
+# True within `audit`, which draws the PDFs of the enclosed bundles again too.
+_is_in_full = ContextVar("audit in full", default=False)
 
 
 class Audit(NamedTuple):
@@ -45,9 +51,25 @@ class Audit(NamedTuple):
     corrected: list[str]
     recomputed: int = 0
     documents: int = 0
+    results: Results | None = None
+    # The suppliers' bundles that it holds as evidence.
+    enclosed: Sequence[Audited] = ()
 
 
 def audit(file: DataFile, signers: DataFile | None = None, revoked_keys: DataFile | None = None) -> Audit:
+    token = _is_in_full.set(True)
+    try:
+        return _audit(file, signers, revoked_keys)
+    finally:
+        _is_in_full.reset(token)
+
+
+def audit_as_evidence(file: DataFile, signers: DataFile | None) -> Audit:
+    """Every command that loads the project does this, so PDFs are read but not drawn again, except within `audit`."""
+    return _audit(file, signers, None)
+
+
+def _audit(file: DataFile, signers: DataFile | None, revoked_keys: DataFile | None) -> Audit:
     with file.open() as stream, _scratch() as scratch:
         archive = archives.open_zip(file, stream, limits.MOST_FILE_BYTES)
         described = _manifest(file, archive)
@@ -95,6 +117,9 @@ def audit(file: DataFile, signers: DataFile | None = None, revoked_keys: DataFil
                 of_ledger = [f"{ledger.MEMBER}: it is missing"] if LEDGER in had else []
             input_tables = list(Simulations(store).tables_to_run_elsewhere())
         except (CloseoutError, ValueError, RecursionError) as error:
+            # A fault of this machine must not be stored as the supplier's.
+            if isinstance(error, EnvironmentFailure) and not _is_in_full.get():
+                raise
             findings.differences.append(f"the verdicts cannot be recomputed: {error}")
             return Audit(
                 described,
@@ -102,10 +127,14 @@ def audit(file: DataFile, signers: DataFile | None = None, revoked_keys: DataFil
                 findings.lesser if described.plugins else {},
                 list(explanations(had, None, [])),
             )
+        supplied = _supplied(store)
+        findings.differences += [
+            f"{inner.file.name}: {difference}" for inner in supplied for difference in inner.differences
+        ]
         found = results.as_data()
         differing = compare_results(claimed, found, described.is_of_this_build, findings)
         findings.differences += of_ledger
-        expected = Documents(results, described, root, scratch, findings).expected(input_tables)
+        expected = Documents(results, described, root, scratch, findings, _is_in_full.get()).expected(input_tables)
         documents = {manifest.REPORTS + name: check for name, check in expected.items()}
         inputs = [manifest.member_name(own.name) for own in project.input_files()]
         belonging = {manifest.RESULTS, modules.MEMBER, omissions.MEMBER, ledger.MEMBER, *documents, *runs, *inputs}
@@ -114,7 +143,14 @@ def audit(file: DataFile, signers: DataFile | None = None, revoked_keys: DataFil
             wrong = faults(check, scratch / name) if (scratch / name).is_file() else ["it is missing"]
             findings.differences += [f"{name}: {fault}" for fault in wrong]
     differences, corrected = list(dict.fromkeys(findings.differences)), list(explanations(had, found, differing))
-    return Audit(described, differences, findings.lesser, corrected, len(results.requirements), len(documents))
+    return Audit(
+        described, differences, findings.lesser, corrected, len(results.requirements), len(documents), results, supplied
+    )
+
+
+def _supplied(store: EvidenceStore) -> list[Audited]:
+    recordings = (store.recording(name) for name in store.project.evidence if name not in store.project.excluded)
+    return [recording.audited for recording in recordings if isinstance(recording, BundleRecording)]
 
 
 def _has_plugins(described: manifest.Manifest, findings: Findings) -> bool:

@@ -48,7 +48,10 @@ _SHARED_WITH_THE_PACK = {"page.html", "macros.html", *SHEETS}
 
 
 class Documents:
-    def __init__(self, results: Results, described: Manifest, root: Path, scratch: Path, findings: Findings) -> None:
+    def __init__(
+        self, results: Results, described: Manifest, root: Path, scratch: Path, findings: Findings, draws: bool
+    ) -> None:
+        self._draws = draws
         self._own_templates = root / "templates"
         self._results, self._described = results, described
         self._scratch, self._reports, self._findings = scratch, scratch / "reports", findings
@@ -247,6 +250,8 @@ class Documents:
 
     @cached_property
     def _redrawn(self) -> Redrawn | None:
+        if not self._draws:
+            return None
         try:
             parts = [part for part in self._parts if part.alone or not self._in_pdfs]
             return Redrawn(parts if self._in_pack else [self._pack, *parts], self._scratch / "pages")

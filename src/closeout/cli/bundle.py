@@ -1,5 +1,6 @@
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -8,6 +9,9 @@ from closeout.cli.terminal import AsOf, Cores, Folder, NoPdf, Since, note, proje
 from closeout.common import display
 from closeout.common.hashing import file_digest
 from closeout.version import __version__
+
+if TYPE_CHECKING:
+    from closeout.evidence.kinds.bundle import Audited
 
 _MOST_DIFFERENCES = 200
 
@@ -57,13 +61,16 @@ def audit(
 
     file = named(path)
     listed, revoked = (named(typed) if typed else None for typed in (signers, revoked_keys))
-    described, differences, lesser, corrected, recomputed, documents = auditing.audit(file, listed, revoked)
+    described, differences, lesser, corrected, recomputed, documents, _, enclosed = auditing.audit(
+        file, listed, revoked
+    )
     show(f"{path}: SHA-256 {file.sha256}")
     show(f"Made by Closeout {described.tool_version}, as of {described.as_of}.")
     if not described.is_of_this_build:
         show(f"Its manifest names another build than this one (Closeout {__version__} and its libraries).")
     for how, names in lesser.items():
         show(f"Compared less in {display.series(names, 6)}: {how}.")
+    is_less_in_chain = _show_chain(enclosed)
     for difference in differences[:_MOST_DIFFERENCES]:
         show(difference, 2)
     if corrected:
@@ -75,10 +82,22 @@ def audit(
         show(f"The audit failed: {display.count(len(differences), 'difference')}.")
         raise typer.Exit(1)
     show(
-        f"The audit passed{', but compared less' * bool(lesser)}: "
+        f"The audit passed{', but compared less' * bool(lesser or is_less_in_chain)}: "
         f"{display.count(len(described.files), 'hash', 'hashes')}, {display.count(recomputed, 'verdict')} and "
         f"{display.count(documents, 'document')} agree."
     )
     if key_lists := [str(typed) for typed in (signers, revoked_keys) if typed]:
         show(f"Sign-offs were checked against {display.series(key_lists)}.")
     show("Evidence and simulator outputs were checked by hash alone.")
+
+
+def _show_chain(enclosed: Sequence["Audited"], indent: int = 0) -> bool:
+    """Gives whether less was compared in any of these bundles."""
+    is_less = False
+    for inner in enclosed:
+        outcome = "failed" if inner.differences else "passed"
+        show(f"Encloses {inner.file.name}, which {outcome} its audit: SHA-256 {inner.file.sha256}", indent)
+        for how, names in inner.lesser.items():
+            show(f"Compared less in {display.series(names, 6)}: {how}.", indent + 2)
+        is_less |= _show_chain(inner.enclosed, indent + 2) or bool(inner.lesser)
+    return is_less

@@ -24,6 +24,7 @@ _CLASSES = {
     "record": "Record",
     "log": "Log",
     "junit": "JUnit",
+    "bundle": "Bundle",
     "campaign": "Campaign",
 }
 

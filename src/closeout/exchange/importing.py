@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -31,6 +32,7 @@ from closeout.project.data_files import yaml_files
 from closeout.project.loading import declared_so_far
 from closeout.reading import limits
 from closeout.reading.files import DataFile
+from closeout.reading.sniffing import is_bundle
 from closeout.reading.tables import Layout
 from closeout.reading.tables.header import Row
 from closeout.reading.tables.workbooks import filled_sheets
@@ -49,6 +51,13 @@ def read_source(path: Path, layout: Layout, overrides: Mapping[str, str], with_i
     if path.is_dir() or path.name == ".doorstop.yml":
         return from_doorstop(path if path.is_dir() else path.parent, with_inactive)
     file = DataFile.at(path, str(path))
+    if is_bundle(path):
+        raise file.error(
+            "this is a Closeout bundle, which holds a project's results and evidence, and not a specification",
+            f"To use it as a supplier's evidence, run: closeout add {shlex.quote(str(path))} --set "
+            "'map={THEIR-ID: OUR-ID}'. That declares an item with 'kind: bundle', 'file' and 'map'. "
+            "To check it alone, use 'closeout audit'.",
+        )
     data = file.read(limits.MOST_DOCUMENT_BYTES)
     if roots := reqif_documents(file, data):
         return from_reqif(file, roots, overrides)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from closeout.evidence.kinds.bundle import BundleRecording
 from closeout.evidence.kinds.junit import ReportRecording
 from closeout.evidence.shared.recording import Recording
 from closeout.evidence.shared.tables import TableRecording
@@ -204,6 +205,8 @@ def _places(recording: Recording) -> tuple[Coded, np.ndarray]:
 def _names(recording: Recording, standings: Iterable[_Standing]) -> Coded:
     if isinstance(recording, ReportRecording):
         return Coded.of([case.full_name for case in recording.every.cases])
+    if isinstance(recording, BundleRecording):
+        return Coded.of([row.id for row in recording.figures.mapped])
     if not (isinstance(recording, TableRecording) and recording.item.kind == "log"):
         return Coded(np.zeros(recording.size, np.int8), [""])
     names = [""] * recording.size

@@ -28,7 +28,7 @@ def linked(store: EvidenceStore, requirement: str, index: int, check: Check) -> 
     for name in (link.id for link in check.links() if link.role == "evidence"):
         parts = drawn.get(name, [])
         names_parts = bool(parts) and name not in named and all(part.block is not None for part in parts)
-        if names_parts or project.evidence[name].item.kind == "log":
+        if names_parts or project.evidence[name].item.kind in ("log", "bundle"):
             offers[name] = Offer(parts, is_whole=False)
         else:
             offers[name] = Offer(store.recording(name).about(check.column_names()), is_whole=True)

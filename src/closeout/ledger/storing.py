@@ -86,7 +86,12 @@ def _rows_by_condition(ledger: CheckLedger, name: str) -> list[tuple[Sequence[Se
 
 
 def stored_rows(store: EvidenceStore, name: str) -> list[str] | None:
-    """None for a table that is too long to store and has no readings to sketch. Its digest then serves."""
+    """None for a table that is too long to store and has no readings to sketch. Its digest then serves.
+
+    The digest serves for a supplier's bundle too, since it names each requirement that is mapped.
+    """
+    if store.project.evidence[name].item.kind == "bundle":
+        return None
     writer = _Writer(store, name)
     if writer.recording.size > MOST_VALUES and writer.item.kind in ("trials", "lifetimes", "events", "outages"):
         return None

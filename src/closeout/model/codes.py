@@ -4,6 +4,7 @@ from enum import StrEnum, auto
 
 
 class Code(StrEnum):
+    AUDIT_FAILED = auto()
     CHILDREN_NOT_VERIFIED = auto()
     COLUMNS_WITHHELD = auto()
     CONDITION_MISSING = auto()

@@ -11,7 +11,7 @@ from closeout.project.retest_links import RetestLink
 from closeout.project.store import EvidenceStore
 from closeout.reading.tables import folded
 
-_PASS_OR_FAIL = {"record", "log", "junit"}
+_PASS_OR_FAIL = {"record", "log", "junit", "bundle"}
 _ALWAYS_COUNTED = ("samples", "campaign")
 
 

@@ -9,6 +9,8 @@ MOST_DEPTH = 100
 MOST_XML_DEPTH = 200
 MOST_ALIAS_VALUES = 2_000_000
 MOST_MEMBERS = 200_000
+# A supplier's bundle, with the bundles of its own suppliers inside it.
+MOST_BUNDLE_DEPTH, MOST_BUNDLES = 5, 200
 MOST_CELLS = 200_000_000
 # In MATLAB, NumPy, HDF5 and TDMS files. An array is held in memory whole.
 MOST_ARRAY_BYTES, MOST_ARRAYS, MOST_MATLAB_CELLS = 1024 * MEGABYTE, 20_000, 1_000_000

@@ -44,6 +44,15 @@ def sniff(path: Path) -> Sniffed | None:
         return None
 
 
+def is_bundle(path: Path) -> bool:
+    """Whether it is a zip file that `closeout bundle` could have written."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return {"manifest.json", "reports/results.json"} <= set(archive.namelist())
+    except archives.DAMAGE:
+        return False
+
+
 def has_several_sheets(path: Path) -> bool:
     """False only where that is certain."""
     try:

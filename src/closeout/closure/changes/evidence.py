@@ -53,6 +53,10 @@ class EvidenceChanges:
             edit._replace(eases=Eases.AS_DESIGN) if kind.is_design(edit.path, new.declared) else edit
             for edit in edits(kind, *keys)
         ]
+        # A supplier's list of keys counts by its content, wherever the file is kept.
+        listed, now_listed = (getattr(item, "signers_sha256", "")[:12] or None for item in (old, new))
+        if listed and listed != now_listed:
+            changed.append(Edit(("list of signers",), listed, now_listed, Eases.WHEN_CHANGED))
         was, now = (old.holdings, new.holdings) if old.holdings and new.holdings else map(_from_counts, (old, new))
         redesigned = kind.files_are_design and _hashes(old) != _hashes(new)
         renewed = (

@@ -28,7 +28,7 @@ from closeout.project.loading import Unwritten, declared_so_far, load_store, req
 from closeout.project.store import EvidenceStore
 from closeout.project.validating import validated
 from closeout.reading.files import DataFile
-from closeout.reading.sniffing import sniff
+from closeout.reading.sniffing import is_bundle, sniff
 from closeout.reading.tables import Layout, folded, read_table
 from closeout.reading.yaml_files import Origin
 
@@ -104,6 +104,13 @@ class _Drafter:
         if known := self.project.evidence.get(name := self.keys.get("id", "")):
             self._refuse_declared()
             raise InputError(Problem(known.origin.place("id"), f"the id '{name}' is taken", "Give another --id."))
+        if is_bundle(self.data.path):
+            self.keys.setdefault("kind", "bundle")
+            if "map" not in self.keys or request.verifies:
+                raise self.data.error(
+                    "this is a Closeout bundle, so a map must say which of its requirements verify which of yours",
+                    "Give --set 'map={THEIR-ID: OUR-ID}', and no --verifies. Nothing was written.",
+                )
         if (kind := self.keys.get("kind")) and kind not in EVIDENCE_KINDS:
             raise InputError(Problem(NOWHERE, f"--kind does not know '{kind}'", suggest(kind, EVIDENCE_KINDS)))
         for name in request.verifies:
@@ -170,6 +177,8 @@ class _Drafter:
         return item | ({"verifies": unnamed} if unnamed and item["kind"] != "log" else {})
 
     def _kind_and_columns(self) -> dict[str, Any]:
+        if self.keys.get("kind") == "bundle":
+            return {}
         sniffed = None if "reader" in self.keys else sniff(self.data.path)
         if sniffed and sniffed.form in ("junit", "openhtf"):
             return {"kind": "junit" if sniffed.form == "junit" else "measurements"}
@@ -213,6 +222,8 @@ class _Drafter:
             if not any(new and folded(str(new)) != folded(str(old or "")) for new, old in parts):
                 cause = f"{file.name} is already declared here, as {name}, so nothing was written"
                 remedy = "To use it for another requirement, add that id to its 'verifies'."
+                if declared.item.kind == "bundle":
+                    remedy = "To use it for another requirement, add an entry to its 'map'."
                 more = " To add another sheet, give --sheet." if declared.origin.data.get("sheet") else ""
                 raise AlreadyDeclared(Problem(declared.origin.place(), cause, remedy + more), name)
 

@@ -6,6 +6,7 @@ from enum import Enum, auto
 from closeout.checks.kinds.record.declaration import RecordCheck
 from closeout.checks.shared.outcome import Effect, Guard, Outcome
 from closeout.common import display
+from closeout.evidence.kinds.bundle import Supplied
 from closeout.evidence.kinds.junit import SoftwareTests, TestCounts, counts
 from closeout.evidence.kinds.log import Logged
 from closeout.evidence.kinds.record import Recorded
@@ -24,6 +25,7 @@ class Gap(Enum):
     IN_DOUBT = auto()
     FLAKY = auto()
     OMITTED = auto()
+    SUPPLIER = auto()
 
 
 class RecordFigures(Shown):
@@ -36,6 +38,7 @@ class RecordOutcome(Outcome[RecordFigures]):
     records: list[Recorded]
     # Those of the records that come from a log.
     rows: list[Recorded]
+    bundles: list[Supplied]
     suites: list[SoftwareTests]
     cases: list[CaseResult]
     failed: list[str]
@@ -49,6 +52,8 @@ def decide(check: RecordCheck, store: SummaryStore) -> RecordOutcome:
     items = [store.summary(name, Summary) for name in check.evidence]
     records = [item for item in items if isinstance(item, Recorded)]
     records += (rows := [row for item in items if isinstance(item, Logged) for row in item.records])
+    bundles = [item for item in items if isinstance(item, Supplied)]
+    records += [row for bundle in bundles for row in bundle.records]
     suites = [item for item in items if isinstance(item, SoftwareTests)]
     cases = [suite.cases[at] for suite, chosen in zip(suites, check.chosen(suites), strict=True) for at in chosen]
     unmatched = [pattern for pattern in check.tests if not any(suite.index.matching(pattern) for suite in suites)]
@@ -63,6 +68,7 @@ def decide(check: RecordCheck, store: SummaryStore) -> RecordOutcome:
         Gap.IN_DOUBT: _named(cases, "skipped", in_doubt=True),
         Gap.FLAKY: _named(cases, "flaky"),
         Gap.OMITTED: [omission for suite in suites for omission in suite.omissions],
+        Gap.SUPPLIER: [reason for bundle in bundles for reason in bundle.outstanding],
     }
     gaps = {gap: names for gap, names in outstanding.items() if names}
     return RecordOutcome(
@@ -71,6 +77,7 @@ def decide(check: RecordCheck, store: SummaryStore) -> RecordOutcome:
         guards=(_deviation(deviations),) if deviations else (),
         records=records,
         rows=rows,
+        bundles=bundles,
         suites=suites,
         cases=cases,
         failed=failed,

@@ -22,7 +22,7 @@ class RecordCheck(Check):
         [], description="Names of the tests that count, with * and ?. The default is all."
     )
 
-    takes: ClassVar = {"evidence": ("record", "junit", "log")}
+    takes: ClassVar = {"evidence": ("record", "junit", "log", "bundle")}
     needs_every_part: ClassVar = True
 
     def criterion(self) -> str:

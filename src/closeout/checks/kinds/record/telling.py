@@ -2,6 +2,7 @@
 
 from closeout.checks.kinds.record.deciding import Gap, RecordOutcome
 from closeout.checks.kinds.record.declaration import RecordCheck
+from closeout.checks.kinds.record.suppliers import tell_of_bundle
 from closeout.checks.shared.account import Account
 from closeout.common import display
 from closeout.evidence.kinds import junit
@@ -21,6 +22,7 @@ _GAPS = {
     ),
     Gap.FLAKY: ("passed only on a retry", "Find why it failed at first, and run it again."),
     Gap.OMITTED: ("", "Run the tests to the end, and keep the report as it is written."),
+    Gap.SUPPLIER: ("", "Ask the supplier for a new bundle."),
 }
 
 
@@ -30,6 +32,8 @@ def tell(check: RecordCheck, outcome: RecordOutcome) -> Account:
     account.assumptions.append("No statistical risk is stated: the verdict is as good as the records behind it.")
     for row in outcome.rows[:_MOST_LISTED]:
         account.fact(f"Logged {row.result}", "; ".join(filter(None, [row.id, row.text])))
+    for bundle in outcome.bundles:
+        tell_of_bundle(account, bundle)
     if outcome.suites:
         account.fact("Tests counted", junit.describe(outcome.cases))
         _list_tests(account, outcome.cases)
@@ -37,9 +41,12 @@ def tell(check: RecordCheck, outcome: RecordOutcome) -> Account:
 
 
 def _finding(check: RecordCheck, outcome: RecordOutcome) -> tuple[str, str]:
+    if outcome.failed and set(outcome.failed) <= {row.id for bundle in outcome.bundles for row in bundle.records}:
+        remedy = "Ask the supplier to correct the cause and send a new bundle, or waive this requirement."
+        return f"{display.series(outcome.failed, 3)} failed.", remedy
     if outcome.failed:
         return f"{display.series(outcome.failed, 3)} failed.", "Correct the cause, and record it again."
-    if not (outcome.records or outcome.suites):
+    if not (outcome.records or outcome.suites or Gap.SUPPLIER in outcome.gaps):
         return "There is no record yet.", "Record its result, in a log or as an item of evidence."
     if outcome.gaps:
         faults = (f"{display.series(names, 3)} {_GAPS[gap][0]}".strip() for gap, names in outcome.gaps.items())
