@@ -12,6 +12,7 @@ from closeout.common.writing import write_whole
 
 if TYPE_CHECKING:
     from closeout.model.results import Results
+    from closeout.project.declared import Project
     from closeout.reading.tables import Layout
 
 Field = Annotated[
@@ -135,6 +136,9 @@ def export(
     id: Annotated[
         str | None, typer.Option(metavar="HEADING", help="With --into, the column of ids.  [default: guessed]")
     ] = None,
+    activity: Annotated[
+        str | None, typer.Option(metavar="ID", help="With --to log: this activity's data sheet.")
+    ] = None,
     as_of: AsOf = None,
     folder: Folder = None,
 ) -> None:
@@ -154,6 +158,8 @@ def export(
     if to is Form.vcd and ending not in ("xlsx", "docx"):
         cause = "a control document is a workbook or a Word file"
         raise InputError(Problem(NOWHERE, cause, "End its name with .xlsx or .docx."))
+    if activity is not None and to is not Form.log:
+        raise InputError(Problem(NOWHERE, "--activity is for a data sheet", "Add --to log."))
     if to is Form.log and ending not in ("xlsx", "csv"):
         raise InputError(Problem(NOWHERE, "a log is a workbook or a CSV file", "End its name with .xlsx or .csv."))
     if not (to or into) and ending not in ("xlsx", "csv", "reqif"):
@@ -172,6 +178,9 @@ def export(
         if output.exists():
             remedy = "It may hold results. Name another file, or delete it."
             raise InputError(Problem(NOWHERE, f"{output} already exists", remedy))
+        if activity is not None:
+            _export_data_sheet(project, activity, output)
+            return
         rows, unnamed = to_log.open_work(project, results)
         write_whole(output, to_log.blank_log(rows, ending, results.project.marking))
         if unnamed:
@@ -220,6 +229,20 @@ def _export_control_document(output: Path, results: "Results", day: datetime.dat
     document, is_word = control_document(results, day), output.suffix.lower() == ".docx"
     write_whole(output, as_word(results.project, document, day) if is_word else as_workbook(results, document))
     show(f"Wrote the control document of {display.count(len(results.requirements), 'requirement')} to {output}.")
+
+
+def _export_data_sheet(project: "Project", activity: str, output: Path) -> None:
+    from closeout.exchange import to_data_sheet
+
+    rows, left_out = to_data_sheet.data_sheet(project, activity)
+    if not rows:
+        remedy = " ".join(left_out[:5]) or "List its requirements under 'verifies'."
+        raise InputError(Problem(NOWHERE, f"the data sheet of {activity} would have no rows", remedy))
+    write_whole(output, to_data_sheet.written(rows, output.suffix[1:].lower(), project.settings.marking))
+    for line in left_out:
+        show(line)
+    show(f"Wrote the data sheet of {activity}, with {display.count(len(rows), 'row')}, to {output}.")
+    show("Fill in the column Result, and save the sheet under evidence/. It needs no declaration.")
 
 
 def _keep_reqif_id(root: Path, project_id: str) -> None:

@@ -1,7 +1,7 @@
 """The open work as a blank log, which evidence of kind `log` reads as it is."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from closeout.checks.shared.base import Check
 from closeout.exchange.exporting import as_csv
@@ -29,7 +29,7 @@ def open_work(project: Project, results: Results) -> tuple[list[dict[str, str]],
                 built = unit.configuration if (unit := project.article(article)) else ""
                 if any(_pending(project, own.id, at, article, built)):
                     continue
-                if re.search("[,;]", own.id + built) or _is_ambiguous(check, checks):
+                if re.search("[,;]", own.id + built) or is_ambiguous(check, checks):
                     unnamed.append(own.id)
                     continue
                 given = (own.id, check.method.replace("_", " "), article, check.stage, built)
@@ -60,6 +60,6 @@ def _pending(project: Project, requirement: str, index: int, article: str, built
             yield is_current and (not article or folded(result.article) == folded(article))
 
 
-def _is_ambiguous(check: Check, checks: list[Check]) -> bool:
+def is_ambiguous(check: Check, checks: Sequence[Check]) -> bool:
     stages = {own.stage for own in checks if (own.kind, own.method) == (check.kind, check.method)}
     return not check.stage and len(stages - {""}) > 1

@@ -21,7 +21,7 @@ from closeout.model.declaration import Declaration
 from closeout.model.project_units import put_in_force
 from closeout.model.rewording import Reaffirmation, Rewording
 from closeout.model.settings import Settings
-from closeout.project import links, portability, submodules
+from closeout.project import data_sheets, links, portability, submodules
 from closeout.project.activities import plan_problems
 from closeout.project.data_files import FileFinder, yaml_files
 from closeout.project.declared import Declared, Project, Requirement
@@ -169,6 +169,8 @@ class _Loader:
             self.project.declaration_files.append(file := self.unwritten.declaration)
             for document in read_documents(file, self.problems, yaml_text(file)[0]):
                 self._evidence(document.inside("evidence").inside(0))
+        if self.project.activities and not self.problems:
+            self._data_sheets()
         for waiver in self.project.waivers:
             self.problems += self.graph.unknown_requirements([waiver.item.requirement], waiver.origin)
         for fault in self.project.nonconformances:
@@ -194,6 +196,9 @@ class _Loader:
         self._key_lists()
         for declared in loaded.evidence.values():
             self._find_files(declared)
+        if loaded.activities:
+            self.project.boundary = loaded.boundary
+            paths += [file.path for file, _ in data_sheets.find_data_sheets(self.project)]
         names = {path.relative_to(root).as_posix() for path in paths}
         return names | {file.name for file in self.project.input_files()}
 
@@ -353,6 +358,16 @@ class _Loader:
         self._find_files(declared)
         if len(self.problems) == problems_before:
             self.sound_evidence.append(item.id)
+
+    def _data_sheets(self) -> None:
+        for file, table in list(data_sheets.find_data_sheets(self.project)):
+            try:
+                for origin in data_sheets.declarations(file, table):
+                    self._evidence(origin)
+            except InputError as error:
+                self.problems += error.problems
+            except Invalid as fault:
+                self._report(Place(file.name), fault.cause, fault.remedy)
 
     def _find_files(self, declared: Declared[Evidence]) -> None:
         item = declared.item
