@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from closeout.model.results import CLOSED, CheckResult, RequirementResult, Results
+from closeout.closure.schedule import activities_for
+from closeout.model.results import CLOSED, ActivityResult, CheckResult, RequirementResult, Results
 
 Action = Literal["resolve", "verify", "define", "sign"]
 
@@ -26,6 +27,8 @@ class _Step(NamedTuple):
     requirement: RequirementResult
     action: Action
     check: CheckResult | None = None
+    # The declared activities that the check waits for.
+    planned: tuple[str, ...] = ()
 
 
 def work_left(results: Results, owner: str | None = None, due_by: str | None = None) -> list[Task]:
@@ -33,26 +36,36 @@ def work_left(results: Results, owner: str | None = None, due_by: str | None = N
     unclosed = {own.id: own for own in results.in_scope().requirements if own.closure not in CLOSED}
     waiting: dict[str, list[RequirementResult]] = defaultdict(list)
     steps: list[_Step] = []
+    plan = {activity.id: activity for activity in results.activities}
     for own in unclosed.values():
         if below := [name for name in own.causes if name != own.id and name in unclosed and not own.excused]:
             for name in below:
                 waiting[name].append(own)
         else:
-            steps += _steps(own)
+            steps += _steps(own, plan)
     tasks = [_task(group, waiting) for group in _activities(steps)]
     if owner is not None:
         theirs = {name for name, own in unclosed.items() if own.owner.casefold() == owner.casefold()}
-        tasks = [task for task in tasks if not theirs.isdisjoint(task.requirements + task.holds_up)]
+        run = {name for name, activity in plan.items() if owner and activity.owner.casefold() == owner.casefold()}
+        tasks = [
+            task for task in tasks if task.activity in run or not theirs.isdisjoint(task.requirements + task.holds_up)
+        ]
     if due_by is not None:
         tasks = [task for task in tasks if task.due_date and task.due_date <= due_by]
     return sorted(tasks, key=lambda task: (not task.owners, task.owners, not task.due_date, task.due_date))
 
 
-def _steps(own: RequirementResult) -> list[_Step]:
+def _steps(own: RequirementResult, plan: Mapping[str, ActivityResult]) -> list[_Step]:
     if own.verdict == "verified" or own.excused:
         return [_Step(own, "sign")]
     short = [check for check in own.checks if check.verdict != "verified"]
-    steps = [_Step(own, "resolve" if check.verdict == "failed" else "verify", check) for check in short]
+    steps = []
+    for check in short:
+        planned = list(activities_for(own, check, plan))
+        if check.verdict == "failed":
+            steps.append(_Step(own, "resolve", check, tuple(it.id for it in planned if it.state == "failed")))
+        else:
+            steps += [_Step(own, "verify", check, (it.id,)) for it in planned] or [_Step(own, "verify", check)]
     return steps or [_Step(own, "resolve" if own.checks or own.children else "define")]
 
 
@@ -68,7 +81,9 @@ def _sources(check: CheckResult) -> list[str]:
 def _bonds(step: _Step) -> Iterator[tuple[str, ...]]:
     """Steps that share one of these are one activity."""
     own, check = step.requirement, step.check
-    if check:
+    if step.planned:
+        yield ("activity", step.action, *step.planned)
+    elif check:
         where = (step.action, check.declared.get("stage") or "", *_articles(check))
         yield from (("evidence", name, *where) for name in _sources(check))
         if plan := check.declared.get("plan_reference"):
@@ -109,7 +124,9 @@ def _task(steps: Sequence[_Step], waiting: Mapping[str, list[RequirementResult]]
         due_date=soonest.due_date,
         overdue=any(own.overdue for own in concerned),
         action=action,
-        activity=", ".join(dict.fromkeys(word for check in checks for word in _names(check) if word)),
+        activity=", ".join(
+            steps[0].planned or dict.fromkeys(word for check in checks for word in _names(check) if word)
+        ),
         requirements=list(served),
         holds_up=list(held),
         to_close=_sized(checks) or (first.closure_reason if action == "sign" else first.to_close or first.summary),

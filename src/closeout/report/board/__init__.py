@@ -9,7 +9,7 @@ from pydantic_core import to_jsonable_python
 from closeout.closure.changes import Change
 from closeout.model.results import Results
 from closeout.report import summaries
-from closeout.report.board import accepting, failures, groups, margins, trend, work
+from closeout.report.board import accepting, activities, failures, groups, margins, trend, work
 from closeout.report.board.cutting import ROOMS, clipped
 from closeout.report.board.review import review
 from closeout.report.pages import Part
@@ -46,5 +46,7 @@ def board_pack(
         "accepting": accepted,
         "groups": groups.groups(results),
     }
+    if results.activities:
+        context |= {"plan": activities.plan(results), "forecast": trend.forecast(results, cover["date"])}
     plain = to_jsonable_python(context)
     return Part("board/pack.html", plain, FILE, tagged=True, rooms=ROOMS, most_pages=12, sheet="board/pack.css")

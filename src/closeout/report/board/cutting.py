@@ -16,6 +16,7 @@ _ROWS = {
     "first": (5, 2, 0),
     "reviews": (6, 6, 1),
     "owners": (14, 10, 3),
+    "activities": (14, 8, 2),
     "causes": (20, 12, 3),
     "ids": (150, 60, 10),
     "changes": (14, 8, 2),

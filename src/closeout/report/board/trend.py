@@ -1,13 +1,15 @@
 """The burn-down, and the changes since the last board."""
 
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from closeout.closure.changes import Change
+from closeout.closure.schedule import needs_work, planned_closure
 from closeout.common.redline import shortened
-from closeout.model.results import CLOSED, WORST_FIRST, RequirementResult
+from closeout.model.results import CLOSED, WORST_FIRST, RequirementResult, Results
 from closeout.report.board.cutting import MOST, Listing, clipped, listing, name
 
 
@@ -28,6 +30,20 @@ class BurnDown:
 
 
 @dataclass(frozen=True)
+class Step:
+    date: str
+    # The requirements that would be verified since the step before, and those that would then be left.
+    verified: int
+    left: int
+
+
+@dataclass(frozen=True)
+class Forecast:
+    # Today, and then the planned closure dates.
+    steps: list[Step]
+
+
+@dataclass(frozen=True)
 class Changes:
     since: str
     regressed: int
@@ -38,6 +54,18 @@ def burn_down(past: Sequence[Mapping[str, Any]], requirements: Sequence[Requirem
     points = [_point(own["label"], own["date"], own["counts"], own["note"]) for own in past[-MOST["reviews"] :]]
     now = Counter[str](word for own in requirements for word in (own.verdict, own.closure))
     return BurnDown([*points, _point("Now", today, now, "")] if points else [], len(past) - len(points))
+
+
+def forecast(results: Results, today: str) -> Forecast:
+    days = sorted(planned_closure(results).values())
+    dates, left = sorted(set(days)), sum(map(needs_work, results.requirements))
+    # Too many dates are thinned evenly, and the last is always kept.
+    shown = min(len(dates), MOST["reviews"])
+    steps = [Step(today, 0, left)]
+    for date in (dates[number * len(dates) // shown - 1] for number in range(1, shown + 1)):
+        remaining = left - bisect_right(days, date)
+        steps.append(Step(date, steps[-1].left - remaining, remaining))
+    return Forecast(steps)
 
 
 def _point(label: str, date: str, tally: Mapping[str, int] | None, note: str) -> Point:
