@@ -48,7 +48,7 @@ def test_each_pages_yaml_is_a_valid_project(project, page):
         project.write(f"{folder}/{index}.yaml", text)
     declared = sum(len(re.findall(r"^  - \{?id:", text, re.MULTILINE)) for text in blocks)
     results = project.assess()
-    assert sum(len(results[key]) for key in ("requirements", "evidence", "parameters")) == declared
+    assert sum(len(results[key]) for key in ("requirements", "evidence", "parameters", "activities")) == declared
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from closeout.assessment.activities import activity_results
+from closeout.assessment.activities import activity_results, planned_late
 from closeout.assessment.file_names import safe_names
 from closeout.assessment.parameters import parameter_results
 from closeout.assessment.records import GATHERED
@@ -101,7 +101,7 @@ def assemble(project: Project, summaries: Records, stages: Mapping[str, Records]
         agreed = agreed_so_far[name] = agreements.of(
             name, own.verdict, checks, {child: agreed_so_far[child] for child in children}
         )
-        warnings = [*own.warnings, *eased, *agreed.warnings]
+        warnings = [*own.warnings, *eased, *planned_late(project, name, checks), *agreed.warnings]
         due = project.due_days.get(name)
         requirements[name] = RequirementResult(
             **item.model_dump(exclude={"verify"}),

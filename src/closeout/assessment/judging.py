@@ -79,6 +79,9 @@ class Judging:
             of_conditions = self._by_condition(worst, summary)
         elif self.check.articles:
             summary, to_close = self._by_article(account, worst, summary)
+        progress = ledger.plan.progress(ledger.judged) if self.store.project.activities else None
+        for name, state in progress.states.items() if progress else ():
+            account.fact(f"Activity {name}", state)
         standing = dict.fromkeys(guard for one in (worst, *judged) for guard in one.outcome.guards)
         for one in judged:
             standing |= dict.fromkeys(likely_markers(one.scope.check, one.scope.evidence))
@@ -95,6 +98,8 @@ class Judging:
         }
         record |= of_conditions
         record["shortfalls"] = [found.model_dump() for one in judged if (found := one.shortfall())]
+        if progress:
+            record |= {"activities": progress.states, "needs_only_activities": progress.needs_only_activities}
         record["uncertainty"] = {name: coverage.model_dump() for name, coverage in account.uncertainty.items()}
         record["roles"] = roles = self._roles()
         for name in dict.fromkeys(link.id for link in self.check.links() if link.id not in roles):

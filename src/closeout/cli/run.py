@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from closeout.report.overview import Overview
     from closeout.workflow.build import Build
 
-STANDINGS = ("failed", "open", "stale", "unsigned", "waived", "overdue", "unlinked_failure")
+STANDINGS = ("failed", "open", "stale", "unsigned", "waived", "overdue", "unplanned", "unlinked_failure")
 GATES = (*STANDINGS, *(code.value for code in Code))
 
 

@@ -25,6 +25,7 @@ _OF_ALL_ROWS = {
     "lot",
     "configuration",
     "supersedes",
+    "activity",
 }
 
 
@@ -136,6 +137,7 @@ class Fingerprints:
             | {f"evidence {used}": self._evidence_part(name, used) for used in self._project.evidence_of(name)}
             | self._configurations(name)
             | self._wording_records(name)
+            | self._activities(name)
             | {key: text for check in self._rests_on[name] for key, text in check.items() if key.startswith(UNIT_KEY)}
             | {f"parent {parent}": self._as_parent[parent] for parent in self._project.meanings[name]["parents"]}
             | {f"child {child}": self.requirements[child] for child in self._project.children[name]}
@@ -157,6 +159,13 @@ class Fingerprints:
             if self._project.is_current(record) == is_reaffirmation:
                 parts["reaffirmation" if is_reaffirmation else "rewording"].append(record.fingerprint)
         return {label: sorted(fingerprints) for label, fingerprints in parts.items()}
+
+    def _activities(self, name: str) -> dict[str, Any]:
+        """Only a `record` check rests on the plan, and not on who does the work, where or when."""
+        planned = self._project.activities_of.get(name, ())
+        if not (planned and any(check.kind == "record" for check in self._project.linked_checks(name))):
+            return {}
+        return {f"activity {one.id}": [one.method, sorted(one.articles), _reflowed(one.procedure)] for one in planned}
 
     def _configurations(self, name: str) -> dict[str, str]:
         project = self._project

@@ -14,6 +14,7 @@ from closeout.checks.shared.conditions import Condition
 from closeout.checks.shared.outcome import Effect, Guard, Outcome
 from closeout.common import display
 from closeout.ledger import guards, wording
+from closeout.ledger.activities import CheckPlan
 from closeout.ledger.dispositions import Disposition, Why
 from closeout.ledger.leftovers import Leftovers
 from closeout.ledger.scopes import Resolution, Scope
@@ -31,6 +32,7 @@ class CheckLedger:
     def __init__(self, store: EvidenceStore, requirement: str, index: int, check: Check, as_of: datetime.date) -> None:
         self.resolution = Resolution(store, requirement, index, check, as_of)
         self.scopes = self.resolution.scopes
+        self.plan = CheckPlan(self.resolution)
 
     @cached_property
     def judged(self) -> list[tuple[Scope, Outcome[Any]]]:
@@ -138,7 +140,7 @@ class CheckLedger:
     @cached_property
     def _decided(self) -> list[Outcome[Any]]:
         judge = KINDS[self.resolution.check.kind].judge
-        return [judge(scope.check, scope.evidence) for scope in self.scopes]
+        return [self.plan.applied(scope, judge(scope.check, scope.evidence)) for scope in self.scopes]
 
     @cached_property
     def _weighings(self) -> dict[Condition, Weighing]:

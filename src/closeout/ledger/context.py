@@ -10,6 +10,7 @@ from closeout.checks.shared.base import Check
 from closeout.common.errors import InputError, Invalid
 from closeout.evidence.shared.tables import TableEvidence
 from closeout.ledger.rules import Programme
+from closeout.project.declared import Project
 from closeout.project.store import EvidenceStore
 from closeout.reading.tables import Table, comparable, folded
 from closeout.reading.tables.coding import as_index
@@ -37,6 +38,11 @@ class Readers:
                 continue
 
 
+def programme_of(project: Project) -> Programme:
+    built = {folded(name): folded(article.configuration) for name, article in project.settings.articles.items()}
+    return Programme(built, built or project.named_articles, project.named_stages, project.retests)
+
+
 class Context:
     def __init__(self, store: EvidenceStore) -> None:
         self.store, self.project = store, store.project
@@ -47,9 +53,7 @@ class Context:
 
     @cached_property
     def programme(self) -> Programme:
-        project = self.project
-        built = {folded(name): folded(article.configuration) for name, article in project.settings.articles.items()}
-        return Programme(built, built or project.named_articles, project.named_stages, project.retests)
+        return programme_of(self.project)
 
     def users(self, item: str) -> list[tuple[str, int, Check]]:
         """The checks that are linked to an item, each with its requirement and its number there."""

@@ -39,6 +39,7 @@ class Code(StrEnum):
     NO_TWO_RISK_PLAN = auto()
     OTHER_CONFIGURATION = auto()
     PARADIGM_IS_PRIOR = auto()
+    PLANNED_LATE = auto()
     PRIOR_CONFLICT = auto()
     PRIOR_HETEROGENEOUS = auto()
     PRODUCER_RISK_EXCEEDED = auto()

@@ -162,6 +162,10 @@ class CheckResult(Shown):
     conditions: dict[str, Verdict] = {}
     condition_grid: Table | None = None
     shortfalls: list[Shortfall] = []
+    # How far each of its activities has come, for this check alone.
+    activities: dict[str, ActivityState] = {}
+    # It is not verified, and nothing but those activities is outstanding.
+    needs_only_activities: bool = False
     # For a log or a test report, what the rows that name this requirement hold.
     parts_judged: dict[str, EvidenceDigest] = {}
     # For a table of which it uses only some rows, a hash of those.
@@ -243,6 +247,12 @@ class RequirementResult(BaseModel):
         return min(
             alike, key=lambda own: math.inf if own.margin_fraction is None else own.margin_fraction, default=None
         )
+
+    @property
+    def lacks_a_plan(self) -> bool:
+        """It needs results of its own, and no activity names it."""
+        is_settled = self.verdict == "verified" or self.excused or str(self.closure) == "not_applicable"
+        return not (is_settled or self.activities) and bool(self.checks or not self.children)
 
     @property
     def cautions(self) -> list[Caution]:

@@ -111,6 +111,8 @@ class Project:
     drawn: dict[tuple[str, int], list[Observation]] = field(default_factory=dict)
     retests: Retests = field(default_factory=Retests)
     extended: dict[str, list[Check]] = field(default_factory=dict)
+    # Filled by `linking`: the results that name an activity.
+    activity_results: list[Observation] = field(default_factory=list)
     # No file outside this folder is read. None if there is no such limit.
     boundary: Path | None = None
     # Filled by `undeclared`: the state of each file under evidence/, and what stands in for a missing declaration.
@@ -125,7 +127,12 @@ class Project:
         if evidence_id not in self._observations:
             declared = self.evidence[evidence_id]
             place = declared.origin.place("supersedes" if declared.item.supersedes else "verifies")
-            self._observations[evidence_id] = declared.item.observation()._replace(place=place)
+            observation = declared.item.observation()._replace(place=place)
+            if (activity := self.plan.get(observation.activity) if observation.activity else None) and (
+                not declared.item.names_requirements(self.files_of(evidence_id))
+            ):
+                observation = observation.of(activity, is_linked=evidence_id in self._named_by_checks)
+            self._observations[evidence_id] = observation
         return self._observations[evidence_id]
 
     def article(self, name: str) -> Article | None:
@@ -182,9 +189,12 @@ class Project:
         return found
 
     @cached_property
-    def verified_by(self) -> dict[str, tuple[str, ...]]:
-        """For each activity, the requirements that it names."""
-        return {name: tuple(dict.fromkeys(declared.item.verifies)) for name, declared in self.activities.items()}
+    def plan(self) -> dict[str, Activity]:
+        return {name: declared.item for name, declared in self.activities.items()}
+
+    @cached_property
+    def _named_by_checks(self) -> set[str]:
+        return {link.id for check in self._declared_checks() for link in check.links()}
 
     @cached_property
     def children(self) -> dict[str, list[str]]:

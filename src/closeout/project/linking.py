@@ -6,6 +6,7 @@ from closeout.checks.shared.base import Check
 from closeout.common import display
 from closeout.common.errors import InputError, Problem, Suggestions, suggest
 from closeout.evidence.shared.observation import Observation
+from closeout.project.activities import checks_served, unknown_activity
 from closeout.project.declared import Project
 from closeout.project.extending import extend_checks, takes, unnamed_for_several
 from closeout.project.retests import link_retests
@@ -24,7 +25,11 @@ def link_evidence(store: EvidenceStore, readable: list[str]) -> Iterator[Problem
     project, results = store.project, []
     for name in readable:
         declared = project.evidence[name]
-        if declared.item.verifies or declared.item.supersedes:
+        if (
+            declared.item.verifies
+            or declared.item.supersedes
+            or (declared.item.activity and declared.item.kind != "log")
+        ):
             results.append(project.observation(name))
         try:
             if declared.item.names_requirements(project.files_of(name)):
@@ -32,6 +37,7 @@ def link_evidence(store: EvidenceStore, readable: list[str]) -> Iterator[Problem
         except InputError as error:
             yield from error.problems
     project.parts = [result for result in results if result.block is not None]
+    project.activity_results = [result for result in results if result.activity]
     unknown, suggestions = list[tuple[Observation, str]](), Suggestions()
     for result in results:
         problems = list(_faults(project, result, suggestions))
@@ -49,6 +55,8 @@ def link_evidence(store: EvidenceStore, readable: list[str]) -> Iterator[Problem
 def _faults(project: Project, result: Observation, suggestions: Suggestions) -> Iterator[Problem]:
     if result.block is None:
         return
+    if result.activity and result.activity not in project.activities:
+        yield Problem(result.place, *unknown_activity(project, result.activity))
     if result.article and (known := project.settings.articles) and not project.article(result.article):
         cause = f"the article '{result.article}' is not in closeout.yaml"
         yield Problem(result.place, cause, suggestions.remedy(result.article, known, suggest("", known)))
@@ -60,7 +68,17 @@ def _faults(project: Project, result: Observation, suggestions: Suggestions) -> 
 def _draw(store: EvidenceStore, result: Observation, requirement: str) -> Iterator[Problem]:
     project = store.project
     checks = project.requirements[requirement].item.verify
-    fitting = {at: check for at, check in enumerate(checks) if _fits(project, result, check)}
+    offered, labels = dict(enumerate(checks)), result
+    if activity := project.plan.get(result.activity):
+        articles = [result.article] if result.article else activity.articles
+        offered = checks_served(checks, result.method or activity.method, articles)
+        if not any(takes(project, result.item, check) for check in offered.values()):
+            if _may_go_unjudged(project, result, requirement):
+                return
+        elif result.method == activity.method and all(check.method != result.method for check in checks):
+            # A row that only repeats the plan's method fits as a row with no method does.
+            labels = result._replace(method="")
+    fitting = {at: check for at, check in offered.items() if _fits(project, labels, check)}
     if not checks:
         yield Problem(result.place, f"the requirement '{requirement}' has no check for this result", _PLAN_CHECKS)
     elif not fitting:
@@ -68,13 +86,23 @@ def _draw(store: EvidenceStore, result: Observation, requirement: str) -> Iterat
         remedy = f"Its checks are: {has}. Correct the method or the stage."
         yield Problem(result.place, f"this result fits no check of {requirement}", remedy)
     # One inspection must not also pass for the test, nor one qualification for the acceptance.
-    for key, stated in {"method": result.method, "stage": result.stage}.items():
+    for key, stated in {"method": labels.method, "stage": labels.stage}.items():
         if not stated and len(choices := {getattr(own, key) for own in fitting.values()} - {""}) > 1:
             cause = f"this result fits more than one check of {requirement}"
             yield Problem(result.place, cause, f"Give its {key}: {' or '.join(sorted(choices))}.")
     yield from unnamed_for_several(store, result.item, fitting.values())
     for at in fitting:
         project.drawn.setdefault((requirement, at), []).append(result)
+
+
+def _may_go_unjudged(project: Project, result: Observation, requirement: str) -> bool:
+    """A computed check is decided by its data. But a failure that names the requirement, or a parent, must count."""
+    if result.result != "fail":
+        return result.is_of_whole_activity or (
+            bool(result.result) and requirement in project.plan[result.activity].verifies
+        )
+    has_checks = bool(project.requirements[requirement].item.verify)
+    return result.is_of_whole_activity and (has_checks or not project.children[requirement])
 
 
 def _planned(check: Check) -> str:

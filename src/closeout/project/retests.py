@@ -54,6 +54,7 @@ def _rows_meant(retest: Observation, rows: Sequence[Observation]) -> list[Observ
     others = [row for row in rows if row.key != retest.key]
     same = [row for row in others if not retest.verifies or set(row.verifies) & set(retest.verifies)]
     alike = [row for row in same if folded(row.article) == folded(retest.article) and retest.method in ("", row.method)]
+    alike = [row for row in alike if row.activity == retest.activity] or alike
     return [row for row in alike if row.falls_short] or alike or same
 
 

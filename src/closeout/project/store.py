@@ -125,8 +125,8 @@ class EvidenceStore:
     def _asked_through_verifies(self) -> dict[str, list[str]]:
         """For each file, the columns of the checks that its items name. Such checks need not list the item."""
         project, asked = self.project, defaultdict[str, list[str]](list)
-        for name, declared in project.evidence.items():
-            linked = filter(None, map(project.requirements.get, declared.item.verifies))
+        for name in project.evidence:
+            linked = filter(None, map(project.requirements.get, project.observation(name).verifies))
             columns = [column for found in linked for check in found.item.verify for column in check.column_names()]
             for file in project.files_of(name) if columns else ():
                 asked[file.name] += columns
@@ -229,7 +229,7 @@ class _Source:
         item = project.evidence[self.evidence_id].item
         is_retested = item.kind == "measurements" and bool(item.supersedes or item.id in project.named_by_retests)
         return KnownLabels(
-            project.articles, project.named_stages, is_retested, project.verified_by, requirements=project.requirements
+            project.articles, project.named_stages, is_retested, project.plan, requirements=project.requirements
         )
 
     def shared(self, name: Hashable, make: Callable[[], T]) -> T:
@@ -265,7 +265,7 @@ class _StandInSource(_Source):
 
     def known_labels(self) -> KnownLabels:
         project = self.store.project
-        return KnownLabels(project.articles, project.named_stages, activities=project.verified_by)
+        return KnownLabels(project.articles, project.named_stages, activities=project.plan)
 
 
 @contextmanager

@@ -32,7 +32,7 @@ NOT_INHERITED = (
     *("title", "date", "article", "configuration", "stage", "lot", "reference", "method", "attributes"),
     *("verifies", "supersedes", "excluded", "set_aside"),
 )
-_LOG_COLUMNS = [[words_of(name) for name in HEADINGS[role]] for role in ("requirement", "result")]
+_LOG_COLUMNS = {role: [words_of(name) for name in names] for role, names in HEADINGS.items()}
 _UNREADABLE = (InputError, Invalid)
 
 
@@ -150,7 +150,7 @@ class _Search:
         if sniffed.form == "binary table":
             # Only Parquet gives up its headings cheaply.
             return path.suffix.lower() in {".parquet", *(file.suffix.lower() for file in self._files)}
-        return _may_be_a_log(sniffed) or any(map(sniffed.may_have, self._words.values()))
+        return _may_be_a_log(sniffed, self._project) or any(map(sniffed.may_have, self._words.values()))
 
     def _unread_sheets(self, file: DataFile, sniffed: Sniffed) -> list[str]:
         if sniffed.form != "workbook":
@@ -192,7 +192,7 @@ class _Search:
         for model in alike:
             if like := tuple(name for name in model.like if self._is_in_use(name)):
                 self._add_alike(replace(found, item=model.item, like=like), unlinked)
-        if _may_be_a_log(sniffed) and not any(isinstance(model.item, Log) for model in alike):
+        if _may_be_a_log(sniffed, self._project) and not any(isinstance(model.item, Log) for model in alike):
             self._add(replace(found, item=found.item.model_copy(update={"sheet": sheet or None})))
 
     def _report(self, file: DataFile) -> None:
@@ -311,8 +311,11 @@ def _grouped(items: Mapping[str, TableEvidence]) -> Iterator[_Model]:
     yield from models.values()
 
 
-def _may_be_a_log(sniffed: Sniffed) -> bool:
-    return all(any(map(sniffed.may_have, usual)) for usual in _LOG_COLUMNS)
+def _may_be_a_log(sniffed: Sniffed, project: Project) -> bool:
+    def has(role: str) -> bool:
+        return any(map(sniffed.may_have, _LOG_COLUMNS[role]))
+
+    return has("result") and (has("requirement") or (bool(project.activities) and has("activity")))
 
 
 def _has_rows(grid: Grid) -> bool:

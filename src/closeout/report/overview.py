@@ -39,6 +39,8 @@ def _stops(results: Results) -> Iterator[tuple[str, str]]:
     yield from (("unlinked_failure", name) for name in results.unlinked_failures)
     for own in results.in_scope().requirements:
         gates = {own.closure, *[own.verdict] * (not own.excused), *["overdue"] * own.overdue, *map(str, own.codes)}
+        if own.lacks_a_plan:
+            gates.add("unplanned")
         yield from ((gate, own.id) for gate in sorted(gates))
     descoped = {requirement.id for requirement in results.descoped}
     for item in (item for item in results.evidence if not (item.used_by and descoped.issuperset(item.used_by))):

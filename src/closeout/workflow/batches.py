@@ -27,11 +27,13 @@ _BATCH_SIZE, _MOST_BATCHES = 800, 16
 def batch(project: Project, studies: Mapping[str, Study], as_of: datetime.date) -> tuple[Batches, Batches]:
     """The batches of evidence, and those of requirements."""
     neighbours = _neighbours(project)
+    plan = digest([[name, one.method, one.verifies, one.articles] for name, one in project.plan.items()])
     evidence = {
         name: digest(
             # As text, so that the order of scenarios or inputs counts, as it does in the results.
             json.dumps(declared.item.meaning()),
             project.settings.units,
+            plan if declared.item.activity or declared.item.kind == "log" else None,
             [(file.name, file.sha256) for file in project.files_of(name)],
             [studies[name].runs, studies[name].level] if name in studies else None,
             neighbours if project.data_files.get(name) else None,
@@ -45,6 +47,7 @@ def batch(project: Project, studies: Mapping[str, Study], as_of: datetime.date) 
         project.settings.model_dump(include={"articles", "hold_open", "units"}),
         [sorted(project.named_articles), sorted(project.named_stages)],
         project.next_date(as_of),
+        plan,
         # A row that a log does not keep may name any requirement.
         [evidence[name] for name, declared in project.evidence.items() if _may_leave_rows(declared.item)],
         _undeclared(project, evidence),

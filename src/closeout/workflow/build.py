@@ -271,6 +271,7 @@ class Build:
     @cached_property
     def _results_key(self) -> str:
         expired = [has_expired(waiver.item, self.options.as_of) for waiver in self.project.waivers]
+        expired += [one.date < self.options.as_of for one in self.project.plan.values() if one.date]
         expired += [day < self.options.as_of for day in self.project.due_days.values()]
         history = {key: own.model_dump() for key, own in recalled(self.project).items()}
         files = [(file.name, file.sha256) for file in self.project.input_files()]

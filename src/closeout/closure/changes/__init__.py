@@ -3,6 +3,7 @@
 A requirement may improve only by added evidence, or by a changed design that was tested again.
 """
 
+from closeout.closure.changes.activities import activity_changes
 from closeout.closure.changes.agreements import project_changes
 from closeout.closure.changes.change import Change, words
 from closeout.closure.changes.evidence import EvidenceChanges
@@ -24,7 +25,7 @@ def _changes(old: Results, new: Results) -> list[Change]:
     evidence = EvidenceChanges(old, new)
     requirements = RequirementChanges(old, new, evidence)
     before, after = requirements.before, requirements.after
-    changes = [*project_changes(old, new), *parameter_changes(old, new)]
+    changes = [*project_changes(old, new), *parameter_changes(old, new), *activity_changes(old, new)]
     for name in after | before:
         if name not in before:
             changes.append(Change(name, "added", f"{after[name].verdict}: {words(after[name].text)}"))

@@ -21,10 +21,12 @@ from closeout.evidence.shared.labels import KnownLabels, LabelColumns
 from closeout.evidence.shared.observation import Observation, clock_of
 from closeout.evidence.shared.summary import Summary
 from closeout.evidence.shared.tables import Selection, TableEvidence, TableRecording
+from closeout.model.activities import Activity
 from closeout.model.digests import EvidenceDigest
 from closeout.model.easing import Eases
 from closeout.model.figures import Figures, where_it_applies
 from closeout.model.methods import method_named
+from closeout.model.slips import is_slip
 from closeout.model.values import Name, Texts
 from closeout.reading.files import DataFile
 from closeout.reading.tables import Table, comparable, folded
@@ -74,7 +76,7 @@ class Logged(Summary):
 def _as_signed(row: Observation) -> str:
     """Stored sign-offs hold a hash of this text, so it must never change."""
     labels = [row.method, row.article, row.stage, row.configurations, row.day]
-    return str([*labels, row.reference, row.supersedes, row.rationale, row.result])
+    return str([*labels, row.reference, row.supersedes, row.rationale, row.result, *filter(None, [row.activity])])
 
 
 class Words(columns.Column):
@@ -129,7 +131,7 @@ class Log(TableEvidence):
 
     def columns_in(self, table: Table, has_activities: bool = False) -> dict[str, str]:
         """In a project with no activities, a column of that name is the user's own, and is not read."""
-        roles = [role for role in HEADINGS if role != "activity" or has_activities]
+        roles = [role for role in HEADINGS if role != "activity" or has_activities or role in self.named]
         found = {role: name for role in roles if (name := self.column_of(table, role))}
         for role in ("result",) if self.activity or "activity" in found else ("requirement", "result"):
             if role not in found:
@@ -181,7 +183,6 @@ class LogRecording(TableRecording):
     item: Log
 
     def __init__(self, item: Log, source: Source) -> None:
-        self._activities = source.known_labels().activities
         super().__init__(item, source)
         # A retest names one row of a log, so a row with no date can be replaced too.
         self.dates_rows = False
@@ -198,22 +199,24 @@ class LogRecording(TableRecording):
         results = self._results(table, strict)
         texts = {role: table.texts(found[role]) if role in found else [""] * len(table) for role in HEADINGS}
         moments = instants(table, found["date"], columns.PENDING, not strict).tolist() if "date" in found else None
+        plan = self.source.known_labels().activities
+        wanted = "requirement and no activity" if "activity" in found else "requirement"
         methods = {text: method_named(text) for text in set(texts["method"])}
         for at, row in enumerate(as_array(rows).tolist()):
             cells, place = {role: column[at] for role, column in texts.items()}, self.table.place(row)
             activity = cells["activity"] or whole.activity
             if strict and not (cells["requirement"] or activity):
-                raise table.error(at, "this row names no requirement", "Fill it in, or remove the row.")
+                raise table.error(at, f"this row names no {wanted}", "Fill it in, or remove the row.")
             if strict and cells["method"] and not methods[cells["method"]]:
                 remedy = "Write test, analysis, inspection, demonstration or review of design."
                 raise table.error(at, f"'{display.clipped(cells['method'], 60)}' is not a method", remedy)
             moment = moments[at] if moments else None
-            yield Observation(
+            observation = Observation(
                 whole.item,
                 cells["row_id"] or f"{cells['reference'] or whole.item} ({place})",
                 rows=range(row, row + 1),
                 place=place,
-                verifies=columns.listed(cells["requirement"]) or self._activities.get(activity, ()),
+                verifies=columns.listed(cells["requirement"]),
                 activity=activity,
                 method=methods[cells["method"]] or whole.method,
                 article=cells["article"] or whole.article,
@@ -227,6 +230,8 @@ class LogRecording(TableRecording):
                 rationale=cells["rationale"],
                 result=results[at],
             )
+            planned = plan.get(activity) or (_probably_meant(activity, plan) if activity and not strict else None)
+            yield observation.of(planned) if planned else observation
 
     def _results(self, table: Table, strict: bool) -> list[str]:
         column = self.labels.columns["result"]
@@ -283,7 +288,13 @@ class LogRecording(TableRecording):
         return []
 
     def _label_columns(self, kept: Table, known: KnownLabels) -> LabelColumns:
-        return LabelColumns(self.item.columns_in(self.table, bool(self._activities)))
+        return LabelColumns(self.item.columns_in(self.table, bool(known.activities)))
+
+
+def _probably_meant(name: str, plan: Mapping[str, Activity]) -> Activity | None:
+    """A row that does not count is never refused, so a slip in its activity must not hide its failure."""
+    alike = (activity for known, activity in plan.items() if folded(known) == folded(name))
+    return next(alike, None) or next((activity for known, activity in plan.items() if is_slip(name, known)), None)
 
 
 def _guessed(text: str) -> str:
@@ -300,4 +311,6 @@ def _identity(row: Observation) -> str:
 
 def _details(row: Observation) -> str:
     built = f"configuration {display.series(row.configurations)}" if row.configurations else ""
-    return ", ".join(filter(None, [row.method.replace("_", " "), row.article, row.stage, built, str(row.day or "")]))
+    return ", ".join(
+        filter(None, [row.activity, row.method.replace("_", " "), row.article, row.stage, built, str(row.day or "")])
+    )

@@ -11,6 +11,7 @@ from closeout.common import display
 from closeout.common.errors import InputError, Invalid
 from closeout.evidence.shared.columns import CONFIGURATION, DATE, PENDING, listed, one_spelling
 from closeout.evidence.shared.observation import Observation
+from closeout.model.activities import Activity
 from closeout.model.codes import Code
 from closeout.model.results import Caution
 from closeout.reading.tables import Table, folded
@@ -30,8 +31,7 @@ class KnownLabels:
     stages: Collection[str] = ()
     # The item is a retest, or a retest names it, so the order of its rows matters.
     is_retested: bool = False
-    # For each activity, by its exact id, the requirements that it verifies.
-    activities: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    activities: Mapping[str, Activity] = field(default_factory=dict)
     # The exact ids of the requirements.
     requirements: Collection[str] = ()
 

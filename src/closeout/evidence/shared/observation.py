@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from closeout.common.errors import Place
+from closeout.model.activities import Activity
 from closeout.reading.tables.coding import Rows, as_index, picked
 
 
@@ -39,6 +40,8 @@ class Observation(NamedTuple):
     occasion: str = ""
     # The id of the planned activity that it is a result of.
     activity: str = ""
+    # It names no requirement itself, so `verifies` is that of its activity.
+    is_of_whole_activity: bool = False
 
     @property
     def key(self) -> tuple[str, int | None]:
@@ -52,6 +55,17 @@ class Observation(NamedTuple):
     @property
     def last_second(self) -> int:
         return 0 if self.clock is None else int(self.clock.max(initial=0))
+
+    def of(self, activity: Activity, is_linked: bool = False) -> "Observation":
+        """With what the plan supplies: the requirements, unless it has some, and the article of a pass or a fail."""
+        is_whole = not (self.verifies or is_linked)
+        only_article = activity.articles[0] if self.result and len(activity.articles) == 1 else ""
+        return self._replace(
+            activity=activity.id,
+            verifies=tuple(dict.fromkeys(activity.verifies)) if is_whole else self.verifies,
+            is_of_whole_activity=is_whole,
+            article=self.article or only_article,
+        )
 
     def only(self, positions: Rows) -> "Observation":
         """With only the rows at these positions in it."""

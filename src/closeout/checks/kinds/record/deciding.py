@@ -1,6 +1,6 @@
 """Failed if any record or chosen test failed; verified if there is evidence, and nothing in it is outstanding."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from closeout.checks.kinds.record.declaration import RecordCheck
@@ -26,6 +26,8 @@ class Gap(Enum):
     FLAKY = auto()
     OMITTED = auto()
     SUPPLIER = auto()
+    ACTIVITY = auto()
+    OTHER_METHOD = auto()
 
 
 class RecordFigures(Shown):
@@ -43,6 +45,13 @@ class RecordOutcome(Outcome[RecordFigures]):
     cases: list[CaseResult]
     failed: list[str]
     gaps: dict[Gap, list[str]]
+
+    def awaiting(self, activities: list[str], of_other_methods: list[str]) -> "RecordOutcome":
+        """With what the test plan still owes."""
+        owed = {Gap.ACTIVITY: activities, Gap.OTHER_METHOD: of_other_methods}
+        if not (gaps := {gap: names for gap, names in owed.items() if names}):
+            return self
+        return replace(self, by_rule="failed" if self.by_rule == "failed" else "open", gaps=gaps | self.gaps)
 
     def failures_named(self) -> list[str]:
         return self.failed + self.gaps.get(Gap.FLAKY, []) + self.gaps.get(Gap.DEVIATION, [])

@@ -13,6 +13,11 @@ _MOST_LISTED, _MOST_PASSES_LISTED = 25, 8
 _GAPS = {
     Gap.DEVIATION: ("passed with a deviation", "Get a waiver for the deviation, or supersede it with a retest."),
     Gap.PENDING: ("awaits a result", "Complete the record."),
+    Gap.ACTIVITY: ("awaits a result", "Record the result of {names}."),
+    Gap.OTHER_METHOD: (
+        "is not of this check's method",
+        "Plan an activity of this check's method, or correct the method of {names}.",
+    ),
     Gap.EMPTY: ("holds no tests", "Run the tests."),
     Gap.UNMATCHED: ("matches no test", "Correct 'tests', or add the test."),
     Gap.SKIPPED: ("did not run", "Run the skipped tests."),
@@ -46,11 +51,11 @@ def _finding(check: RecordCheck, outcome: RecordOutcome) -> tuple[str, str]:
         return f"{display.series(outcome.failed, 3)} failed.", remedy
     if outcome.failed:
         return f"{display.series(outcome.failed, 3)} failed.", "Correct the cause, and record it again."
-    if not (outcome.records or outcome.suites or Gap.SUPPLIER in outcome.gaps):
+    if not (outcome.records or outcome.suites or outcome.gaps.keys() & {Gap.SUPPLIER, Gap.ACTIVITY}):
         return "There is no record yet.", "Record its result, in a log or as an item of evidence."
     if outcome.gaps:
         faults = (f"{display.series(names, 3)} {_GAPS[gap][0]}".strip() for gap, names in outcome.gaps.items())
-        remedies = {gap: _GAPS[gap][1] for gap in outcome.gaps}
+        remedies = {gap: _GAPS[gap][1].format(names=display.series(names, 3)) for gap, names in outcome.gaps.items()}
         if check.tests and Gap.SKIPPED in remedies and any(map(is_skipped_module, outcome.cases)):
             remedies[Gap.SKIPPED] += " Or start each name in 'tests' with its module."
         return "; ".join(faults) + ".", " ".join(remedies.values())
