@@ -14,6 +14,11 @@ from closeout.reading import limits
 
 RECORD = {"kind": "record"}
 WAIVER = {"requirement": "V-2", "authority": "Board", "reason": "The bracket has room.", "reference": "RFW-7"}
+SIMULATOR = """\
+    import pathlib, sys
+    pathlib.Path({mark!r}).touch()
+    pathlib.Path(sys.argv[2]).write_text(pathlib.Path(sys.argv[1]).read_text().replace("gust", "y"))
+"""
 
 
 def mass(name, limit):
@@ -181,13 +186,17 @@ def test_units_do_not_leak(project, supplier):
 
 def test_nothing_in_the_bundle_runs(project, supplier):
     mark = supplier.root / "ran"
-    supplier.write("sim.py", f"import csv, sys\nopen({str(mark)!r}, 'w')\n")
+    supplier.write("sim.py", SIMULATOR.format(mark=str(mark)))
     supplier.write("templates/notice.html", "{{ 1 / 0 }}")
+    gust = {"distribution": "normal", "mean": 0, "sd": 1, "known": "never"}
+    campaign = {"id": "C", "kind": "campaign", "simulator": ["python", "sim.py", "{inputs}", "{outputs}"]}
+    rules = {"id": "RULES", "kind": "record", "result": "pass", "files": ["../Snakefile"]}
     supplier.write("Snakefile", f"open({str(mark)!r}, 'w')\n")
-    record = {"id": "FILES", "kind": "record", "result": "pass", "files": ["../Snakefile", "../sim.py"]}
-    supplier.write("evidence/f.yaml", {"evidence": [record]})
-    receive(project, packed(supplier))
-    mark.unlink(missing_ok=True)
+    supplier.write("evidence/c.yaml", {"evidence": [campaign | {"parameters": {"gust": gust}}, rules]})
+    runs = {"kind": "monte_carlo", "output": "y", "max": 9, "coverage": 0.9, "risk": 0.1, "evidence": ["C"]}
+    supplier.write("requirements/c.yaml", {"requirements": [requirement("V-4", runs)]})
+    receive(project, packed(supplier), {"V-4": "A"})
+    mark.unlink()
     project.run()
     assert project.verdicts()["A"] == "verified" and not mark.exists()
 
