@@ -30,7 +30,7 @@ class Form(StrEnum):
 
 def import_requirements(
     path: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A table, ReqIF, ReqIFZ, needs.json or a Doorstop folder.")
+        Path, typer.Argument(metavar="FILE", help="A table, Word, Markdown, ReqIF, needs.json or a Doorstop folder.")
     ],
     id: Field = None,
     text: Field = None,

@@ -11,13 +11,19 @@ from xml.etree.ElementTree import Element
 from closeout.common import display
 from closeout.common.errors import Place
 from closeout.exchange import items, relations
+from closeout.exchange.clutter import OBLIGES
+from closeout.exchange.from_prose import not_imported
 from closeout.exchange.items import Item, Source
+from closeout.exchange.prose import SHALL
 from closeout.exchange.relations import Relation
 from closeout.exchange.xhtml import plain_text
 from closeout.reading import archives
 from closeout.reading.files import DataFile
 from closeout.reading.tables import folded
 from closeout.reading.xml_files import read_xml
+
+_REMARKS = re.compile(r"\b(rationale|justification|comment|note|remark|verification)")
+_SENTENCE = re.compile(r"\w \S+ \S+ .*[.:]$", re.MULTILINE)
 
 
 class _Object(NamedTuple):
@@ -60,7 +66,9 @@ def from_reqif(file: DataFile, roots: list[Element], overrides: Mapping[str, str
     named = relations.kinds_named(overrides.get("parents"), {own.kind for own in links})
     asked = {role: name for role, name in overrides.items() if role != "parents" or named is None}
     chosen = _choose_fields(objects, {"parents": "none"} | asked)
-    kept = _requirements(objects, chosen, ours=any(items.OUR_MARK in own.fields for own in objects))
+    ours = any(items.OUR_MARK in own.fields for own in objects)
+    texts = {} if ours or "text" in overrides else _text_fields(objects, chosen)
+    kept = _requirements(objects, chosen, texts, ours)
     source = Source(
         notes=[f"{file.name}: ReqIF; {display.count(len(objects), 'object')}"],
         has_titles="title" in chosen,
@@ -71,14 +79,16 @@ def from_reqif(file: DataFile, roots: list[Element], overrides: Mapping[str, str
         why = f"'{chosen.pop('id')}' is blank or repeated" if "id" in chosen else "No attribute looks like an id"
         source.notes.append(f"{why}, so the ids are ReqIF's own identifiers.")
     source.notes += [items.describe_fields(chosen)] * bool(chosen)
+    source.notes += [f"Took the text of type '{kind}' from '{name}', by its content." for kind, name in texts.items()]
     if left := Counter(own.type for own in objects) - Counter(own.type for own in kept):
         source.notes.append(f"Left out {display.count(left.total(), 'heading')}, of type {display.series(left)}.")
     if repeated := dict.fromkeys(name for own in kept for name in own.namesakes):
         source.notes.append(f"Numbered the attributes that share a name: {display.series(repeated)}.")
     found = {}
     for own in kept:
-        values = {role: own.value(name) for role, name in chosen.items()}
-        attributes = items.attributes_of(own.fields, chosen)
+        fields = chosen | ({"text": texts[own.type]} if own.type in texts else {})
+        values = {role: own.value(name) for role, name in fields.items()}
+        attributes = items.attributes_of(own.fields, fields)
         found[own.identifier] = Item(
             values.get("id", own.identifier),
             Place(file.name),
@@ -89,6 +99,15 @@ def from_reqif(file: DataFile, roots: list[Element], overrides: Mapping[str, str
         )
     source.items = list(found.values())
     source.notes += relations.link(links, found, named)
+    # An object that was left out, or whose text states nothing, may hold its requirement in another field.
+    missed = (own for own in objects if own.identifier not in found or not SHALL.search(found[own.identifier].text))
+    source.notes += not_imported(
+        [
+            (f"{file.name}, '{name}' of {own.value(chosen.get('id', '')) or own.identifier}", text)
+            for own in missed
+            for name, text in own.fields.items()
+        ]
+    )
     return source
 
 
@@ -99,6 +118,33 @@ def _choose_fields(objects: list[_Object], asked: dict[str, str]) -> dict[str, s
     free = [name for name in stated if folded(name) not in spoken_for]
     first = items.choose_fields(free, dict.fromkeys(asked, "none"))
     return items.choose_fields(dict.fromkeys(name for own in objects for name in own.fields), first | asked)
+
+
+def _text_fields(objects: list[_Object], chosen: Mapping[str, str]) -> dict[str, str]:
+    """The field that reads like requirements, for each type whose text is not in the field with the usual name."""
+    by_type: dict[str, list[_Object]] = {}
+    for own in objects:
+        if not items.is_heading(own.type) and not items.is_heading(own.value(chosen.get("type", ""))):
+            by_type.setdefault(own.type, []).append(own)
+    texts = {}
+    for kind, members in by_type.items():
+        values: dict[str, list[str]] = {}
+        for own in members:
+            for name, text in own.fields.items():
+                if text and name not in own.defaulted:
+                    values.setdefault(name, []).append(text)
+        usual = chosen.get("text", "")
+        stated = [own.value(usual) for own in members if own.stated(usual)]
+        # A description may only be a remark beside the requirement.
+        if stated and ("desc" not in folded(usual) or any(map(OBLIGES.search, stated))):
+            continue
+        free = {n: own for n, own in values.items() if n not in chosen.values() and not _REMARKS.search(folded(n))}
+        for pattern in (SHALL,) if stated else (SHALL, OBLIGES, _SENTENCE):
+            counts = {name: sum(bool(pattern.search(text)) for text in own) for name, own in free.items()}
+            if likely := [name for name in free if 2 * counts[name] >= len(free[name])]:
+                texts[kind] = max(likely, key=counts.__getitem__)
+                break
+    return texts
 
 
 def _reference(element: Element, tag: str) -> str:
@@ -144,10 +190,10 @@ def _object(identifier: str, element: Element, definitions: list[Element], names
     return own
 
 
-def _requirements(objects: list[_Object], chosen: dict[str, str], ours: bool) -> list[_Object]:
+def _requirements(objects: list[_Object], chosen: dict[str, str], texts: dict[str, str], ours: bool) -> list[_Object]:
     """A heading says so in its type, or has a chapter name and no text in a file where others do have text."""
     text, kind = chosen.get("text", ""), chosen.get("type", "")
-    any_text = any(own.stated(text) for own in objects)
+    any_text = any(own.stated(texts.get(own.type, text)) for own in objects)
     return [
         own
         for own in objects
@@ -155,7 +201,7 @@ def _requirements(objects: list[_Object], chosen: dict[str, str], ours: bool) ->
         or not (
             items.is_heading(own.type)
             or items.is_heading(own.value(kind))
-            or (any_text and own.stated("ReqIF.ChapterName") and not own.stated(text))
+            or (any_text and own.stated("ReqIF.ChapterName") and not own.stated(texts.get(own.type, text)))
         )
     ]
 
