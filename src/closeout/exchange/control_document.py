@@ -6,12 +6,13 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from closeout.common import display
 from closeout.common.errors import InputError, Place, Problem, suggest
 from closeout.common.visible import all_visible, visible
 from closeout.model.results import RequirementResult, Results
 from closeout.reading.tables import folded
 from closeout.report import citing
-from closeout.report.matrix import Record, matrix_rows
+from closeout.report.matrix import Record, matrix_rows, waiver_label
 from closeout.report.spreadsheet import workbook_of
 
 TITLE = "Verification control document"
@@ -62,7 +63,8 @@ def control_document(results: Results, day: datetime.date) -> ControlDocument:
         "Document number": project.document_number,
         "Marking": project.marking,
         "Status as of": day.isoformat(),
-        "Requirements": f"{len(rows):,}",
+        "Requirements": f"{len(rows) - len(results.descoped):,}",
+        "Not applicable, and not counted": display.series((one.id for one in results.descoped), 20),
         "Compliance": tally(rows, "Compliance"),
         "Close-out": tally(rows, "Close-out"),
         "How to read it": _KEY,
@@ -77,7 +79,8 @@ def control_document(results: Results, day: datetime.date) -> ControlDocument:
 
 
 def tally(rows: list[Row], heading: str) -> str:
-    return "; ".join(f"{word}: {count:,}" for word, count in Counter(row[heading] for row in rows).most_common())
+    counts = Counter(row[heading] for row in rows if row["Closure"] != "not applicable")
+    return "; ".join(f"{word}: {count:,}" for word, count in counts.most_common())
 
 
 def as_workbook(results: Results, document: ControlDocument) -> bytes:
@@ -102,10 +105,7 @@ def as_workbook(results: Results, document: ControlDocument) -> bytes:
 
 def _row(requirement: RequirementResult, row: Record, higher_parents: list[str]) -> Row:
     plan = [*requirement.activities, *(citing.field(requirement, key) for key in ("plan_reference", "facility"))]
-    waivers = [
-        f"Waiver {waiver.reference}{' (expired)' if waiver.expired else ''}, by {waiver.authority}: {waiver.reason}"
-        for waiver in requirement.waivers
-    ]
+    waivers = [f"{waiver_label(waiver)}, by {waiver.authority}: {waiver.reason}" for waiver in requirement.waivers]
     faults = [f"{fault.id} ({fault.status}): {fault.description}" for fault in requirement.nonconformances]
     signoffs = [
         f"{signoff.by} ({signoff.role}), {signoff.date}" + ("" if signoff.status == "current" else ": stale")
@@ -122,9 +122,9 @@ def _row(requirement: RequirementResult, row: Record, higher_parents: list[str])
         "Success criteria": "\n".join(dict.fromkeys(check.criterion for check in requirement.checks)),
         "Evidence": "\n".join(citing.evidence_lines(requirement)),
         "Waivers and non-conformances": "\n".join(waivers + faults),
-        "Verdict": requirement.verdict,
+        "Verdict": row["verdict"],
         "Compliance": row["compliance"],
-        "Finding": requirement.summary,
+        "Finding": "" if requirement.not_applicable else requirement.summary,
         "Close-out": row["close_out"],
         "Closure": requirement.closure.replace("_", " "),
         "Reason": requirement.closure_reason,

@@ -136,6 +136,8 @@ class _StatusColumns:
         if requirement.verdict != "verified" or not lines:
             lines.append(requirement.summary)
         texts = (requirement.verdict, requirement.closure.replace("_", " "), "\n".join(lines))
+        if requirement.not_applicable:
+            texts = ("not applicable", "not applicable", requirement.closure_reason)
         for name, text in zip(_WIDTHS, texts, strict=True):
             self._write(row, name, text)
         # A row with no stated height grows by itself.

@@ -39,7 +39,7 @@ def matrix_rows(requirements: list[RequirementResult]) -> list[Record]:
         | {
             "articles": by_article(own),
             "checks": [_check(check) for check in own.checks],
-            "departures": [_waiver(waiver) for waiver in own.waivers]
+            "departures": [waiver_label(waiver) for waiver in own.waivers]
             + [f"{fault.id} ({fault.status})" for fault in own.nonconformances],
             "compliance": _compliance(
                 own.verdict, [c.verdict for c in own.checks] or [verdicts[c] for c in own.children if c in verdicts]
@@ -63,7 +63,7 @@ def _in_place_of_notice(own: RequirementResult) -> Record:
     }
 
 
-def _waiver(waiver: WaiverResult) -> str:
+def waiver_label(waiver: WaiverResult) -> str:
     bound = f", up to {waiver.up_to}" if waiver.up_to else ""
     return f"Waiver {waiver.reference}{bound}{' (expired)' if waiver.expired else ''}"
 
