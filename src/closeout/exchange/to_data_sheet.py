@@ -38,7 +38,7 @@ def data_sheet(project: Project, activity_id: str) -> DataSheet:
         raise InputError(Problem(NOWHERE, *unknown_activity(project, activity_id)))
     activity, left_out = project.activities[activity_id].item, []
     rows: dict[tuple[tuple[str, str], ...], dict[str, str]] = {}
-    for name in project.verified_by[activity_id]:
+    for name in dict.fromkeys(project.plan[activity_id].verifies):
         requirement = project.requirements[name].item
         if getattr(requirement, "not_applicable", None):
             continue
