@@ -13,6 +13,7 @@ from closeout.model.results import Results
 from closeout.reading import limits
 
 RECORD = {"kind": "record"}
+READING = {"id": "M", "kind": "measurements", "value": "238 g"}
 WAIVER = {"requirement": "V-2", "authority": "Board", "reason": "The bracket has room.", "reference": "RFW-7"}
 SIMULATOR = """\
     import pathlib, sys
@@ -28,7 +29,7 @@ def mass(name, limit):
 def valve(root, value="238 g"):
     supplier = Workspace(root).declare(
         [mass("V-1", "250 g"), mass("V-2", "200 g"), requirement("V-3", RECORD)],
-        [{"id": "M", "kind": "measurements", "value": value}],
+        [READING | {"value": value}],
     )
     supplier.write("evidence/w.yaml", {"waivers": [WAIVER, WAIVER | {"requirement": "V-3", "reference": "RFW-8"}]})
     return supplier
@@ -172,10 +173,10 @@ def test_a_later_bundle_supersedes_an_earlier_one(project, delivery, supplier):
 
 def test_units_do_not_leak(project, supplier):
     supplier.write("closeout.yaml", {"units": {"scoop": "100 g", "theirs": "1 g"}})
-    supplier.declare([mass("V-1", "3 scoop")], [{"id": "M", "kind": "measurements", "value": "238 g"}])
+    supplier.declare([mass("V-1", "3 scoop")], [READING])
     (supplier.root / "evidence/w.yaml").unlink()
     receive(project, packed(supplier), {"V-1": "A"}).write("closeout.yaml", {"units": {"scoop": "10 g"}})
-    project.write("evidence/m.yaml", {"evidence": [{"id": "M", "kind": "measurements", "value": "238 g"}]})
+    project.write("evidence/m.yaml", {"evidence": [READING]})
     project.write("requirements/s.yaml", {"requirements": [mass("D", "3 scoop")]})
     project.run()
     assert (project.verdicts()["A"], project.verdicts()["D"]) == ("verified", "failed")
@@ -222,3 +223,23 @@ def test_import_and_add_recognise_a_bundle(project, delivery, tmp_path_factory):
         assert "is a Closeout bundle" in said and "THEIR-ID: OUR-ID" in said
     assert "A is now verified" in project.command("add", path, "--set", "map={V-1: A}").stdout
     assert verdicts(project) == ["verified"]
+
+
+def test_an_activity_does_not_widen_the_map(project, delivery):
+    receive(project, delivery, {"V-1": "A"}, activity="ACC")
+    project.write("requirements/plan.yaml", {"activities": [{"id": "ACC", "method": "test", "verifies": ["A", "B"]}]})
+    assert verdicts(project) == ["verified", "open", "open"]
+
+
+def test_a_descoped_requirement_is_not_a_pass(project, supplier):
+    descoped = mass("V-1", "250 g") | {"not_applicable": {"reason": "It was withdrawn.", "reference": "CR-2"}}
+    supplier.declare([descoped, mass("V-2", "200 g"), mass("V-3", "250 g")], [READING])
+    assert verdicts(receive(project, packed(supplier))) == ["open", "failed", "verified"]
+
+
+def test_an_old_delivery_does_not_verify_new_wording(project, delivery):
+    receive(project, delivery, {"V-1": "A"})
+    project.command("import", project.write("spec.csv", "ID,Text\nA,A shall be very light.\n"), "--overwrite")
+    assert by_id(project.assess()["requirements"])["A"]["verdict"] == "open"
+    project.command("reaffirm", "A", "--by", "Lead", "--reason", "The limit is the same.")
+    assert by_id(project.assess()["requirements"])["A"]["verdict"] == "verified"

@@ -12,6 +12,7 @@ import numpy as np
 
 from closeout.checks.shared.base import Check
 from closeout.common.hashing import digest
+from closeout.evidence.kinds.bundle import BundleRecording
 from closeout.evidence.kinds.junit import ReportRecording
 from closeout.evidence.shared.observation import Observation
 from closeout.ledger.dispositions import Disposition, Why
@@ -53,6 +54,9 @@ def passes_in(store: EvidenceStore, observation: Observation) -> list[Pass]:
         return []
     is_row = project.evidence[observation.item].item.kind == "log"
     attached = () if is_row else project.files_of(observation.item)
+    if isinstance(recording, BundleRecording):
+        # Another list of signers does not make a new result.
+        attached = [recording.audited.file]
     content = {
         # A row with no id is named after its line, which may move.
         "id": "" if observation.name.endswith(f"({observation.place})") else observation.name,

@@ -30,7 +30,9 @@ def link_evidence(store: EvidenceStore, readable: list[str]) -> Iterator[Problem
             or declared.item.supersedes
             or (declared.item.activity and declared.item.kind != "log")
         ):
-            results.append(project.observation(name))
+            whole = project.observation(name)
+            # Only its map says what a bundle verifies, whatever else its activity is planned for.
+            results.append(whole._replace(verifies=(), activity="") if declared.item.kind == "bundle" else whole)
         try:
             if declared.item.names_requirements(project.files_of(name)):
                 results += store.recording(name).naming_requirements()

@@ -117,7 +117,7 @@ def linked_so_far(root: Path) -> EvidenceStore | None:
         return None
     loader.link(store)
     with_results = [
-        name for name in loader.sound_evidence if loader.project.evidence[name].item.kind in ("log", "junit")
+        name for name in loader.sound_evidence if loader.project.evidence[name].item.kind in ("log", "junit", "bundle")
     ]
     return None if store.problems(with_results, []) else store
 

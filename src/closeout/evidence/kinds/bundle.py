@@ -179,6 +179,7 @@ class BundleRecording(Recording):
                 block=at,
                 rows=range(at, at + 1),
                 verifies=tuple(row.verifies),
+                is_of_whole_activity=False,
                 supersedes=(),
                 day=day,
                 result=row.result,

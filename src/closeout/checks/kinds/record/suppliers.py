@@ -47,8 +47,9 @@ def _standing(row: SuppliedRequirement) -> str:
 
 def _terms(waiver: WaiverResult) -> str:
     ends = f", until {waiver.expires}" if waiver.expires else ""
+    bound = f" up to {waiver.up_to}" if waiver.up_to else ""
     reason = display.clipped(waiver.reason, _MOST_CHARACTERS).removesuffix(".")
     return (
-        f"{waiver.reference} for {waiver.requirement}, granted by {waiver.authority}{ends}: {reason}. "
+        f"{waiver.reference} for {waiver.requirement}{bound}, granted by {waiver.authority}{ends}: {reason}. "
         "It does not waive our requirement."
     )
