@@ -70,6 +70,9 @@ def import_requirements(
     parameters: Annotated[
         bool, typer.Option("--parameters", help="The file is a sheet of parameters, with their values or formulas.")
     ] = False,
+    into: Annotated[
+        str | None, typer.Option(metavar="LOG-ID", help="The file holds results. Add the new ones to this log.")
+    ] = None,
     folder: Folder = None,
 ) -> None:
     """Bring requirements into requirements/, or update them there. Your checks and comments are kept."""
@@ -91,6 +94,13 @@ def import_requirements(
     if not (layout := validated(Layout, Origin("", 0, keys), problems)):
         raise InputError(*problems)
     path = path if path.exists() else root / path
+    if into is not None:
+        options = (id, text, title, parents, type, method, owner, due, minimum, maximum, prefix)
+        if any((*options, propose, overwrite, inactive, parameters, activities)):
+            remedy = "Use only the options that say where the table is, such as --sheet."
+            raise InputError(Problem(NOWHERE, "an option for requirements was given with --into", remedy))
+        _import_results(root, path, layout, into)
+        return
     if parameters:
         if any((text, parents, type, method, owner, due, prefix, inactive, minimum, maximum, propose)):
             remedy = "Use only --id, --title and the options that say where the table is."
@@ -111,6 +121,18 @@ def import_requirements(
         for line in consequences.voided(signed, consequences.current_signoffs(root, day)):
             show(line)
     for line in consequences.faults(root) if planned or limits or propose else ():
+        show(line)
+
+
+def _import_results(root: Path, path: Path, layout: "Layout", log_id: str) -> None:
+    from closeout.exchange import consequences
+    from closeout.exchange.log_merging import merge_into_log
+    from closeout.model.dates import as_of_day
+
+    signed = consequences.current_signoffs(root, day := as_of_day(None))
+    for line in merge_into_log(root, path, layout, log_id):
+        show(line)
+    for line in consequences.voided(signed, consequences.current_signoffs(root, day)) if signed else ():
         show(line)
 
 

@@ -67,8 +67,15 @@ def load_project(root: Path, stores: Sequence[Store] = (), within: Path | None =
 class Unwritten(NamedTuple):
     """Files that are not in the project yet. Each has the name that it would have there."""
 
-    declaration: DataFile
+    # None if the data is new content for a file that the project already names.
+    declaration: DataFile | None
     data: DataFile
+
+    def stands_for(self, root: Path, declared_in: str, name: str) -> bool:
+        """Whether the data is the file that a declaration means by this name."""
+        if self.declaration:
+            return declared_in == self.declaration.name and not (root / self.data.name).exists()
+        return ((root / declared_in).parent / name.replace("\\", "/")).resolve() == root / self.data.name
 
 
 def load_store(root: Path, unwritten: Unwritten | None = None) -> EvidenceStore:
@@ -165,7 +172,7 @@ class _Loader:
             self._requirement(origin)
         agreed = {key: partial(self._agreement, model, getattr(self.project, key)) for key, model in AGREEMENTS.items()}
         self._folder("evidence", {"evidence": self._evidence, **agreed, **planned})
-        if self.unwritten:
+        if self.unwritten and self.unwritten.declaration:
             self.project.declaration_files.append(file := self.unwritten.declaration)
             for document in read_documents(file, self.problems, yaml_text(file)[0]):
                 self._evidence(document.inside("evidence").inside(0))
@@ -385,11 +392,9 @@ class _Loader:
     def _files(self, declared: Declared[Evidence]) -> Iterator[tuple[str, list[DataFile]]]:
         item, folder = declared.item, (self.project.root / declared.origin.file).parent
         for key, name in item.file_names():
-            if self.unwritten and declared.origin.file == self.unwritten.declaration.name:
-                data = self.unwritten.data
-                if not (self.project.root / data.name).exists():
-                    yield name, [data]
-                    continue
+            if self.unwritten and self.unwritten.stands_for(self.project.root, declared.origin.file, name):
+                yield name, [self.unwritten.data]
+                continue
             try:
                 with at_key(*key):
                     files = self._finder.named(folder, name)
