@@ -205,3 +205,20 @@ def test_a_bound_covers_no_record_and_must_be_a_number(project):
     assert "no value to compare" in first(project)["closure_reason"]
     waive(project, {"up_to": "a little"})
     assert "'a little' is not a number" in project.refusal()
+
+
+def test_activities_follow_deviations_and_descoping(project):
+    project.declare([requirement("R", RECORD), requirement("N", RECORD, not_applicable=DESCOPED)], [LOG])
+    past = {"title": "A test", "method": "test", "date": "2020-01-01"}
+    plan = [past | {"id": "TVAC", "verifies": ["R", "N"]}, past | {"id": "OPTICS", "verifies": ["N"]}]
+    project.write("requirements/plan.yaml", {"activities": plan})
+    project.table("log.csv", Activity=["TVAC"], Result=["Pass w/Deviation"])
+
+    def standings():
+        return [(one["state"], one["overdue"], one["not_applicable"]) for one in project.assess()["activities"]]
+
+    assert standings() == [("incomplete", False, False), ("planned", False, True)]
+    waive(project, {})
+    assert standings()[0] == ("passed", False, False)
+    project.table("log.csv", Activity=["TVAC", "TVAC"], Result=["Pass w/Deviation", "pending"])
+    assert standings()[0] == ("incomplete", True, False)

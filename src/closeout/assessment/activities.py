@@ -25,15 +25,21 @@ def activity_results(
         return []
     applicable = {name: result for name, result in requirements.items() if str(result.closure) != "not_applicable"}
     states, closes = _states(project, applicable, as_of), _closes(project, applicable)
+    deviated = _deviated(project, applicable, states)
+    states |= {name: "passed" for name, is_waived in deviated.items() if is_waived}
+    predecessors = {earlier for declared in project.activities.values() for earlier in declared.item.after}
     results = []
     for name, declared in project.activities.items():
-        activity, is_to_do = declared.item, states[name] in _TO_DO
+        activity = declared.item
+        is_needed = name in predecessors or not activity.verifies or any(map(applicable.get, activity.verifies))
+        is_to_do = states[name] in _TO_DO and is_needed and name not in deviated
         results.append(
             ActivityResult(
                 **activity.model_dump(mode="json"),
                 state=states[name],
                 overdue=is_to_do and bool(activity.date and activity.date < as_of),
                 ready=is_to_do and all(states[earlier] == "passed" for earlier in activity.after),
+                not_applicable=not is_needed,
                 closes=closes.get(name, []),
                 declared_in=declared.origin.file,
             )
@@ -73,6 +79,30 @@ def _states(
         parts += ["planned" for _ in _untested(declared.item, rows)]
         states[name] = overall([*parts, *of_records[name], *of_data[name]])
     return states
+
+
+def _deviated(
+    project: Project, requirements: Mapping[str, RequirementResult], states: Mapping[str, ActivityState]
+) -> dict[str, bool]:
+    """The activities that were run in full and fall short only by deviations, with whether those are all waived."""
+    short = defaultdict(list)
+    for requirement in requirements.values():
+        for check in requirement.checks:
+            for name, state in check.activities.items():
+                if state != "passed" and states[name] == "incomplete":
+                    short[name].append((requirement, check))
+    return {
+        name: all(requirement.excused for requirement, _ in pairs)
+        for name, pairs in short.items()
+        if all(_only_deviates(project.activities[name].item, check) for _, check in pairs)
+    }
+
+
+def _only_deviates(activity: Activity, check: CheckResult) -> bool:
+    rows = [row for row in check.counted if row.activity == activity.id]
+    planned, judged = set(map(folded, activity.articles)), set(map(folded, check.articles))
+    owed = planned & judged if planned and judged else planned | judged
+    return {row.result for row in rows} - {"pass"} == {"deviation"} and owed <= {folded(row.article) for row in rows}
 
 
 def _untested(activity: Activity, rows: Sequence[Observation]) -> set[str]:

@@ -52,6 +52,7 @@ def schedule(results: Results, owner: str | None = None, due_by: str | None = No
         return (is_theirs(activity) and is_due) or any(name in chosen for name in activity.verifies)
 
     left = [activity for activity in plan.values() if activity.state != "passed" and is_wanted(activity)]
+    left = [activity for activity in left if not activity.not_applicable]
     activities = [
         Outstanding(
             activity,

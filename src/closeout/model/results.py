@@ -367,6 +367,8 @@ class ActivityResult(BaseModel):
     overdue: bool
     # It is planned or incomplete, and all of its predecessors have passed.
     ready: bool
+    # All that it verifies is descoped, and no activity comes after it.
+    not_applicable: bool = False
     # The unverified requirements that need nothing but this activity.
     closes: list[str]
     declared_in: str
