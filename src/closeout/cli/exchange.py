@@ -96,7 +96,7 @@ def import_requirements(
     path = path if path.exists() else root / path
     if into is not None:
         options = (id, text, title, parents, type, method, owner, due, minimum, maximum, prefix)
-        if any((*options, propose, overwrite, inactive, parameters, activities)):
+        if any((*options, propose, overwrite, inactive, parameters)):
             remedy = "Use only the options that say where the table is, such as --sheet."
             raise InputError(Problem(NOWHERE, "an option for requirements was given with --into", remedy))
         _import_results(root, path, layout, into)
