@@ -139,6 +139,7 @@ def test_word(project):
     ]
     assert "Took 4 tracked changes as accepted" in said and "3 sentences with 'shall'" in said
     assert "paragraph 1 under 'Pump': The supplier shall keep records." in said
+    assert "rows with no id: '3.1 Power'" in said
     assert "table 2, row 6: It shall be blue." in said and "page footer: Copies shall be marked." in said
 
 
@@ -223,6 +224,13 @@ def test_a_bad_word_file_writes_nothing(project, content, cause):
         ("|ID|Text|\n|-|-|\n|1|Red paint|", {"1": "Red paint"}),
         ("A-1: It shall go.\n\n|ID|Requirement|Method|\n|-|-|-|\n|A-1|Going|Test|", {"A-1": "It shall go."}),
         ("|ID|Text|\n|-|-|\n|~~A-1~~|~~It shall go.~~|\n|A-2|It shall stop.|", {"A-2": "It shall stop."}),
+        ("- **ID:** A-1\n- **Text:** It shall go.\n- **Rationale:** Speed.", {"A-1": "It shall go."}),
+        (
+            "|ID|Text|\n|-|-|\n|3.1|Power|\n|A-1 Start|It shall go.|\n|A-2|It shall stop.|",
+            {"A-1": "It shall go.", "A-2": "It shall stop."},
+        ),
+        ("<table><tr><td>A-1<td>Start<td>T<tr><td colspan=3>It shall go.</table>", {"A-1": "It shall go."}),
+        ("<table><tr><td colspan=2>A-1 Start<tr><td>Text<td>It shall go.</table>", {"A-1": "It shall go."}),
         ("3.1 It shall go.\n\n3.2 It shall stop.", {"3.1": "It shall go.", "3.2": "It shall stop."}),
         (
             "<table><tr><th>ID<th>Text<tr><td rowspan=2>A-1<td>It shall go.<tr><td>It shall stop.</table>",

@@ -35,6 +35,7 @@ def from_prose(blocks: Sequence[Block], overrides: Mapping[str, str], notes: lis
     if reader.passed:
         places = display.series((str(table.place) for table in reader.passed), 20)
         source.notes.append(f"Passed over {display.count(len(reader.passed), 'table')} with no requirement: {places}.")
+    left["Left out, as headings or rows with no id"] = reader.tables.passed_rows
     source.notes += [f"{label}: {display.series(names, 30)}." for label, names in left.items() if names]
     taken = set(paragraphs(block for entry in entries for block in entry.blocks))
     missed = [own for own in paragraphs([*blocks, *apart]) if own not in taken]
@@ -118,11 +119,11 @@ class _Passage:
         entry, first, listed = self.entry, self._first, paragraph.listed
         if paragraph.is_heading:
             return False
-        if first.listed and listed and listed[0] == first.listed[0] and listed[1] <= first.listed[1]:
-            return first.is_heading and self._add(paragraph.shown, paragraph)
         if labelled := LABELLED.fullmatch(paragraph.text):
             self._field = (roles_of([labelled[1]], self._overrides).get(labelled[1], ""), labelled[1])
             return self._add(labelled[2], paragraph)
+        if first.listed and listed and listed[0] == first.listed[0] and listed[1] <= first.listed[1]:
+            return first.is_heading and self._add(paragraph.shown, paragraph)
         if listed or paragraph.runs_on or _TYPED_ITEM.match(paragraph.text):
             return self._add(paragraph.shown, paragraph)
         if self._field[0] != "text" and entry.text:
@@ -179,6 +180,9 @@ def _requirements(entries: list[Entry]) -> tuple[list[Entry], dict[str, list[str
         if (name := id_of(entry)) is None:
             struck.append(entry.id.removeprefix("[struck out: ").removesuffix("]"))
             continue
+        if " " in name and (carried := carried_id(" ".join(entry.id.split()))) and not OBLIGES.search(name):
+            # The id's cell also holds a title.
+            name, entry.title = carried[0], entry.title or carried[1]
         entry.id, twin = name, first.get(name)
         is_mention = id(entry) not in obliging and (id(twin) in obliging or not entry.is_declared)
         if twin and (is_mention or " ".join(entry.text).split() == " ".join(twin.text).split()):

@@ -5,13 +5,15 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from closeout.common import display
 from closeout.common.errors import Place
 from closeout.exchange import items
 from closeout.exchange.clutter import OBLIGES, is_code
-from closeout.exchange.prose import SHALL, Block, Cell, Row, Table, is_id, plain_id
+from closeout.exchange.prose import SHALL, Block, Cell, Row, Table, carried_id, is_id, plain_id
 from closeout.reading.tables import folded
 
 _MOST_TITLE_ROWS = 3
+_HEADERS_OF_LABELS = {(label, "value") for label in ("field", "attribute", "property", "item")}
 _HISTORY = re.compile(r"(rev(ision)?|version|issue)\b\W*(no\W*|number)?|.*\bchanges?\b.*")
 
 
@@ -57,9 +59,10 @@ class TableReader:
         # A table that a page break has cut in two has its header only in the first part.
         self._last_header: list[str] = []
         self.choices: dict[str, None] = {}
+        self.passed_rows: list[str] = []
 
     def entries(self, table: Table) -> list[Entry]:
-        return self._by_labels(table) or self._by_columns(table)
+        return self._by_labels(table) or _by_banners(table, self._overrides) or self._by_columns(table)
 
     def _note(self, roles: Mapping[str, str]) -> None:
         self.choices[items.describe_fields({role: name for name, role in roles.items()})] = None
@@ -74,6 +77,8 @@ class TableReader:
                 pairs.append(("", cells[0], row))
             else:
                 return []
+        if pairs and (folded(pairs[0][0]), folded(pairs[0][1].text)) in _HEADERS_OF_LABELS:
+            del pairs[0]
         labels = dict.fromkeys(label for label, _, _ in pairs if label and not is_id(label))
         roles = roles_of(labels, self._overrides)
         if "id" not in roles.values():
@@ -129,13 +134,18 @@ class TableReader:
             return []
         self._last_header = names
         self._note(roles)
+        has_lettered_ids = any(map(is_id, columns[chosen["id"]]))
         entries: dict[Cell, Entry] = {}
         seen: set[tuple[Cell, Cell]] = set()
         for row, cells in rows:
             key = cells.get(chosen["id"])
-            if key is None or not key.text or key is cells.get(chosen["text"]):
-                continue
-            if key not in entries and not (is_code(key.text) or any(c.text for c in row.distinct if c is not key)):
+            if (
+                key is None
+                or not key.text
+                or (key not in entries and _is_heading(row, cells, chosen, has_lettered_ids))
+            ):
+                words = " ".join(word for cell in row.distinct for word in cell.text.split())
+                self.passed_rows += [f"'{display.clipped(words, 60)}'"] if words else []
                 continue
             entry = entries.setdefault(key, Entry(key.text, row.place, is_declared=True))
             # The text comes first, since its cell may be merged over the columns beside it.
@@ -159,6 +169,40 @@ class TableReader:
                 start, names = at + 1, texts
         is_continued = not names and all(len(row.cells) == len(self._last_header) for row in table.rows)
         return start, self._last_header if is_continued and any(is_id(c.text) for c in table.cells) else names
+
+
+def _is_heading(row: Row, cells: Mapping[str, Cell], chosen: Mapping[str, str], has_lettered_ids: bool) -> bool:
+    key, text, kind = (cells.get(chosen.get(role, ""), Cell()) for role in ("id", "text", "type"))
+    if key is text or items.is_heading(kind.text):
+        return True
+    is_alone = not any(cell.text for cell in row.distinct if cell is not key)
+    is_clause = has_lettered_ids and bool(re.fullmatch(r"[\d.]+", key.text)) and not OBLIGES.search(text.text)
+    return is_clause or (is_alone and not is_code(key.text))
+
+
+def _by_banners(table: Table, overrides: Mapping[str, str]) -> list[Entry]:
+    """Requirements that each have a row with the id and a title, above the rows with the text."""
+    groups: list[tuple[tuple[str, str], list[Row]]] = []
+    for row in table.rows:
+        if carried := carried_id(_name(row.cells[0])):
+            if any(SHALL.search(cell.text) for cell in row.distinct):
+                return []
+            groups.append((carried, []))
+        elif not groups:
+            return []
+        groups[-1][1].append(row)
+    entries = []
+    for (name, title), (banner, *rows) in groups:
+        if not any(OBLIGES.search(cell.text) for row in rows for cell in row.distinct):
+            return []
+        beside = banner.distinct[1:]
+        fields = [(f"column {at + 2}" if at or title else "", cell) for at, cell in enumerate(beside)]
+        for cells in (row.distinct for row in rows):
+            labelled = zip(map(_name, cells[::2]), cells[1::2], strict=False)
+            fields += [("", cell) for cell in cells] if len(cells) % 2 else labelled
+        entries.append(_card(name, banner.place, fields, roles_of([label for label, _ in fields if label], overrides)))
+        entries[-1].title = title or entries[-1].title
+    return entries
 
 
 def _name(cell: Cell) -> str:
