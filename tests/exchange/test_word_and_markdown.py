@@ -231,6 +231,7 @@ def test_a_bad_word_file_writes_nothing(project, content, cause):
         ),
         ("<table><tr><td>A-1<td>Start<td>T<tr><td colspan=3>It shall go.</table>", {"A-1": "It shall go."}),
         ("<table><tr><td colspan=2>A-1 Start<tr><td>Text<td>It shall go.</table>", {"A-1": "It shall go."}),
+        ("ID|Text\nA-1|It shall go.\nA-2|It shall stop.", {"A-1": "It shall go.", "A-2": "It shall stop."}),
         ("3.1 It shall go.\n\n3.2 It shall stop.", {"3.1": "It shall go.", "3.2": "It shall stop."}),
         (
             "<table><tr><th>ID<th>Text<tr><td rowspan=2>A-1<td>It shall go.<tr><td>It shall stop.</table>",
@@ -254,6 +255,11 @@ def test_markdown_lists_what_it_leaves(project):
 def test_a_bar_in_a_cell_does_not_cut_the_text_short(project):
     with pytest.raises(InputError, match=r"a\.md:3: this row has more cells"):
         read(project.write("a.md", "|ID|Text|\n|-|-|\n|A-1|It shall keep |x| < 3.|"))
+
+
+def test_a_broken_table_is_not_taken_for_text(project):
+    with pytest.raises(InputError, match=r"a\.md:5: this row is not part of a table"):
+        read(project.write("a.md", "# A-1\n\n|ID|Text|\n|-|\n|A-2|It shall go.|"))
 
 
 def test_two_statements_with_one_id_are_refused(project):

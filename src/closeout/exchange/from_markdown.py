@@ -38,6 +38,13 @@ _KNOWN = {*_BLOCKS, *_INLINE, *_EMPTY, "thead", "tbody", "tfoot", "colgroup", "t
 _MOST_SPAN = 100
 
 
+def is_bare_table(text: str) -> bool:
+    """Whether it is a table with bars but without Markdown's line of dashes, which the reader of tables takes."""
+    lines = [line for line in text.splitlines() if line.strip()]
+    rows = [line for line in lines if "|" in line]
+    return 2 * len(rows) > len(lines) and all(row.strip("|-: \t") for row in rows)
+
+
 def from_markdown(file: DataFile, text: str, overrides: Mapping[str, str]) -> Source:
     tree = _Tree(file)
     tree.feed(_html(file, re.sub(r"\r\n?", "\n", text)))
@@ -63,6 +70,8 @@ def _html(file: DataFile, text: str) -> str:
             if any(map(str.strip, cells[width:])) and any(SHALL.search(own) or is_id(own) for own in cells):
                 remedy = "Write a bar inside a cell as \\|, or add a column to the header."
                 raise file.error("this row has more cells than the table's header", remedy, line)
+        if token.type == "paragraph_open" and token.map:
+            _refuse_loose_rows(file, lines[line - 1 : token.map[1]], line)
         if token.type == "html_block":
             token.content = re.sub(r"<(table|div|p)\b", rf'<\1 data-line="{line}"', token.content)
         elif line and token.type != "inline":
@@ -80,6 +89,15 @@ def _html(file: DataFile, text: str) -> str:
                 if starred[-1] if child.type == "em_open" else starred.pop():
                     child.type, child.content = "text", child.markup
     return str(parser.renderer.render(tokens, parser.options, {}))
+
+
+def _refuse_loose_rows(file: DataFile, lines: list[str], first: int) -> None:
+    """Markdown takes a broken table for one paragraph, which would run its requirements together."""
+    for number, line in enumerate(lines, first):
+        cells = line.split("|")
+        if len(cells) > 1 and SHALL.search(line) and any(is_id(cell.strip(" *`")) for cell in cells):
+            remedy = "Put a line of dashes below the header, with as many cells as the header. Leave no blank line."
+            raise file.error("this row is not part of a table", remedy, number)
 
 
 def _starts_anew(before: str, line: str) -> bool:

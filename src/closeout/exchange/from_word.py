@@ -25,7 +25,7 @@ _MOST_COLUMNS = 63
 
 def is_word(file: DataFile, data: bytes) -> bool:
     is_package = data.startswith(b"PK\x03\x04") and b"word/document.xml" in data and b".reqif" not in data
-    return file.path.suffix.lower() in _ENDINGS or (is_package and file.path.suffix.lower() in ("", ".zip"))
+    return file.path.suffix.lower() in _ENDINGS or (is_package and not file.path.suffix)
 
 
 def from_word(file: DataFile, data: bytes, overrides: Mapping[str, str]) -> Source:

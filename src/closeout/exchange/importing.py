@@ -18,7 +18,7 @@ from closeout.common.errors import InputError, Place, Problem
 from closeout.common.journal import write_together
 from closeout.common.paths import caseless, is_device
 from closeout.exchange.from_doorstop import from_doorstop
-from closeout.exchange.from_markdown import MARKDOWN_ENDINGS, from_markdown
+from closeout.exchange.from_markdown import MARKDOWN_ENDINGS, from_markdown, is_bare_table
 from closeout.exchange.from_needs import from_needs, needs_document
 from closeout.exchange.from_reqif import from_reqif, reqif_documents
 from closeout.exchange.from_table import from_table
@@ -65,9 +65,8 @@ def read_source(path: Path, layout: Layout, overrides: Mapping[str, str], with_i
         return from_word(file, data, overrides)
     if path.suffix.lower() in MARKDOWN_ENDINGS and not (layout.delimiter or layout.header_row):
         text = file.decode(data, layout.encoding)[0]
-        # A table alone may lack the line of dashes that Markdown needs.
-        if (source := from_markdown(file, text, overrides)).items or "|" not in text.lstrip().partition("\n")[0]:
-            return source
+        if not is_bare_table(text):
+            return from_markdown(file, text, overrides)
     if roots := reqif_documents(file, data):
         return from_reqif(file, roots, overrides)
     if needs := needs_document(file, data, layout.encoding):
