@@ -135,7 +135,7 @@ class _StatusColumns:
         lines = evidence_lines(requirement)
         if requirement.verdict != "verified" or not lines:
             lines.append(requirement.summary)
-        texts = (requirement.verdict, requirement.closure.replace("_", " "), "\n".join(lines))
+        texts: tuple[str, ...] = (requirement.verdict, requirement.closure.replace("_", " "), "\n".join(lines))
         if requirement.not_applicable:
             texts = ("not applicable", "not applicable", requirement.closure_reason)
         for name, text in zip(_WIDTHS, texts, strict=True):
