@@ -18,7 +18,7 @@ def compare(before, after):
     ("after", "expected"),
     [
         (requirement("A", [RECORD, pass_fail("T")]), set()),
-        (requirement("A", [pass_fail("T"), RECORD], text="New."), {("reworded", False)}),
+        (requirement("A", [pass_fail("T"), RECORD], text="New."), {("reworded", False), ("loosened", True)}),
         (requirement("A", [pass_fail("T", risk=0.2), RECORD]), {("loosened", True)}),
         (requirement("A", [pass_fail("T", reliability=0.8), RECORD]), {("loosened", True)}),
         (

@@ -8,6 +8,7 @@ import pytest
 from support import by_id, codes, requirement
 
 from closeout.common.redline import redline, shortened
+from closeout.model.dates import as_of_day
 from closeout.model.rewording import Wording
 
 HEADINGS = "Requirement,Result,Reference,Article\n"
@@ -199,3 +200,24 @@ def test_a_redline_gives_back_both_texts():
 def test_a_short_redline_keeps_the_change():
     lead = " ".join(f"w{number}" for number in range(99))
     assert [text for _, text in shortened(redline(f"{lead} 15", f"{lead} 1"), 80)] == ["… w96 w97 w98", "15", "1"]
+
+
+def test_filling_in_a_row_of_the_day_of_the_import_makes_no_new_result(passed):
+    row = f"Requirement,Result,Date,Reference\nA,Pass,{as_of_day(None)},"
+    passed.write("evidence/log.csv", f"{row}\n")
+    imported(passed, "1 s")
+    passed.write("evidence/log.csv", f"{row}TR-1\n")
+    assert state(passed) == SUSPECT
+
+
+def test_each_activity_needs_its_own_new_result(passed):
+    passed.write("requirements/plan.yaml", {"activities": [{"id": name, "verifies": ["A"]} for name in ("T1", "T2")]})
+    rows = "Activity,Result,Reference\nT1,Pass,TR-1\nT2,Pass,TR-2\n"
+    passed.write("evidence/log.csv", rows)
+    assert state(passed) == VERIFIED
+    imported(passed, "1 s")
+    passed.write("evidence/log.csv", rows + "T1,Pass,TR-3\n")
+    assert state(passed) == SUSPECT
+    assert by_id(passed.assess()["activities"])["T2"]["closes"] == ["A"]
+    passed.write("evidence/log.csv", rows + "T1,Pass,TR-3\nT2,Pass,TR-4\n")
+    assert state(passed) == VERIFIED

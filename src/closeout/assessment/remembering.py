@@ -32,8 +32,11 @@ def _passes(ledger: CheckLedger) -> dict[str, dict[str, str]]:
     resolution, groups = ledger.resolution, dict[str, dict[str, str]]()
     for scope in ledger.scopes:
         for entry in scope.dispositions:
-            name = ", ".join(filter(None, [scope.article, *map(str, scope.condition), entry.observation.activity]))
-            for key in (key_of(found.content) for found in passes_in(resolution.store, entry.observation)):
+            row = entry.observation
+            # An activity needs a result for each of its articles, even if the check names no article.
+            article = scope.article or (row.article if row.activity else "")
+            name = ", ".join(filter(None, [article, *map(str, scope.condition), row.activity]))
+            for key in (key_of(found.content) for found in passes_in(resolution.store, row)):
                 group = groups.setdefault(name, {})
                 group[key] = group.get(key, "not_counted") if entry.why else resolution.suspects.standing(key)
     return groups

@@ -79,8 +79,8 @@ def _notes(affected: Sequence[str], unread: Sequence[str], after: Project) -> It
         yield f"Reworded, so earlier recorded passes are now suspect: {display.series(changed, _MOST_NAMED)}."
     if unread:
         yield (
-            "The project has errors, so its results could not be listed. Every recorded pass that is not dated after "
-            f"today is now suspect for {display.series(unread, _MOST_NAMED)}."
+            "The project has errors or missing files, so its results could not be listed. Every recorded pass that "
+            f"is not dated after today is now suspect for {display.series(unread, _MOST_NAMED)}."
         )
     if changed or unread:
         yield "Record a new result, or run: closeout reaffirm ID --by NAME --reason TEXT"

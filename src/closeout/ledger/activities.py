@@ -13,6 +13,7 @@ from closeout.evidence.shared.observation import Observation
 from closeout.ledger.dispositions import Why
 from closeout.ledger.scopes import Resolution, Scope
 from closeout.model.activities import Activity
+from closeout.model.codes import Code
 from closeout.model.results import ActivityState, Verdict, combined
 from closeout.project.activities import planned_for
 from closeout.reading.tables import folded
@@ -125,7 +126,8 @@ class CheckPlan:
             return False
         others = [row for row in scope.counted if not row.activity]
         return (
-            any(guard.effect is not Effect.WARNS for guard in outcome.guards)
+            # Running the activity again also answers a suspect pass.
+            any(one.effect is not Effect.WARNS and one.code is not Code.SUSPECT_EVIDENCE for one in outcome.guards)
             or bool(self._of_other_methods(scope))
             or (bool(others) and self._verdict_on(others, scope) != "verified")
         )

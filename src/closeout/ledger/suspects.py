@@ -109,7 +109,7 @@ class Suspects:
             keys = set(map(key_of, record.results))
             missing = [content for content in record.results if key_of(content) not in self.passes]
             for key, content in unknown.items():
-                if content.get("date", "") < str(record.date) and any(_is_edit_of(was, content) for was in missing):
+                if any(_is_edit_of(was, content, record.date) for was in missing):
                     keys.add(key)
             if isinstance(record, Rewording) and record.unread and not self._store.project.is_current(record):
                 keys |= {key for key, content in self.passes.items() if content.get("date", "") <= str(record.date)}
@@ -153,8 +153,10 @@ class Suspects:
         return "confirmed" if self.records and key in self.confirmed else "counted"
 
 
-def _is_edit_of(old: Content, new: Content) -> bool:
+def _is_edit_of(old: Content, new: Content, changed_on: datetime.date) -> bool:
     """Filling in a blank cell, emptying a cell or renaming an item does not make a new result."""
+    if "date" not in old and new.get("date", "") >= str(changed_on):
+        return False
     shared = old.keys() & new.keys()
     differing = {name for name in shared if folded(old[name]) != folded(new[name])}
     if "files" in differing and set(old["files"].split()) & set(new["files"].split()):

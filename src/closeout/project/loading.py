@@ -116,7 +116,7 @@ def declared_so_far(root: Path, edits: Mapping[Path, str] | None = None) -> Proj
 
 
 def linked_so_far(root: Path) -> EvidenceStore | None:
-    """The project, even if a result names a requirement that is yet to be imported. None if any file is unsound."""
+    """The project, even if a result names a requirement that is yet to be imported. None if results may be unread."""
     loader = _Loader(root.resolve(), [Store(root.resolve())], None)
     loader.load()
     store = EvidenceStore(loader.project)
@@ -126,7 +126,7 @@ def linked_so_far(root: Path) -> EvidenceStore | None:
     with_results = [
         name for name in loader.sound_evidence if loader.project.evidence[name].item.kind in ("log", "junit", "bundle")
     ]
-    return None if store.problems(with_results, []) else store
+    return None if store.problems(with_results, []) or omitted_files(loader.project) else store
 
 
 def changed_inputs(project: Project) -> list[str]:
