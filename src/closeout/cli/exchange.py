@@ -1,4 +1,5 @@
 import datetime
+from collections.abc import Callable, Iterable
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -74,18 +75,23 @@ def import_requirements(
         str | None, typer.Option(metavar="LOG-ID", help="The file holds results. Add the new ones to this log.")
     ] = None,
     folder: Folder = None,
+    activities: Annotated[
+        bool, typer.Option("--activities", help="The file is a test plan, with a row for each activity.")
+    ] = False,
 ) -> None:
     """Bring requirements into requirements/, or update them there. Your checks and comments are kept."""
     from closeout.exchange import consequences
+    from closeout.exchange.activity_sheet import import_activities
     from closeout.exchange.importing import add_prefix, merge, read_source
     from closeout.exchange.limit_checks import LimitChecks
+    from closeout.exchange.parameter_sheet import import_parameters
     from closeout.exchange.planning import add_plans
     from closeout.model.dates import as_of_day
     from closeout.project.validating import validated
     from closeout.reading.tables import Layout
     from closeout.reading.yaml_files import Origin
 
-    if articles and not method:
+    if articles and not (method or activities):
         raise InputError(Problem(NOWHERE, "--articles is for the checks that --method plans", "Add --method COLUMN."))
     if unit and not (minimum or maximum):
         raise InputError(Problem(NOWHERE, "--unit is for the limits in --min and --max", "Add one of them, or both."))
@@ -101,11 +107,18 @@ def import_requirements(
             raise InputError(Problem(NOWHERE, "an option for requirements was given with --into", remedy))
         _import_results(root, path, layout, into)
         return
+    if activities:
+        if any((text, parents, type, due, prefix, inactive, minimum, maximum, propose, parameters, overwrite)):
+            remedy = "Use only --id, --title, --method, --articles, --owner and the options for the table's layout."
+            raise InputError(Problem(NOWHERE, "an option for requirements was given with --activities", remedy))
+        columns = {"id": id, "title": title, "method": method, "articles": articles, "owner": owner}
+        _import_sheet(import_activities, root, path, layout, columns)
+        return
     if parameters:
         if any((text, parents, type, method, owner, due, prefix, inactive, minimum, maximum, propose)):
             remedy = "Use only --id, --title and the options that say where the table is."
             raise InputError(Problem(NOWHERE, "an option for requirements was given with --parameters", remedy))
-        _import_parameters(root, path, layout, {key: name for key, name in {"id": id, "title": title}.items() if name})
+        _import_sheet(import_parameters, root, path, layout, {"id": id, "title": title})
         return
     fields = {"id": id, "text": text, "title": title, "parents": parents, "type": type}
     source = read_source(path, layout, {role: name for role, name in fields.items() if name}, inactive)
@@ -136,13 +149,14 @@ def _import_results(root: Path, path: Path, layout: "Layout", log_id: str) -> No
         show(line)
 
 
-def _import_parameters(root: Path, path: Path, layout: "Layout", columns: dict[str, str]) -> None:
+def _import_sheet(
+    bring_in: Callable[..., Iterable[str]], root: Path, path: Path, layout: "Layout", columns: dict[str, str | None]
+) -> None:
     from closeout.exchange import consequences
-    from closeout.exchange.parameter_sheet import import_parameters
     from closeout.model.dates import as_of_day
 
     signed = consequences.current_signoffs(root, day := as_of_day(None))
-    for line in import_parameters(root, path, layout, columns):
+    for line in bring_in(root, path, layout, {key: name for key, name in columns.items() if name}):
         show(line)
     voided = consequences.voided(signed, consequences.current_signoffs(root, day)) if signed else ()
     for line in (*voided, *consequences.faults(root)):
