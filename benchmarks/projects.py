@@ -160,6 +160,23 @@ def programme(root: Path, size: int) -> Path:
     return root
 
 
+def planned_programme(root: Path, size: int) -> Path:
+    """As `programme`, with a test and an inspection for every ten requirements. Each row names its activity."""
+    log = programme(root, size) / "evidence/log.csv"
+    headings, *rows = log.read_text().splitlines()
+    named = (f"{row},{row.split(',')[1]}-{int(row[4:9]) // 10}\n" for row in rows)
+    write(log, f"{headings},Activity\n" + "".join(named))
+    activities = (
+        f"  - {{id: {method}-{n}, method: {method}, articles: [FM1, FM2], date: 2026-03-02, "
+        f"after: [{f'{method}-{n - 1}' if n else ''}], "
+        f"verifies: [{', '.join(f'REQ-{10 * n + at:05}' for at in range(10))}]}}\n"
+        for n in range(size // 10)
+        for method in ("test", "inspection")
+    )
+    write(root / "requirements/plan.yaml", "activities:\n" + "".join(activities))
+    return root
+
+
 def _fleet(root: Path, size: int, checks: list[str]) -> list[str]:
     """Declares articles of configuration B, and a requirement on all of them for each check."""
     articles = [f"SN{n:04}" for n in range(size)]

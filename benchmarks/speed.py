@@ -227,6 +227,15 @@ def programme(scratch: Path, options: argparse.Namespace) -> None:
     report("5,000 requirements, 20,000 rows and 10,000 signed sign-offs / a tenth of that", costs[1], costs[0], 12)
 
 
+def activities(scratch: Path, options: argparse.Namespace) -> None:
+    costs = []
+    for make in (projects.planned_programme, projects.programme):
+        root = make(scratch / make.__name__, 5000)
+        projects.write(root / "signers.txt", "")
+        costs.append(cold(root, "--no-pdf", "--fail-on", "open,failed").time(options))
+    report("5,000 requirements with 1,000 activities / the same programme without", costs[0], costs[1], 1.3)
+
+
 def pdf(scratch: Path, options: argparse.Namespace) -> None:
     root = projects.pass_fail(scratch / "pdf", options.pdf_size)
     whole = cold(root)
@@ -306,6 +315,7 @@ BENCHMARKS = {
     "budgets": budgets,
     "measured": measured,
     "programme": programme,
+    "activities": activities,
     "printed": against_strictdoc,
     "release": against_the_release,
     "pdf": pdf,
