@@ -23,7 +23,7 @@ def activity_results(
 ) -> list[ActivityResult]:
     if not project.activities:
         return []
-    applicable = {name: result for name, result in requirements.items() if str(result.closure) != "not_applicable"}
+    applicable = {name: result for name, result in requirements.items() if not result.not_applicable}
     states, closes = _states(project, applicable, as_of), _closes(project, applicable)
     deviated = _deviated(project, applicable, states)
     states |= {name: "passed" for name, is_waived in deviated.items() if is_waived}
@@ -48,7 +48,7 @@ def activity_results(
 
 
 def planned_late(project: Project, requirement: str, checks: Sequence[CheckResult]) -> Iterator[Caution]:
-    due = project.due_days.get(requirement)
+    due = None if project.requirements[requirement].item.not_applicable else project.due_days.get(requirement)
     for activity in project.activities_of.get(requirement, ()) if due else ():
         is_needed = not checks or any(activity.id in _outstanding(check) for check in checks)
         if due and activity.date and activity.date > due and is_needed:
@@ -128,8 +128,9 @@ def _recorded(project: Project, as_of: datetime.date) -> dict[str, list[Observat
 def _judged(project: Project) -> set[tuple[str, int | None]]:
     keys = set()
     for (name, index), rows in project.drawn.items():
-        articles = set(map(folded, project.requirements[name].item.verify[index].articles))
-        keys.update(row.key for row in rows if not articles or folded(row.article) in articles)
+        if not (requirement := project.requirements[name].item).not_applicable:
+            articles = set(map(folded, requirement.verify[index].articles))
+            keys.update(row.key for row in rows if not articles or folded(row.article) in articles)
     return keys
 
 

@@ -70,7 +70,7 @@ def schedule(results: Results, owner: str | None = None, due_by: str | None = No
         if activity.state != "failed" and not _is_by(activity.date or "0", requirement.due_date)
         if requirement.id in chosen or (is_theirs(activity) and _is_by(requirement.due_date, due_by))
     ]
-    unplanned = [requirement for requirement in chosen.values() if _is_unplanned(requirement)]
+    unplanned = [requirement for requirement in chosen.values() if requirement.lacks_a_plan]
     return Schedule(
         activities,
         sorted(unplanned, key=lambda requirement: requirement.due_date or "9"),
@@ -91,12 +91,6 @@ def _standing(activity: ActivityResult) -> Standing:
     if activity.state == "failed":
         return "failed"
     return "overdue" if activity.overdue else "ready" if activity.ready else "waiting"
-
-
-def _is_unplanned(requirement: RequirementResult) -> bool:
-    """A parent that only waits for its children needs no activity of its own."""
-    has_work = any(check.verdict != "verified" for check in requirement.checks) or not requirement.children
-    return has_work and not requirement.activities
 
 
 def activities_for(

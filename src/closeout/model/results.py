@@ -251,7 +251,7 @@ class RequirementResult(BaseModel):
     @property
     def lacks_a_plan(self) -> bool:
         """It needs results of its own, and no activity names it."""
-        is_settled = self.verdict == "verified" or self.excused or str(self.closure) == "not_applicable"
+        is_settled = self.verdict == "verified" or self.excused or self.closure in ("waived", "not_applicable")
         return not (is_settled or self.activities) and bool(self.checks or not self.children)
 
     @property
