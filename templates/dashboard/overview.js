@@ -18,32 +18,42 @@ function burnDown(room) {
     ["Failed", (counts) => counts.failed, 26],
     ["All", (counts) => counts.requirements, 4],
   ];
+  const planned = data.planned ?? [];
+  const labels = [...points.map(({ label }) => label), ...planned.map(({ date }) => date)];
   const x = points.map((_, index) => index);
   const series = measures.flatMap(([label, of, look]) => {
     const y = points.map(({ counts }) => (counts ? of(counts) : null));
     return label === "All" ? [{ style: "guide", label, x, y, look }] : [{ label, x, y, look }, { style: "points", x, y, look }];
   });
+  const { counts: today } = points.at(-1);
+  const left = [{ verified: 0 }, ...planned].map(({ verified }) => today.requirements - today.verified - verified);
+  if (planned.length) {
+    const line = { x: left.map((_, index) => points.length - 1 + index), y: left, look: 2 };
+    series.push({ label: "Planned", ...line }, { style: "points", ...line });
+  }
   const most = Math.max(1, ...points.map(({ counts }) => counts?.requirements ?? 0));
   const chart = {
     caption: "The whole project at each review, whatever the filters.",
-    x: { label: "", limits: [-0.3, points.length - 0.7], ticks: points.map(({ label }, index) => [index, label]) },
+    x: { label: "", limits: [-0.3, labels.length - 0.7], ticks: labels.map((label, index) => [index, label]) },
     y: { label: "Requirements", whole: true, limits: [-0.05 * most, 1.06 * most] },
     series,
     marks: [],
   };
-  return [figure(chart, room, 104), burnDownTable(points, measures)];
+  const dates = planned.map(({ date }, index) => `${number(left[index + 1])} on ${date}`).join(", ");
+  const plan = planned.length ? [element("p", { className: "note" }, `Not verified, if every activity passes as planned: ${dates}.`)] : [];
+  return [figure(chart, room, 104), ...plan, burnDownTable(points, measures)];
 }
 
 function makeOverview() {
-  const hasHistory = data.burn_down.some(({ counts }) => counts);
+  const hasBurnDown = data.burn_down.some(({ counts }) => counts) || "planned" in data;
   const notes = data.burn_down.filter(({ counts, note }) => note || !counts)
     .map(({ label, note }) => element("p", { className: "note" }, `${label}: ${note || "Not assessed."}`));
-  const history = element("section", { id: "burn-down" }, hasHistory && element("h2", {}, "Burn-down"));
-  const panels = element("div", { className: hasHistory ? "panels" : "panels alone" }, history, element("section", {}, element("h2", {}, "Thinnest margins"), margins));
-  const overview = element("details", { id: "overview", open: hasHistory || notes.length > 0 || data.requirements.some(hasMargin) }, element("summary", {}, hasHistory ? "Burn-down and margins" : "Margins"), panels);
+  const history = element("section", { id: "burn-down" }, hasBurnDown && element("h2", {}, "Burn-down"));
+  const panels = element("div", { className: hasBurnDown ? "panels" : "panels alone" }, history, element("section", {}, element("h2", {}, "Thinnest margins"), margins));
+  const overview = element("details", { id: "overview", open: hasBurnDown || notes.length > 0 || data.requirements.some(hasMargin) }, element("summary", {}, hasBurnDown ? "Burn-down and margins" : "Margins"), panels);
   (list.closest("main") ?? list).before(overview);
   const none = element("p", { className: "note" }, "There is no burn-down, since no earlier review was assessed.");
-  history.append(...(hasHistory ? burnDown(history.clientWidth) : [none]), ...notes);
+  history.append(...(hasBurnDown ? burnDown(history.clientWidth) : [none]), ...notes);
 }
 
 // Zero is in the middle, and the longest bar is the largest margin that is listed, up to 100%.

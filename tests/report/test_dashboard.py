@@ -301,3 +301,14 @@ def test_the_workbook_and_the_ci_summaries(large):
     summary = (large.reports / "verification-summary.md").read_text("utf-8")
     assert "Unused evidence: SPARE." in summary
     assert len(summary) < 65_000
+
+
+def test_the_burn_down_shows_the_planned_closure_dates(project, page):
+    plan = [
+        {"id": "T1", "verifies": ["A", "B"], "date": "2099-01-05"},
+        {"id": "T2", "verifies": "B", "date": "2099-03-01"},
+    ]
+    project.write("requirements/plan.yaml", {"activities": plan})
+    project.declare(requirement(name, {"kind": "record"}) for name in "ABC").run()
+    page.goto(address_of(project))
+    expect(page.locator("#burn-down")).to_contain_text("passes as planned: 2 on 2099-01-05, 1 on 2099-03-01.")

@@ -1,6 +1,7 @@
 """The test plan against the requirements: what to run next, what has no plan, and when the rest should be verified."""
 
-from collections.abc import Iterator, Mapping
+from bisect import bisect_right
+from collections.abc import Mapping
 from graphlib import TopologicalSorter
 from typing import Literal, NamedTuple
 
@@ -64,11 +65,10 @@ def schedule(results: Results, owner: str | None = None, due_by: str | None = No
     ]
     activities.sort(key=lambda entry: (STANDINGS.index(entry.standing), entry.activity.date or "9"))
     late = [
-        Late(requirement, activity)
-        for activity in left
-        for requirement in (unverified[name] for name in dict.fromkeys(activity.verifies) if name in unverified)
-        if activity.state != "failed" and not _is_by(activity.date or "0", requirement.due_date)
-        if requirement.id in chosen or (is_theirs(activity) and _is_by(requirement.due_date, due_by))
+        Late(requirement, last)
+        for requirement in unverified.values()
+        if (last := _too_late(requirement, plan))
+        if requirement.id in chosen or (is_theirs(last) and _is_by(requirement.due_date, due_by))
     ]
     unplanned = [requirement for requirement in chosen.values() if requirement.lacks_a_plan]
     return Schedule(
@@ -93,20 +93,33 @@ def _standing(activity: ActivityResult) -> Standing:
     return "overdue" if activity.overdue else "ready" if activity.ready else "waiting"
 
 
-def activities_for(
-    requirement: RequirementResult, check: CheckResult, plan: Mapping[str, ActivityResult]
-) -> Iterator[ActivityResult]:
-    """Those of a requirement's activities that are for this check, and that have not passed."""
-    methods = {other.method for other in requirement.checks}
-    for activity in (plan[name] for name in requirement.activities):
-        if activity.state != "passed" and (activity.method == check.method or activity.method not in methods):
-            yield activity
+def _too_late(requirement: RequirementResult, plan: Mapping[str, ActivityResult]) -> ActivityResult | None:
+    """The last activity that the requirement needs, if that is planned after the requirement is due."""
+    names = [name for check in requirement.checks for name in outstanding(check)]
+    needed = (plan[name] for name in (names if requirement.checks else requirement.activities))
+    last = max(needed, key=lambda activity: activity.date or "", default=None)
+    return last if last and last.date and not _is_by(last.date, requirement.due_date) else None
 
 
-def planned_closure(results: Results) -> dict[str, str]:
+def outstanding(check: CheckResult) -> list[str]:
+    """The activities that a check still waits for."""
+    return [name for name, state in check.activities.items() if state != "passed" and check.verdict != "verified"]
+
+
+def verified_by_date(results: Results, most: int) -> list[tuple[str, int]]:
+    """Planned closure dates, each with how many more requirements than today would be verified by then."""
+    days = sorted(_planned_closure(results).values())
+    dates = sorted(set(days))
+    # Too many dates are thinned evenly, and the last is always kept.
+    shown = min(len(dates), most)
+    kept = (dates[number * len(dates) // shown - 1] for number in range(1, shown + 1))
+    return [(date, bisect_right(days, date)) for date in kept]
+
+
+def _planned_closure(results: Results) -> dict[str, str]:
     """The day by which each open requirement would be verified, if every activity passed on its date.
 
-    A requirement has no such day if any of its open work is unplanned, undated or overdue.
+    A requirement has no such day if it needs more than its activities, or if any of them is undated or overdue.
     """
     plan = {activity.id: activity for activity in results.activities}
     unverified = {requirement.id: requirement for requirement in results.requirements if needs_work(requirement)}
@@ -115,7 +128,7 @@ def planned_closure(results: Results) -> dict[str, str]:
     for name in TopologicalSorter(below).static_order() if plan else ():
         requirement, dates = unverified[name], [days.get(child, "") for child in below[name]]
         for check in (check for check in requirement.checks if check.verdict != "verified"):
-            needed = activities_for(requirement, check, plan)
+            needed = [plan[name] for name in outstanding(check)] if check.needs_only_activities else []
             dates += ["" if it.overdue or it.state == "failed" else it.date or "" for it in needed] or [""]
         if requirement.verdict == "open" and dates and all(dates):
             days[name] = max(dates)

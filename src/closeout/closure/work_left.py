@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
-from closeout.closure.schedule import activities_for
-from closeout.model.results import CLOSED, ActivityResult, CheckResult, RequirementResult, Results
+from closeout.closure.schedule import outstanding
+from closeout.model.results import CLOSED, CheckResult, RequirementResult, Results
 
 Action = Literal["resolve", "verify", "define", "sign"]
 
@@ -36,17 +36,18 @@ def work_left(results: Results, owner: str | None = None, due_by: str | None = N
     unclosed = {own.id: own for own in results.in_scope().requirements if own.closure not in CLOSED}
     waiting: dict[str, list[RequirementResult]] = defaultdict(list)
     steps: list[_Step] = []
-    plan = {activity.id: activity for activity in results.activities}
     for own in unclosed.values():
         if below := [name for name in own.causes if name != own.id and name in unclosed and not own.excused]:
             for name in below:
                 waiting[name].append(own)
         else:
-            steps += _steps(own, plan)
+            steps += _steps(own)
     tasks = [_task(group, waiting) for group in _activities(steps)]
     if owner is not None:
         theirs = {name for name, own in unclosed.items() if own.owner.casefold() == owner.casefold()}
-        run = {name for name, activity in plan.items() if owner and activity.owner.casefold() == owner.casefold()}
+        run = {
+            activity.id for activity in results.activities if owner and activity.owner.casefold() == owner.casefold()
+        }
         tasks = [
             task for task in tasks if task.activity in run or not theirs.isdisjoint(task.requirements + task.holds_up)
         ]
@@ -55,17 +56,19 @@ def work_left(results: Results, owner: str | None = None, due_by: str | None = N
     return sorted(tasks, key=lambda task: (not task.owners, task.owners, not task.due_date, task.due_date))
 
 
-def _steps(own: RequirementResult, plan: Mapping[str, ActivityResult]) -> list[_Step]:
+def _steps(own: RequirementResult) -> list[_Step]:
     if own.verdict == "verified" or own.excused:
         return [_Step(own, "sign")]
     short = [check for check in own.checks if check.verdict != "verified"]
     steps = []
     for check in short:
-        planned = list(activities_for(own, check, plan))
+        planned = outstanding(check)
         if check.verdict == "failed":
-            steps.append(_Step(own, "resolve", check, tuple(it.id for it in planned if it.state == "failed")))
+            steps.append(
+                _Step(own, "resolve", check, tuple(name for name in planned if check.activities[name] == "failed"))
+            )
         else:
-            steps += [_Step(own, "verify", check, (it.id,)) for it in planned] or [_Step(own, "verify", check)]
+            steps += [_Step(own, "verify", check, (name,)) for name in planned] or [_Step(own, "verify", check)]
     return steps or [_Step(own, "resolve" if own.checks or own.children else "define")]
 
 
@@ -129,12 +132,23 @@ def _task(steps: Sequence[_Step], waiting: Mapping[str, list[RequirementResult]]
         ),
         requirements=list(served),
         holds_up=list(held),
-        to_close=_sized(checks) or (first.closure_reason if action == "sign" else first.to_close or first.summary),
+        to_close=_to_close(steps[0], checks)
+        or (first.closure_reason if action == "sign" else first.to_close or first.summary),
     )
 
 
 def _names(check: CheckResult) -> list[str]:
     return [check.method, check.declared.get("plan_reference") or "", *_sources(check), *_articles(check)]
+
+
+def _to_close(step: _Step, checks: Sequence[CheckResult]) -> str:
+    """One sentence serves for the checks that only wait for an activity, unless they say how much data they need."""
+    if not (step.planned and step.action == "verify"):
+        return _sized(checks)
+    others = [check for check in checks if check.remaining or not check.needs_only_activities]
+    if len(others) == len(checks):
+        return _sized(checks)
+    return f"Carry out {step.planned[0]}, and record its results. {_sized(others)}".strip()
 
 
 def _sized(checks: Sequence[CheckResult]) -> str:

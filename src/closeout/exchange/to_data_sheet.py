@@ -40,7 +40,7 @@ def data_sheet(project: Project, activity_id: str) -> DataSheet:
     rows: dict[tuple[tuple[str, str], ...], dict[str, str]] = {}
     for name in dict.fromkeys(project.plan[activity_id].verifies):
         requirement = project.requirements[name].item
-        if getattr(requirement, "not_applicable", None):
+        if requirement.not_applicable:
             continue
         checks = [check for check in requirement.verify if check.method == activity.method] or requirement.verify
         if not checks:

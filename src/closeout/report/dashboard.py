@@ -9,6 +9,7 @@ from typing import Any
 from pydantic_core import to_json
 
 from closeout.closure.by_article import by_article
+from closeout.closure.schedule import verified_by_date
 from closeout.common.visible import all_visible, distinct_names, visible
 from closeout.model.results import CheckResult, RequirementResult, Results
 from closeout.report.html import Templates
@@ -23,6 +24,8 @@ _KEYS = (
 )
 _RECORDS = ("signoffs", "waivers", "nonconformances", "warnings")
 _ESCAPE = re.compile(r"\\(?:u....|.)")
+
+_MOST_PLANNED_DATES = 4
 
 
 def dashboard(
@@ -40,6 +43,8 @@ def dashboard(
         "burn_down": all_visible(list(map(dict, burn_down))),
         "columns": charts.columns,
     }
+    if planned := verified_by_date(results, _MOST_PLANNED_DATES):
+        data["planned"] = [{"date": date, "verified": verified} for date, verified in planned]
     if _hides_characters(text := _script_safe_json(data)):
         names = distinct_names([*(own.id for own in results.requirements), *(item.id for item in results.evidence)])
         data = all_visible(data, names)

@@ -1,13 +1,12 @@
 """The burn-down, and the changes since the last board."""
 
-from bisect import bisect_right
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from closeout.closure.changes import Change
-from closeout.closure.schedule import needs_work, planned_closure
+from closeout.closure.schedule import needs_work, verified_by_date
 from closeout.common.redline import shortened
 from closeout.model.results import CLOSED, WORST_FIRST, RequirementResult, Results
 from closeout.report.board.cutting import MOST, Listing, clipped, listing, name
@@ -57,14 +56,10 @@ def burn_down(past: Sequence[Mapping[str, Any]], requirements: Sequence[Requirem
 
 
 def forecast(results: Results, today: str) -> Forecast:
-    days = sorted(planned_closure(results).values())
-    dates, left = sorted(set(days)), sum(map(needs_work, results.requirements))
-    # Too many dates are thinned evenly, and the last is always kept.
-    shown = min(len(dates), MOST["reviews"])
+    left = sum(map(needs_work, results.requirements))
     steps = [Step(today, 0, left)]
-    for date in (dates[number * len(dates) // shown - 1] for number in range(1, shown + 1)):
-        remaining = left - bisect_right(days, date)
-        steps.append(Step(date, steps[-1].left - remaining, remaining))
+    for date, verified in verified_by_date(results, MOST["reviews"]):
+        steps.append(Step(date, steps[-1].left - (left - verified), left - verified))
     return Forecast(steps)
 
 
