@@ -161,7 +161,8 @@ def test_a_project_can_override_a_block_and_a_style(restyled):
 
 # No font has a private character, so each is spelt out in eight. Only the last room could hold that.
 @pytest.mark.parametrize(("word", "room"), [("W" * 400, 0), ("\ue9a0" * 400, -1)], ids=["wide", "with no font"])
-def test_long_texts_and_lists_fit_and_the_failures_add_up(project, word, room):
+@pytest.mark.parametrize("has_plan", [False, True], ids=["no plan", "a plan"])
+def test_long_texts_and_lists_fit_and_the_failures_add_up(project, word, room, has_plan):
     def long(label):
         return f"{label}{word}"[:100].strip().replace(" ", "-")
 
@@ -178,6 +179,14 @@ def test_long_texts_and_lists_fit_and_the_failures_add_up(project, word, room):
     project.declare(requirements, evidence).write("evidence/w.yaml", {"waivers": waivers, "nonconformances": faults})
     settings = {"title": word, "programme": word, "paper": "letter", "roles": [long(n) for n in range(20)]}
     project.write("closeout.yaml", settings | {"reviews": {long("A"): "2030-01-01", long("B"): "2031-01-01"}})
+    if has_plan:
+        unverified = [requirement(long(f"P{n}"), {"kind": "record"}, owner=word, due=long("A")) for n in range(200)]
+        plan = [
+            {"id": long(f"V{n}"), "title": word, "owner": word, "date": f"{2031 + n}-01-01"}
+            | {"verifies": [long(f"P{n * 5 + step}") for step in range(8)], "after": [long(f"V{m}") for m in range(n)]}
+            for n in range(30)
+        ]
+        project.write("requirements/schedule.yaml", {"requirements": unverified, "activities": plan})
     results = assess_store(load_store(project.root), datetime.date(2030, 5, 1))
     for own in results.requirements[:30]:
         own.summary = own.closure_reason = word
@@ -191,6 +200,9 @@ def test_long_texts_and_lists_fit_and_the_failures_add_up(project, word, room):
     drawn = pages(project.root / "pack.pdf")
     text = " ".join(drawn)
     assert len(drawn) <= 12
+    if has_plan:
+        assert "Planned closure dates" in text and "0 of 30 activities passed" in text
+        return
     assert "Whether to accept 20 waivers and 260 exclusions." in drawn[0]
     assert "220 requirements have failed: 200 on direct evidence, 20 under a waiver." in drawn[0]
     assert drawn[0].count("✗ Failed") + int(re.search(r"Not shown here: (\d+)", drawn[0])[1]) == 220

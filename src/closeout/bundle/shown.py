@@ -31,7 +31,14 @@ _TALLIES = (
 _FULL_SUMMARY = 55_000
 # Each `dashboard_code` that a version has written. Add to these when the script or the style sheet changes.
 DASHBOARD_CODES = {
-    "0.1.0": {"aad153bab48609da", "89c3f0f3ef1c3b15", "3a65ec09a0c23312", "e24cf15c8cd1b63d", "460b48d7bafb506c"}
+    "0.1.0": {
+        "aad153bab48609da",
+        "89c3f0f3ef1c3b15",
+        "3a65ec09a0c23312",
+        "e24cf15c8cd1b63d",
+        "c127343981565e27",
+        "460b48d7bafb506c",
+    }
 }
 _LOOSE_ENDS = (
     "Not applicable: ",

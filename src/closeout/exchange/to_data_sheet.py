@@ -11,7 +11,7 @@ from closeout.common.errors import NOWHERE, InputError, Problem
 from closeout.exchange.exporting import as_csv
 from closeout.exchange.to_log import is_ambiguous
 from closeout.model.activities import Activity
-from closeout.project.activities import unknown_activity
+from closeout.project.activities import planned_for, unknown_activity
 from closeout.project.data_sheets import PASS_OR_FAIL, READING
 from closeout.project.declared import Project
 from closeout.reading.tables import folded
@@ -42,9 +42,9 @@ def data_sheet(project: Project, activity_id: str) -> DataSheet:
         requirement = project.requirements[name].item
         if requirement.not_applicable:
             continue
-        checks = [check for check in requirement.verify if check.method == activity.method] or requirement.verify
+        checks = [check for at, check in enumerate(requirement.verify) if activity in planned_for(project, name, at)]
         if not checks:
-            left_out.append(f"{name} has no row, because it has no check.")
+            left_out.append(f"{name} has no row, because it has no check that {activity.id} is for.")
         for check in checks:
             if reason := _obstacle(name, check, requirement.verify):
                 left_out.append(f"The {check.kind} check of {name} has no row, because {reason}.")
