@@ -76,7 +76,7 @@ def test_the_workbook_cites_results_parents_attributes_and_signoffs(pump):
 def test_the_word_file_is_grouped_and_keeps_text_as_text(pump):
     document = docx.Document(exported(pump, "vcd.docx"))
     groups = [paragraph.text for paragraph in document.paragraphs if paragraph.style.name == "Heading 2"]
-    assert groups == ["section: 3.2", "section: 3.10", "section: not given"]
+    assert groups == ["Section: 3.2", "Section: 3.10", "Section: not given"]
     b, a, c = ([cell.text for cell in table.rows[1].cells] for table in document.tables[2:])
     assert "SYS-1" in a[1] and "TVAC-1, TR-41, 2026-03-02" in a[3] and b[4].startswith("No (failed)")
     assert c[0] == "C\n=SUM(1) <w:b/> [U+0007]"

@@ -168,6 +168,9 @@ class _StatusColumns:
         text = display.clipped(visible(text), LONGEST_CELL)
         if text and cell.value not in (None, text):
             self._remarks[_REPLACED].append(cell.coordinate)
+        if cell.value != text:
+            # A link would still lead to the evidence that was replaced.
+            cell.hyperlink = None
         if heading in self._added:
             model = self._sheet.cell(row, self._found.column)
             cell.font, cell.fill, cell.border = copy(model.font), copy(model.fill), copy(model.border)

@@ -14,6 +14,7 @@ from docx.oxml.ns import qn
 from docx.shared import Emu, Mm, Pt
 from docx.table import Table, _Cell, _Row
 
+from closeout.common import display
 from closeout.common.visible import visible
 from closeout.exchange.control_document import TITLE, ControlDocument, Row, tally
 from closeout.model.results import ProjectResult
@@ -39,17 +40,17 @@ def as_word(project: ProjectResult, content: ControlDocument, day: datetime.date
     document.add_heading(TITLE, 0)
     facts = _table(document, width, [18, 82])
     for label, text in content.facts.items():
-        _fill(facts.add_row(), [[(label, "")], [("", text)]])
+        _fill(_new_row(facts), [[(label, "")], [("", text)]])
     document.add_heading("Approval of this document", 1)
     approval = _table(document, width, [18, 30, 37, 15], ["Role", "Name", "Signature", "Date"])
     for role in project.roles or ["Prepared by", "Approved by"]:
-        _fill(row := approval.add_row(), [[("", visible(role))], [], [], []])
+        _fill(row := _new_row(approval), [[("", visible(role))], [], [], []])
         row.height = Mm(10)
     document.add_heading("Control matrix", 1).paragraph_format.page_break_before = True
     for group, rows in content.groups.items():
         if content.group_by:
-            document.add_heading(f"{content.group_by}: {group or 'not given'}", 2)
-            summary = document.add_paragraph(f"Compliance. {tally(rows, 'Compliance')}.")
+            document.add_heading(f"{display.capital(visible(project.matrix.group_by))}: {group or 'not given'}", 2)
+            summary = document.add_paragraph(f"Compliance in this group. {tally(rows, 'Compliance')}.")
             summary.paragraph_format.keep_with_next = True
         table = _table(document, width, list(_COLUMNS.values()), list(_COLUMNS))
         for cells in rows:
@@ -90,7 +91,7 @@ def _table(document: Document, width: int, shares: Sequence[int], headings: Sequ
     for column, share in zip(table.columns, shares, strict=True):
         column.width = Emu(width * share // 100)
     if headings:
-        for cell in _fill(row := table.add_row(), [[(heading, "")] for heading in headings]):
+        for cell in _fill(row := _new_row(table), [[(heading, "")] for heading in headings]):
             _shade(cell, _HEADING_FILL)
             cell.paragraphs[0].paragraph_format.keep_with_next = True
         # Repeats the row at the top of each page.
@@ -100,7 +101,7 @@ def _table(document: Document, width: int, shares: Sequence[int], headings: Sequ
 
 def _add_requirement(table: Table, row: Row, attributes: list[str]) -> None:
     def labelled(*headings: str) -> list[Line]:
-        return [(f"{name}: ", row[name].replace("\n", ", ")) for name in headings if row[name]]
+        return [(f"{display.capital(name)}: ", row[name].replace("\n", ", ")) for name in headings if row[name]]
 
     def plain(*headings: str) -> list[Line]:
         return [("", line) for name in headings for line in row[name].split("\n") if line]
@@ -113,12 +114,16 @@ def _add_requirement(table: Table, row: Row, attributes: list[str]) -> None:
         [(row["Compliance"], f" ({row['Verdict']})"), *plain("Finding", "Waivers and non-conformances")],
         [(row["Close-out"], f" ({row['Closure']})"), *plain("Reason"), *labelled("Sign-offs")],
     ]
-    cells = _fill(added := table.add_row(), columns)
+    cells = _fill(added := _new_row(table), columns)
     if fill := _COMPLIANCE_FILLS.get(row["Compliance"]):
         _shade(cells[list(_COLUMNS).index("Compliance and waivers")], fill)
     # A short line still takes a whole line of the cell.
     if max(sum(len(bold + text) + 20 for bold, text in lines) for lines in columns) <= _MOST_CHARACTERS_UNBROKEN:
         added._tr.get_or_add_trPr().append(OxmlElement("w:cantSplit"))
+
+
+def _new_row(table: Table) -> _Row:
+    return table.add_row()  # type: ignore[no-untyped-call]
 
 
 def _fill(row: _Row, columns: Iterable[list[Line]]) -> Sequence[_Cell]:
