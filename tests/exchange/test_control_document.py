@@ -183,3 +183,22 @@ def test_a_damaged_or_unrelated_workbook_is_refused(pump):
         archive.writestr("[Content_Types].xml", "<")
     assert "cannot be read as a workbook" in into(pump, status=2)
     assert not (pump.root / "copy.xlsx").exists()
+
+
+def test_a_descoped_requirement_is_listed_but_not_counted(pump):
+    descoped = requirement("D", not_applicable={"reason": "No heater is fitted.", "reference": "CR-7"})
+    pump.write("requirements/d.yaml", {"requirements": [descoped]})
+    book = openpyxl.load_workbook(exported(pump))
+    [d] = (row for row in rows_of(book.active) if row["Id"] == "D")
+    assert (d["Verdict"], d["Compliance"]) == ("not applicable", "N/A") and "No heater" in d["Finding"]
+    assert dict(book["About"].values)["Requirements"] == "3"
+    spec(pump, One=[["ID"], ["D"]])
+    into(pump)
+    [d] = rows_of(openpyxl.load_workbook(pump.root / "copy.xlsx").active)
+    assert d["Verdict"] == "not applicable" and "CR-7" in d["Evidence"]
+
+
+def test_a_pass_of_an_earlier_wording_is_shown_as_suspect(pump):
+    pump.command("import", pump.write("spec.csv", "ID,Text\nA,A shall work at once.\n"), "--overwrite")
+    a = rows_of(openpyxl.load_workbook(exported(pump)).active)[1]
+    assert a["Compliance"] == "Not shown" and "suspect" in a["Evidence"] and "Pass:" not in a["Evidence"]

@@ -124,9 +124,9 @@ def _row(requirement: RequirementResult, row: Record, higher_parents: list[str])
         "Waivers and non-conformances": "\n".join(waivers + faults),
         "Verdict": row["verdict"],
         "Compliance": row["compliance"],
-        "Finding": "" if requirement.not_applicable else requirement.summary,
+        "Finding": citing.finding(requirement),
         "Close-out": row["close_out"],
-        "Closure": requirement.closure.replace("_", " "),
+        "Closure": citing.field(requirement, "closure"),
         "Reason": requirement.closure_reason,
         "Sign-offs": "\n".join(signoffs),
     }

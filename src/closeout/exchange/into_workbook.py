@@ -23,10 +23,12 @@ from closeout.exchange.workbook_losses import losses
 from closeout.model.results import WORST_FIRST, Closure, RequirementResult, Results
 from closeout.reading import archives
 from closeout.reading.files import DataFile
-from closeout.report.citing import evidence_lines
+from closeout.report import citing
+from closeout.report.matrix import waiver_label
 from closeout.report.spreadsheet import LONGEST_CELL
 
 _WIDTHS = {"Verdict": 11, "Closure": 14, "Evidence": 60}
+_VERDICTS = [*WORST_FIRST, "not applicable"]
 _CLOSURES = [closure.replace("_", " ") for closure in get_args(Closure)]
 _MOST_NAMED = 30
 _POINTS_PER_LINE, _TALLEST_ROW = 15, 409
@@ -132,12 +134,11 @@ class _StatusColumns:
             yield f"  {remark}: {display.series(names, _MOST_NAMED)}."
 
     def _write_status(self, row: int, requirement: RequirementResult) -> None:
-        lines = evidence_lines(requirement)
-        if requirement.verdict != "verified" or not lines:
-            lines.append(requirement.summary)
-        texts: tuple[str, ...] = (requirement.verdict, requirement.closure.replace("_", " "), "\n".join(lines))
-        if requirement.not_applicable:
-            texts = ("not applicable", "not applicable", requirement.closure_reason)
+        lines = citing.evidence_lines(requirement)
+        if requirement.verdict != "verified" or requirement.not_applicable or not lines:
+            lines.append(citing.finding(requirement))
+        lines += map(waiver_label, requirement.waivers)
+        texts = (citing.field(requirement, "verdict"), citing.field(requirement, "closure"), "\n".join(lines))
         for name, text in zip(_WIDTHS, texts, strict=True):
             self._write(row, name, text)
         # A row with no stated height grows by itself.
@@ -155,7 +156,7 @@ class _StatusColumns:
         name = display.clipped(texts[self._found.column], 40)
         self._remarks[_UNKNOWN].append(name)
         # An earlier export wrote this pair of words, and nothing stands behind them now.
-        if texts.get(self._columns["Verdict"]) in WORST_FIRST and texts.get(self._columns["Closure"]) in _CLOSURES:
+        if texts.get(self._columns["Verdict"]) in _VERDICTS and texts.get(self._columns["Closure"]) in _CLOSURES:
             for heading in _WIDTHS:
                 self._write(row, heading, "")
             self._remarks[_CLEARED].append(name)

@@ -3,12 +3,12 @@
 import json
 from collections.abc import Iterable, Iterator
 
+from closeout.model.codes import Code
 from closeout.model.ledger import Counted
 from closeout.model.results import CheckResult, RequirementResult, Results
+from closeout.model.rewording import UNRESOLVED_PARENTS
 from closeout.reading.tables import folded
 
-# Where an import keeps the links to requirements that the project does not have.
-_IMPORTED_PARENTS = "unresolved_parents"
 _OWN_FIELDS = ("id", "title", "text", "source", "owner", "due", "verdict", "closure", "fingerprint")
 _CHECK_FIELDS = ("method", "level", "stage", "facility", "plan_reference")
 FIELDS = (*_OWN_FIELDS, *_CHECK_FIELDS)
@@ -21,12 +21,18 @@ def citation(result: Counted) -> str:
     if not result.result:
         return f"{result.evidence}: {labels}" if result.reference else labels
     times = f" ({result.rows:,} results)" if result.rows > 1 else ""
-    return f"{result.result.capitalize()}: {labels}{times}"
+    word = "Pass with deviation" if result.result == "deviation" else result.result.capitalize()
+    return f"{word}: {labels}{times}"
 
 
 def evidence_lines(requirement: RequirementResult) -> list[str]:
-    """Each result that counts, then the evidence in other roles, then what was replaced or is unaccounted for."""
-    return list(dict.fromkeys(line for check in requirement.checks for line in _lines(check)))
+    """Each result that counts, then the evidence in other roles, then what does not count, and any reaffirmation."""
+    lines = list(dict.fromkeys(line for check in requirement.checks for line in _lines(check)))
+    return lines + [
+        f"Reaffirmed for the present wording by {record.by} on {record.date}: {record.reason}"
+        for record in requirement.wording_records
+        if record.by and record.current
+    ]
 
 
 def _lines(check: CheckResult) -> Iterator[str]:
@@ -35,8 +41,9 @@ def _lines(check: CheckResult) -> Iterator[str]:
     for role, names in check.evidence.items():
         for name in (name for name in names if name not in cited):
             yield name if role == "evidence" else f"{name} ({role.replace('_', ' ')})"
+    has_suspects = any(warning.code is Code.SUSPECT_EVIDENCE for warning in check.warnings)
     for rows in check.not_counted:
-        if rows.adverse or rows.status == "superseded":
+        if has_suspects or rows.adverse or rows.status == "superseded":
             yield f"Not counted: {rows.place or rows.evidence}. {rows.reason}"
 
 
@@ -45,7 +52,7 @@ def higher_parents(requirements: list[RequirementResult]) -> dict[str, list[str]
     ids = {requirement.id for requirement in requirements}
     parents = {}
     for requirement in requirements:
-        imported = (name.strip() for name in attribute(requirement, _IMPORTED_PARENTS).split(","))
+        imported = (name.strip() for name in attribute(requirement, UNRESOLVED_PARENTS).split(","))
         named = [*requirement.external_parents, *(name for name in imported if name and name not in ids)]
         parents[requirement.id] = list(dict.fromkeys(named))
     return parents
@@ -61,12 +68,19 @@ def attribute(requirement: RequirementResult, name: str) -> str:
 
 def field(requirement: RequirementResult, name: str) -> str:
     """One of `FIELDS`, or nothing for any other name."""
+    if name in ("verdict", "closure") and requirement.not_applicable:
+        return "not applicable"
     if name in _OWN_FIELDS:
         return str(getattr(requirement, name)).strip()
     if name == "method":
         return ", ".join(dict.fromkeys(check.method.replace("_", " ") for check in requirement.checks))
     values = (check.declared.get(name) for check in requirement.checks if name in _CHECK_FIELDS)
     return ", ".join(dict.fromkeys(filter(None, values)))
+
+
+def finding(requirement: RequirementResult) -> str:
+    """Why it has its verdict, or why it does not apply."""
+    return requirement.closure_reason if requirement.not_applicable else requirement.summary
 
 
 def field_named(name: str) -> str:
