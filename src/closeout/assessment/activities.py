@@ -126,7 +126,7 @@ def _recorded(project: Project, as_of: datetime.date) -> dict[str, list[Observat
 
 
 def _judged(project: Project) -> set[tuple[str, int | None]]:
-    keys = set()
+    keys: set[tuple[str, int | None]] = set()
     for (name, index), rows in project.drawn.items():
         if not (requirement := project.requirements[name].item).not_applicable:
             articles = set(map(folded, requirement.verify[index].articles))
