@@ -67,7 +67,12 @@ class _Judged(NamedTuple):
 
 class Judging:
     def __init__(self, store: EvidenceStore, requirement: str, index: int, check: Check, as_of: datetime.date) -> None:
-        self.store, self.check, self.ledger = store, check, CheckLedger(store, requirement, index, check, as_of)
+        self.store, self.check, self._place, self._as_of = store, check, (requirement, index), as_of
+
+    @cached_property
+    def ledger(self) -> CheckLedger:
+        """Most kinds of check have no plans, risks or validation, and need no ledger in those stages."""
+        return CheckLedger(self.store, *self._place, self.check, self._as_of)
 
     def verdict(self) -> Record:
         kind, judged, ledger = KINDS[self.check.kind], self._judged, self.ledger
