@@ -13,8 +13,9 @@ from closeout.assessment.remembering import remembered
 from closeout.checks import KINDS
 from closeout.checks.shared import guards
 from closeout.checks.shared.account import Account
-from closeout.checks.shared.base import Check
+from closeout.checks.shared.base import Check, RiskedCheck
 from closeout.checks.shared.conditions import in_words
+from closeout.checks.shared.dependence import independence_facts
 from closeout.checks.shared.kind import Topic
 from closeout.checks.shared.limits import Limits
 from closeout.checks.shared.markers import likely_markers
@@ -78,6 +79,8 @@ class Judging:
         kind, judged, ledger = KINDS[self.check.kind], self._judged, self.ledger
         worst = min(judged, key=_Judged.rank)
         account = kind.tell(worst.scope.check, worst.outcome)
+        if isinstance(judged_check := worst.scope.check, RiskedCheck) and judged_check.risk is not None:
+            account.facts += independence_facts(judged_check, worst.scope.evidence)
         summary, to_close = self._with_guards(account, worst)
         of_conditions: Record = {}
         if self.ledger.resolution.conditions.values:

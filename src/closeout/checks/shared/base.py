@@ -17,7 +17,7 @@ from closeout.model.declaration import Declaration
 from closeout.model.easing import Eases
 from closeout.model.methods import Method
 from closeout.model.use import HOURS, UseUnit
-from closeout.model.values import Ids, Probability, Text, Texts, parse_probability
+from closeout.model.values import Ids, Probability, Reason, Text, Texts, parse_probability
 from closeout.stats.numbers import complement
 
 # For a link that takes evidence of every kind.
@@ -244,6 +244,9 @@ class RiskedCheck(Check):
     )
     confidence: Annotated[Probability | None, Eases.WHEN_LOWER] = Field(
         None, exclude=True, description="1 − risk, in its place."
+    )
+    independent: Annotated[Reason | None, Eases.WHEN_DECLARED] = Field(
+        None, description="Why repeated results from the same units count as independent. The notice prints it."
     )
 
     risk_required: ClassVar[bool] = True

@@ -33,6 +33,7 @@ class TimeOnTest(Summary):
     unit: UseUnit = HOURS
     # The exposure credited to units that failed at an unknown time, and were not put back on test.
     doubtful: float = 0.0
+    units: int = 0
 
     def reached(self, mission: float) -> float:
         """The exposure that is known to come from units at least this old."""
@@ -78,6 +79,7 @@ class Exposure(Evidence):
             record=record,
             age=age,
             unit=unit,
+            units=self.units,
             doubtful=0.0 if self.repaired else min(self.failures, self.units) * age,
         )
 

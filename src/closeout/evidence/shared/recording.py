@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from closeout.common.errors import Place
@@ -21,9 +22,10 @@ class Recording:
     dates_rows = False
 
     def __init__(self, declared: Observation, whole: Summary) -> None:
-        self.declared, self.whole, self.size = declared, whole, 1
+        self.declared, self.size = declared, 1
         # The blocks that the declaration keeps, numbered from 0. `whole` is their summary.
         self.observations = [declared._replace(block=0)]
+        self.whole = replace(whole, observations=self.observations)
 
     def summary(self, observations: Sequence[Observation], any_quantity: bool = False) -> Summary:
         """With `any_quantity`, readings answer for whichever quantity a check asks."""

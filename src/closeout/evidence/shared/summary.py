@@ -1,11 +1,13 @@
 """What some evidence shows, in the form that checks work from."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol, TypeVar
 
 import numpy as np
 
+from closeout.evidence.shared.observation import Observation
+from closeout.evidence.shared.row_units import RowUnits
 from closeout.model import results
 from closeout.model.charts import Chart
 from closeout.model.digests import EvidenceDigest, Sketch
@@ -31,6 +33,13 @@ class Summary:
     cautions: list[results.Caution] = field(default_factory=list)
     # For each row of a table, whether it records a failure. None where only a check's limits can tell.
     failed: np.ndarray | None = None
+    # The blocks of rows that it summarises, with their labels. The recording fills this in.
+    observations: Sequence[Observation] = field(default=(), compare=False, repr=False)
+
+    def units_of_rows(self) -> RowUnits | None:
+        """None if no row names an article or a lot. A result that is typed in is one row."""
+        is_labelled = any(block.article or block.lot for block in self.observations)
+        return RowUnits.of(self.observations) if is_labelled else None
 
     @property
     def is_unnamed(self) -> bool:

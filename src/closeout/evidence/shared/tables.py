@@ -182,11 +182,13 @@ class TableRecording(Recording):
         whole = self._summarise(Selection(kept, self.rows, self.observations, self.labels, is_whole=True))
         headed = [f"{label} from '{name}'" for label, name in self.labels.columns.items() if label in self.labels.found]
         reading = [*whole.reading, *(["; ".join(headed)] if headed else [])]
-        self.whole = replace(whole, reading=reading, cautions=[*whole.cautions, *cautions])
+        cautions = [*whole.cautions, *cautions]
+        self.whole = replace(whole, reading=reading, cautions=cautions, observations=self.observations)
 
     def summary(self, observations: Sequence[Observation], any_quantity: bool = False) -> Summary:
         rows = merged([block.rows for block in observations])
-        return self._summarise(Selection(self.table.only(rows), rows, observations, self.labels, False, any_quantity))
+        selection = Selection(self.table.only(rows), rows, observations, self.labels, False, any_quantity)
+        return replace(self._summarise(selection), observations=observations)
 
     def about(self, quantities: Sequence[str]) -> list[Observation]:
         return super().about(self.item.quantities_behind(quantities))

@@ -69,6 +69,7 @@ class StationRecording(Recording):
             len(records),
             f"{display.count(len(records), 'OpenHTF record')} of {articles}",
             reading=[f"{record.file.name}: OpenHTF; {record.article} {record.cut_short}".strip() for record in records],
+            observations=observations,
             **paired_fields(self._derivations, form.pairing, self._stated, "in the same record"),
         )
 
