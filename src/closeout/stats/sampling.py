@@ -27,14 +27,14 @@ def uniforms(generator: np.random.Generator, size: int, method: Sampling) -> np.
     return np.clip(draws, 2.0**-53, 1 - 2.0**-53)
 
 
-def share_at_most(hits: int, draws: int) -> float:
+def share_at_most(hits: int, draws: int, error_risk: float = ERROR_RISK) -> float:
     """A share of the draws, with its sampling error added. A Latin hypercube errs no more than random draws."""
-    return classical_upper_bound(Tally(hits, draws - hits), ERROR_RISK)
+    return classical_upper_bound(Tally(hits, draws - hits), error_risk)
 
 
-def cautious_quantile(values: np.ndarray, risk: float) -> float | None:
+def cautious_quantile(values: np.ndarray, risk: float, error_risk: float = ERROR_RISK) -> float | None:
     """A value that is exceeded with at most this risk, sampling error included. NaN ranks highest."""
-    beyond = most_failures(len(values), 1 - risk, ERROR_RISK) if risk > 0 else None
+    beyond = most_failures(len(values), 1 - risk, error_risk) if risk > 0 else None
     if beyond is None:
         return None
     value = np.partition(np.where(np.isfinite(values), values, np.inf), -beyond - 1)[-beyond - 1]

@@ -63,6 +63,8 @@ class Drawn(NamedTuple):
     record: SamplingRecord
     # The inputs that have no trials yet.
     waiting: list[str]
+    # More draws would not change the verdict.
+    is_settled: bool
 
     def margin(self, of_bound: Margin) -> Margin:
         return Margin() if self.waiting else unless_misleading(of_bound, self.verdict)
@@ -87,20 +89,29 @@ def room_in_draws(samples: int | None, allowed: float) -> float:
 def most_misses(check: Simulated, samples: int | None = None) -> float:
     """The greatest share of the check's draws that may miss. It is negative where none can verify."""
     room = room_in_draws(samples, check.allowed_risk)
-    most = most_failures(check.draws, 1 - room, sampling.ERROR_RISK) if room else None
-    return -1.0 if most is None else most / check.draws
+    most = most_failures(check.draw_count, 1 - room, check.error_risk) if room else None
+    return -1.0 if most is None else most / check.draw_count
+
+
+def is_out_of_reach(check: Simulated, hits: int, samples: int | None = None) -> bool:
+    """Whether this share of the draws exceeds the allowed risk even with the sampling error in its favour."""
+    least = 1 - sampling.share_at_most(check.draw_count - hits, check.draw_count, check.error_risk)
+    return not at_most(widened(least, samples, check.allowed_risk), check.allowed_risk)
 
 
 def by_draws(check: Simulated, misses: Misses, waiting: list[str]) -> Drawn:
     """The sampling error counts against either verdict, and a prior alone gives neither."""
-    draws, allowed = check.draws, check.allowed_risk
+    draws, allowed = check.draw_count, check.allowed_risk
+    against = (misses.believed, draws - min(misses.believed, misses.hopeful))
     risk, meeting = (
-        widened(sampling.share_at_most(hits, draws), misses.samples, allowed)
-        for hits in (misses.believed, draws - min(misses.believed, misses.hopeful))
+        widened(sampling.share_at_most(hits, draws, check.error_risk), misses.samples, allowed) for hits in against
     )
     verdict: Verdict = "failed" if at_most(meeting, allowed) else "verified" if at_most(risk, allowed) else "open"
     share = misses.believed / draws
     record = SamplingRecord(
         method=check.sampling, seed=check.seed, draws=draws, risk_in_draws=share, error=risk - share
     )
-    return Drawn("open" if waiting else verdict, risk, misses, record, waiting)
+    is_settled = (
+        bool(waiting) or verdict != "open" or all(is_out_of_reach(check, hits, misses.samples) for hits in against)
+    )
+    return Drawn("open" if waiting else verdict, risk, misses, record, waiting, is_settled)

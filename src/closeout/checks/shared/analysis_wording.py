@@ -2,7 +2,7 @@
 
 from closeout.checks.shared import wording
 from closeout.checks.shared.account import Account
-from closeout.checks.shared.analysis import Simulated
+from closeout.checks.shared.analysis import MOST_DRAWS, Simulated
 from closeout.checks.shared.analysis_rules import Drawn
 from closeout.common import display
 from closeout.stats.numbers import at_most
@@ -23,8 +23,10 @@ def account_of_draws(check: Simulated, drawn: Drawn, summary: str, remedy: str, 
         names = display.series(drawn.waiting)
         account = Account(f"There are no trials yet for {names}.", f"Add trials for {names}.")
     elif drawn.verdict == "open" and at_most(drawn.record.risk_in_draws, check.allowed_risk):
-        more = "samples" if drawn.misses.samples else "'draws'"
-        account = Account(summary, f"Only the sampling error stands in the way: add {more}.")
+        more = "add samples" if drawn.misses.samples else "add 'draws'"
+        if check.draws == "auto" and not drawn.misses.samples:
+            more = f"widen the margin, or set 'draws' to a number up to {MOST_DRAWS:,}"
+        account = Account(summary, f"Only the sampling error stands in the way: {more}.")
     else:
         account = Account(summary, "" if drawn.verdict == "verified" else remedy)
     if check.rests_on_evidence and is_bayesian:
@@ -33,6 +35,12 @@ def account_of_draws(check: Simulated, drawn: Drawn, summary: str, remedy: str, 
             "evidence, a marginal system can pass more often than this."
         )
     return account
+
+
+def tell_rounds(account: Account, check: Simulated, draws: int, is_settled: bool) -> None:
+    if check.draws == "auto":
+        ending = "which settled the verdict" if is_settled else "the most that 'auto' takes; the verdict is not settled"
+        account.fact("Draws taken", f"{draws:,}, {ending}")
 
 
 def tell_sampling(account: Account, drawn: Drawn, approach: str = "bayesian") -> None:

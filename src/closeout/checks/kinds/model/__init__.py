@@ -5,6 +5,7 @@ from closeout.checks.kinds.model.declaration import Model
 from closeout.checks.kinds.model.risks import find_risks
 from closeout.checks.kinds.model.telling import tell
 from closeout.checks.shared.analysis_risks import AnalysisRisks, tell_risks
+from closeout.checks.shared.analysis_rounds import in_rounds
 from closeout.checks.shared.kind import Aside, Kind
 
-KIND = Kind(Model, ModelFigures, decide, tell, {"risk": Aside(AnalysisRisks, find_risks, tell_risks)})
+KIND = Kind(Model, ModelFigures, in_rounds(decide), tell, {"risk": Aside(AnalysisRisks, find_risks, tell_risks)})

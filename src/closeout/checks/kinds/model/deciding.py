@@ -13,10 +13,10 @@ import numpy as np
 from closeout.checks.kinds.model.declaration import Model
 from closeout.checks.kinds.model.drawing import draw_inputs, fewest_samples
 from closeout.checks.kinds.model.guards import missing_readings, undefined_draws
+from closeout.checks.shared.analysis_rounds import SimulatedOutcome
 from closeout.checks.shared.analysis_rules import Drawn, Misses, SamplingRecord, by_draws, room_in_draws
 from closeout.checks.shared.known_time import failure_time_unknown
 from closeout.checks.shared.limits import SIGN
-from closeout.checks.shared.outcome import Outcome
 from closeout.checks.shared.rules import Margin
 from closeout.checks.shared.time_logs import time_logs_among
 from closeout.evidence.shared.summary import SummaryStore
@@ -54,7 +54,7 @@ class Judgement(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class ModelOutcome(Outcome[ModelFigures]):
+class ModelOutcome(SimulatedOutcome[ModelFigures]):
     judged: Judgement
     output: np.ndarray
     carried: Carried
@@ -96,7 +96,13 @@ def decide(check: Model, store: SummaryStore) -> ModelOutcome:
         *time_logs_among(check, store),
     )
     return ModelOutcome(
-        by_rule=judged.verdict, figures=figures, guards=standing, judged=judged, output=output, carried=carried
+        by_rule=judged.verdict,
+        figures=figures,
+        guards=standing,
+        judged=judged,
+        output=output,
+        carried=carried,
+        is_settled=not drawn or drawn.is_settled,
     )
 
 
@@ -111,21 +117,21 @@ def _of_exact(check: Model, value: float) -> Judgement:
 
 def _of_draws(check: Model, store: SummaryStore, formula: Formula, output: np.ndarray) -> Judgement:
     believed = hopeful = int((~check.passes(output)).sum())
-    if believed > check.draws / 2 and check.rests_on_evidence:
+    if believed > check.draw_count / 2 and check.rests_on_evidence:
         hopeful = int((~check.passes(formula.evaluate(draw_inputs(check, store, "hopeful")))).sum())
     drawn = by_draws(check, Misses(believed, hopeful, fewest_samples(check, store)), check.waiting_for(store))
     if not len(finite := output[np.isfinite(output)]):
         return Judgement(drawn.verdict, None, Margin(), {}, drawn)
     risk = room_in_draws(drawn.misses.samples, check.allowed_risk)
-    bounds = {side: _bound(output, SIGN[side], risk) for side in check.sides()}
+    bounds = {side: _bound(check, output, SIGN[side], risk) for side in check.sides()}
     margin = check.margin(bounds.get("min"), bounds.get("max"))
     if margin.amount is not None and margin.amount >= 0 and not at_most(drawn.risk, check.allowed_risk):
         margin = _joint_margin(check, output, risk)
     return Judgement(drawn.verdict, float((finite / len(finite)).sum()), drawn.margin(margin), bounds, drawn)
 
 
-def _bound(output: np.ndarray, sign: float, risk: float) -> float | None:
-    outward = sampling.cautious_quantile(sign * output, risk)
+def _bound(check: Model, output: np.ndarray, sign: float, risk: float) -> float | None:
+    outward = sampling.cautious_quantile(sign * output, risk, check.error_risk)
     return None if outward is None else sign * outward
 
 
@@ -133,7 +139,7 @@ def _joint_margin(check: Model, output: np.ndarray, risk: float) -> Margin:
     """Two tails may each hold the risk, and break it together. The margin is then how far both limits must move."""
     if check.min is None or check.max is None:
         return Margin()
-    excess = sampling.cautious_quantile(np.maximum(check.min - output, output - check.max), risk)
+    excess = sampling.cautious_quantile(np.maximum(check.min - output, output - check.max), risk, check.error_risk)
     return Margin() if excess is None else check.margin(check.min - excess, check.max + excess)
 
 

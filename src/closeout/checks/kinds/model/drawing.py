@@ -48,7 +48,7 @@ def _resampled(check: Model, store: SummaryStore, name: str) -> np.ndarray:
         return np.asarray(values)
     # Two inputs that are the same reading have the same error.
     source = [f"{case.name} {key(column)}" for case, column in given.columns(store, name)]
-    uniforms = sampling.uniforms(sampling.stream(check.seed, "error", *source), check.draws, check.sampling)
+    uniforms = sampling.uniforms(sampling.stream(check.seed, "error", *source), check.draw_count, check.sampling)
     errors = scipy.special.ndtri(uniforms) if np.isinf(dof).all() else scipy.stats.t.ppf(uniforms, dof[rows])
     return np.asarray(values + standard[rows] * errors)
 

@@ -8,7 +8,7 @@ from closeout.checks.kinds.model.declaration import Model
 from closeout.checks.shared import wording
 from closeout.checks.shared.account import Account
 from closeout.checks.shared.analysis_rules import Drawn
-from closeout.checks.shared.analysis_wording import EXACT_INPUTS, account_of_draws, tell_sampling
+from closeout.checks.shared.analysis_wording import EXACT_INPUTS, account_of_draws, tell_rounds, tell_sampling
 from closeout.checks.shared.limits import SIDE_NAMES
 from closeout.common import display
 
@@ -58,6 +58,7 @@ def _of_draws(check: Model, outcome: ModelOutcome, drawn: Drawn) -> Account:
     if figures.estimate is not None:
         account.fact("Mean", _beside_nearest(check, figures.estimate))
         account.charts.append(result_chart(check, outcome.output))
+    tell_rounds(account, check, drawn.record.draws, drawn.is_settled)
     tell_sampling(account, drawn)
     account.cover(aleatory="the inputs' variation", parameter="as far as the inputs express it")
     account.assumptions.append("Inputs are independent, unless they share their evidence.")
@@ -72,7 +73,7 @@ def _shown(check: Model, outcome: ModelOutcome, drawn: Drawn) -> str:
         return "The formula has no finite value in any draw."
     if figures.margin is None:
         mean, missing = _beside_nearest(check, figures.estimate), drawn.misses.believed
-        missed = f"{f'{missing:,}' if missing else 'None'} of {check.draws:,} draws missed that"
+        missed = f"{f'{missing:,}' if missing else 'None'} of {drawn.record.draws:,} draws missed that"
         return f"The result averages {mean}, and must be {check.range_text()}. {missed}."
     ends = check.with_unit(" to ".join(check.cautious(side, bound) for side, bound in bounds.items()))
     if drawn.verdict == "verified":

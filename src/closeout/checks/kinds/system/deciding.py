@@ -17,6 +17,7 @@ from closeout.checks.kinds.system.drawing import Drawer, pools_of, system_failin
 from closeout.checks.kinds.system.guards import wearout_untested
 from closeout.checks.kinds.system.ranking import RankedBlock, SolvedBlock, ranked
 from closeout.checks.shared import guards
+from closeout.checks.shared.analysis_rounds import SimulatedOutcome
 from closeout.checks.shared.analysis_rules import (
     Drawn,
     Misses,
@@ -24,10 +25,10 @@ from closeout.checks.shared.analysis_rules import (
     by_draws,
     by_exact_reliability,
     failure_margin,
+    is_out_of_reach,
 )
 from closeout.checks.shared.inputs import Outlook
 from closeout.checks.shared.known_time import failure_time_unknown
-from closeout.checks.shared.outcome import Outcome
 from closeout.checks.shared.rules import Margin
 from closeout.evidence.kinds.events import EventRecord
 from closeout.evidence.shared.summary import SummaryStore
@@ -56,7 +57,7 @@ class SystemFigures(Shown):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SystemOutcome(Outcome[SystemFigures]):
+class SystemOutcome(SimulatedOutcome[SystemFigures]):
     # The system's probability of failure in each draw.
     failing: np.ndarray
     # Its mean for each number of cycles, where there are several.
@@ -74,6 +75,7 @@ class _Judged(NamedTuple):
     margin: Margin
     failing: np.ndarray
     drawn: Drawn | None = None
+    is_settled: bool = True
 
 
 def decide(check: System, store: SummaryStore) -> SystemOutcome:
@@ -117,6 +119,7 @@ def decide(check: System, store: SummaryStore) -> SystemOutcome:
         failing=judged.failing,
         failing_after=means,
         drawn=judged.drawn,
+        is_settled=judged.is_settled,
         histories=histories,
     )
 
@@ -132,23 +135,24 @@ def _judged(check: System, store: SummaryStore, first: Drawer) -> _Judged:
         verdict, _, margin = by_exact_reliability(float(failing[0]), check.reliability)
         return _Judged(verdict, None, float(failing[0]), margin, failing)
     believed = hopeful = int((failing > room).sum())
-    if believed > check.draws / 2:
+    if believed > check.draw_count / 2:
         hopeful = int((_in_all_draws(first, pools, "hopeful") > room).sum())
     if series := Series.of(check):
-        return _of_series(series, pools, failing, share_at_most(check.draws - hopeful, check.draws))
+        return _of_series(series, pools, failing, check.draw_count - hopeful)
     drawn = by_draws(check, Misses(believed, hopeful), check.waiting_for(store))
-    worst = cautious_quantile(failing, check.allowed_risk)
-    return _Judged(
-        drawn.verdict, drawn.risk, worst, drawn.margin(failure_margin(worst, check.reliability)), failing, drawn
-    )
+    worst = cautious_quantile(failing, check.allowed_risk, check.error_risk)
+    margin = drawn.margin(failure_margin(worst, check.reliability))
+    return _Judged(drawn.verdict, drawn.risk, worst, margin, failing, drawn, drawn.is_settled)
 
 
-def _of_series(series: Series, pools: Pools, failing: np.ndarray, meeting: float) -> _Judged:
+def _of_series(series: Series, pools: Pools, failing: np.ndarray, draws_meeting: int) -> _Judged:
     check, risk, worst = series.check, series.risk(pools), series.failure_bound(pools)
+    meeting = share_at_most(draws_meeting, check.draw_count, check.error_risk)
     verdict: Verdict = "failed" if at_most(meeting, check.allowed_risk) else "open"
     if at_most(risk, check.allowed_risk):
         verdict, worst = "verified", min(worst, complement(check.reliability))
-    return _Judged(verdict, risk, worst, failure_margin(worst, check.reliability), failing)
+    is_settled = verdict != "open" or is_out_of_reach(check, draws_meeting)
+    return _Judged(verdict, risk, worst, failure_margin(worst, check.reliability), failing, is_settled=is_settled)
 
 
 def _in_all_draws(first: Drawer, pools: Pools, outlook: Outlook) -> np.ndarray:

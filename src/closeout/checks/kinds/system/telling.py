@@ -7,7 +7,13 @@ from closeout.checks.kinds.system.ranking import RankedBlock, SolvedBlock
 from closeout.checks.shared import wording
 from closeout.checks.shared.account import Account
 from closeout.checks.shared.analysis_rules import Drawn
-from closeout.checks.shared.analysis_wording import EXACT_INPUTS, account_of_draws, reliability_beside, tell_sampling
+from closeout.checks.shared.analysis_wording import (
+    EXACT_INPUTS,
+    account_of_draws,
+    reliability_beside,
+    tell_rounds,
+    tell_sampling,
+)
 from closeout.common import display
 from closeout.model.codes import Code
 from closeout.stats.structure import block_names, gates
@@ -56,6 +62,7 @@ def _of_uncertain(check: System, outcome: SystemOutcome, drawn: Drawn | None) ->
     account.fact("Reliability shown", _against(figures.bound, check))
     account.margin_and_risk(figures)
     account.fact("Mean reliability", display.reliability(figures.estimate, check.reliability))
+    tell_rounds(account, check, len(outcome.failing), outcome.is_settled)
     if drawn:
         tell_sampling(account, drawn, check.approach)
     else:
@@ -80,7 +87,7 @@ def _more_trials(check: System, outcome: SystemOutcome) -> str:
 
 def _shown(check: System, outcome: SystemOutcome) -> str:
     if (bound := outcome.figures.bound) is None:
-        return f"{check.draws:,} draws are too few to show any reliability at this risk."
+        return f"{len(outcome.failing):,} draws are too few to show any reliability at this risk."
     level = reliability_beside(bound, check.reliability, outcome.figures.margin, check.over_length())
     hopeless = " It falls short even on a hopeful reading of its blocks." if outcome.by_rule == "failed" else ""
     return f"The system shows {level}.{hopeless}"
