@@ -10,12 +10,13 @@ from pydantic_core import from_json
 from closeout.model.codes import Code
 from closeout.model.declaration import FORMAT
 from closeout.model.digests import Attribution, EvidenceDigest, Sketch
-from closeout.model.figures import Shown
+from closeout.model.figures import Shown, where_it_applies
 from closeout.model.ledger import Counted, LedgerCounts, NotCounted
 from closeout.model.rewording import WordingRecordResult
 
 Verdict = Literal["verified", "open", "failed"]
 Closure = Literal["unsigned", "signed", "stale", "waived", "not_applicable"]
+RiskResponse = Literal["accept", "avoid", "hold", "mitigate", "transfer"]
 
 ActivityState = Literal["planned", "incomplete", "passed", "failed"]
 
@@ -218,6 +219,7 @@ class RequirementResult(BaseModel):
     notice: str
     failure_bound: float | None
     risk_matrix: RiskCell | None
+    response: RiskResponse | None = where_it_applies()
     owner: str = ""
     # As it was written: a date or a review.
     due: str = ""

@@ -22,6 +22,7 @@ from closeout.evidence.shared.observation import Observation
 from closeout.model.activities import Activity
 from closeout.model.closure import ModuleHashes, Nonconformance, NotApplicable, Recalled, Signoff, Waiver
 from closeout.model.declaration import Declaration
+from closeout.model.results import RiskResponse
 from closeout.model.rewording import Reaffirmation, Rewording, Wording, WordingRecord
 from closeout.model.settings import Article, Settings
 from closeout.model.values import Attributes, Id, Ids, Level, Text, Texts
@@ -46,13 +47,18 @@ class Requirement(Declaration):
     verify: list[SerializeAsAny[Check]] = []
     consequence: Level | None = Field(None, description="From 1 to 5. It puts the requirement on the risk matrix.")
     likelihood: Level | None = Field(None, description="From 1 to 5, where no check gives a probability.")
+    response: RiskResponse | None = Field(
+        None, description="What is to be done about its risk. No sign-off covers this."
+    )
     owner: Text = Field("", description="Who must close it. No sign-off covers this.")
     due: Text = Field("", description="A date or a review. No sign-off covers this.")
     attributes: Attributes = Field({}, description="Your own fields.")
     not_applicable: NotApplicable | None = Field(None, description="It is descoped, and leaves every count.")
 
     def meaning(self) -> dict[str, Any]:
-        own = self.model_dump(mode="json", exclude_defaults=True, exclude={"verify", "parents", "owner", "due"})
+        own = self.model_dump(
+            mode="json", exclude_defaults=True, exclude={"verify", "parents", "response", "owner", "due"}
+        )
         return own | {"parents": sorted(self.parents), "verify": [check.meaning() for check in self.verify]}
 
 

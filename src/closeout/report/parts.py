@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from closeout.closure.changes import Change
-from closeout.closure.risk_matrix import band, highest_risk_first
+from closeout.closure.risk_matrix import band, failure_trends, highest_risk_first
 from closeout.common import display
 from closeout.common.hashing import digest
 from closeout.model.results import (
@@ -44,7 +44,7 @@ def report_parts(
     noticed = [own for own in requirements if own.notice]
     listed = noticed if len(noticed) <= MOST_IN_CONTENTS else []
     checks = [check for requirement in requirements for check in requirement.checks]
-    extras = {"risks": _risk_matrix(requirements, results.project), "trends": _trends(evidence)}
+    extras = {"risks": _risk_matrix(requirements, evidence, results.project), "trends": _trends(evidence)}
     extras |= {"changes": _changes(changes, since) if since else [], "departures": _departures(results)}
     extras["parameters"] = _parameters(results)
     extras = {name: parts for name, parts in extras.items() if parts}
@@ -129,9 +129,15 @@ def _departures(results: Results) -> list[Part]:
     return [Part("departures.html", context)] if departing or ends else []
 
 
-def _risk_matrix(requirements: list[RequirementResult], project: ProjectResult) -> list[Part]:
+def _risk_matrix(
+    requirements: list[RequirementResult], evidence: list[EvidenceResult], project: ProjectResult
+) -> list[Part]:
     keys, bands = ("id", "title", "verdict", "failure_bound", "risk_matrix"), RiskBands(**dict(project.risk_matrix))
-    placed = [_only(own, *keys) for own in highest_risk_first(requirements)]
+    trends = failure_trends(requirements, evidence)
+    placed = [
+        _only(own, *keys) | {"response": own.response, "trends": [trend._asdict() for trend in trends[own.id]]}
+        for own in highest_risk_first(requirements)
+    ]
     grid = [[band(bands, likelihood, consequence) for consequence in range(1, 6)] for likelihood in range(1, 6)]
     return [Part("risk_matrix.html", {"requirements": placed, "bands": grid})] if placed else []
 

@@ -93,6 +93,7 @@ def _wording(old: RequirementResult, new: RequirementResult) -> Iterator[Change]
     for key, before, after in (
         ("parents", sorted(old.parents), sorted(new.parents)),
         ("external parents", sorted(old.external_parents), sorted(new.external_parents)),
+        ("response", old.response, new.response),
         ("owner", old.owner, new.owner),
         ("due", old.due_date, new.due_date),
         ("source", old.source, new.source),
