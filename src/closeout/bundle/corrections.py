@@ -54,6 +54,10 @@ CORRECTIONS = {
         "young units, and failed ones, are not credited with time that they did not show",
         _kinds("life", "life_data", "system"),
     ),
+    "few-units": Correction(
+        "a verdict that needs many results from each of a few units warns, and hold_open can hold it",
+        lambda record: any(warning["code"] == "few_units" for warning in record.get("warnings", ())),
+    ),
     "found-failed": Correction("found_failed is left-censored", _kinds("lifetimes")),
     VEHICLE_TESTS: Correction("a vehicle is tested against direct draws", _kinds("campaign")),
     "lfs-pointers": Correction("a Git LFS pointer is not the file", _files()),

@@ -151,6 +151,7 @@ class Events(TableEvidence):
             record=record,
             age=max((history.length for history in histories.values()), default=0.0),
             unit=unit,
+            units=len(histories),
             histories=list(histories.values()),
             worsening=[entry.name for entry in (whole, *systems) if entry.trend == "worsening"],
         )

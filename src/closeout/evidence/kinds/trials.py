@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import reduce
 from typing import Annotated, Any, ClassVar, Literal, Self
@@ -14,6 +14,7 @@ from closeout.common.errors import Invalid, at_key
 from closeout.evidence.shared import columns
 from closeout.evidence.shared.acceleration import Acceleration
 from closeout.evidence.shared.base import Source
+from closeout.evidence.shared.row_units import RowUnits
 from closeout.evidence.shared.summary import Summary, SummaryStore
 from closeout.evidence.shared.tables import Selection, TableEvidence
 from closeout.model.declaration import Shorthand
@@ -41,6 +42,8 @@ class TrialCounts(Summary):
     systems: dict[str, Tally]
     # As they were run, where that was harder than use.
     accelerated: Tested | None = None
+    # The trials of each article that a table names, as they were run. A blank name has the rows that name none.
+    articles: dict[str, Tally] = field(default_factory=dict)
 
 
 class Outcome(Shorthand):
@@ -116,8 +119,16 @@ class Trials(TableEvidence):
         tally = _by_system([""] * len(passes), passes, sizes).get("", Tally())
         with at_key("system"):
             systems = _by_system(columns.names(table, self.system), passes, sizes) if self.system else {}
+        articles = {}
+        if any(block.article for block in selection.observations):
+            coded = RowUnits.of(selection.observations).articles
+            articles = _by_system([coded.texts[code] for code in coded.codes.tolist()], passes, sizes)
         return self._counts(
-            tally, systems, failed=~passed & (counts > 0), **selection.how_read(counts_each_row=not self.count)
+            tally,
+            systems,
+            articles=articles,
+            failed=~passed & (counts > 0),
+            **selection.how_read(counts_each_row=not self.count),
         )
 
     def _counts(self, tally: Tally, systems: dict[str, Tally], **more: Any) -> TrialCounts:

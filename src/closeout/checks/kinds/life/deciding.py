@@ -11,6 +11,7 @@ from closeout.checks.kinds.life import guards as own_guards
 from closeout.checks.kinds.life.declaration import Life
 from closeout.checks.kinds.life.rule import Approach, LifeRule
 from closeout.checks.shared import guards
+from closeout.checks.shared.few_units import OncePerUnit, few_units
 from closeout.checks.shared.outcome import Guard, Outcome, guarded
 from closeout.checks.shared.rules import Judged, Margin, Prior, reliability_margin
 from closeout.evidence.kinds.events import EventRecord
@@ -103,14 +104,21 @@ def decide(check: Life, store: SummaryStore) -> LifeOutcome:
     )
     names = dict.fromkeys(check.own_histories(store) + check.events)
     histories = tuple(store.summary(name, EventRecord) for name in names)
+
+    def holds(once: OncePerUnit) -> bool:
+        return at_most(rule.risk(total_exposure(once, check.evidence)), rule.allowed)
+
+    verdict = rule.verdict(own, check.plan)
+    # An MTBF claims a constant rate, so time on one unit is as good as time on another.
+    is_of_missions = verdict == "verified" and check.mission
     standing = (
         *(guards.prior_conflict(prior.predictive_probability) if prior else ()),
         *guards.no_plan(rule.approach, bool(check.plan), has_sequential=not check.paradigm),
         *_of_ages(check, store, rule, oldest),
         *guards.worsening_trends(histories),
         *own_guards.paradigm_is_prior(check.paradigm, check.prior),
+        *(few_units(check, store, [check.evidence], holds, check.mission) if is_of_missions else ()),
     )
-    verdict = rule.verdict(own, check.plan)
     return LifeOutcome(by_rule=verdict, figures=figures, guards=standing, rule=rule, own=own, histories=histories)
 
 

@@ -5,6 +5,7 @@ outside them. The check then fails only if the most hopeful reading of the evide
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from closeout.checks.kinds.model.drawing import draw_inputs, fewest_samples
 from closeout.checks.kinds.model.guards import missing_readings, undefined_draws
 from closeout.checks.shared.analysis_rounds import SimulatedOutcome
 from closeout.checks.shared.analysis_rules import Drawn, Misses, SamplingRecord, by_draws, room_in_draws
+from closeout.checks.shared.few_units import OncePerUnit, few_units
 from closeout.checks.shared.known_time import failure_time_unknown
 from closeout.checks.shared.limits import SIGN
 from closeout.checks.shared.rules import Margin
@@ -89,9 +91,18 @@ def decide(check: Model, store: SummaryStore) -> ModelOutcome:
         again = carried.formula.evaluate(draw_inputs(check, other, "posterior"))
         return _of_draws(check, other, carried.formula, again).verdict == "verified"
 
+    def holds_once_per_unit(once: OncePerUnit) -> bool:
+        if not (drawn and drawn.misses.samples and once.sampled_units):
+            return holds(once)
+        missed = int((~check.passes(carried.formula.evaluate(draw_inputs(check, once, "posterior")))).sum())
+        return (
+            by_draws(check, Misses(missed, 0, min(drawn.misses.samples, once.sampled_units)), []).verdict == "verified"
+        )
+
     standing = (
         *undefined_draws(int(np.isnan(output).sum()) if drawn else 0),
         *(failure_time_unknown(check, store, holds) if judged.verdict == "verified" else ()),
+        *(few_units(check, store, _pools(check, store), holds_once_per_unit) if judged.verdict == "verified" else ()),
         *missing_readings(check, store),
         *time_logs_among(check, store),
     )
@@ -104,6 +115,13 @@ def decide(check: Model, store: SummaryStore) -> ModelOutcome:
         carried=carried,
         is_settled=not drawn or drawn.is_settled,
     )
+
+
+def _pools(check: Model, store: SummaryStore) -> Iterator[list[str]]:
+    """The evidence of each input, less single readings, which repeat no unit."""
+    for name, given in check.inputs.items():
+        if not given.has_values(store) or len(check.column(store, name)) > 1:
+            yield given.evidence
 
 
 def _of_exact(check: Model, value: float) -> Judgement:

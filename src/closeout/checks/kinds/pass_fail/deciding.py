@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from closeout.checks.kinds.pass_fail import guards as own_guards
 from closeout.checks.kinds.pass_fail.declaration import PassFail
 from closeout.checks.shared import guards
+from closeout.checks.shared.few_units import OncePerUnit, few_units
 from closeout.checks.shared.outcome import Outcome
 from closeout.checks.shared.rules import Judged, Prior, reliability_margin
 from closeout.checks.shared.trial_rule import AgreedPlan, Approach, TrialRule
@@ -13,6 +14,7 @@ from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.figures import Figures, Shown, where_it_applies
 from closeout.stats.binomial import Tally
 from closeout.stats.fleet import new_system
+from closeout.stats.numbers import at_most
 
 
 class OwnBounds(Figures):
@@ -68,13 +70,19 @@ def decide(check: PassFail, store: SummaryStore) -> PassFailOutcome:
         own_bounds=_own_bounds(rule.without_prior(), own) if own.trials else None,
         prior=prior,
     )
+
+    def holds(once: OncePerUnit) -> bool:
+        return at_most(rule.risk(total_trials(once, check.evidence)), rule.allowed)
+
+    verdict = rule.verdict(own, check.plan)
     standing = (
         *(guards.prior_conflict(prior.predictive_probability) if prior else ()),
         *(own_guards.prior_heterogeneous(check.prior_systems(store)) if prior and not declared.fleet else ()),
         *guards.no_plan(rule.approach, bool(check.plan)),
         *own_guards.several_systems(store.summary(name, TrialCounts) for name in check.evidence),
+        *(few_units(check, store, [check.evidence], holds) if verdict == "verified" else ()),
     )
-    return PassFailOutcome(by_rule=rule.verdict(own, check.plan), figures=figures, guards=standing, rule=rule, own=own)
+    return PassFailOutcome(by_rule=verdict, figures=figures, guards=standing, rule=rule, own=own)
 
 
 def _own_bounds(rule: TrialRule, own: Tally) -> OwnBounds:

@@ -27,6 +27,7 @@ from closeout.checks.shared.analysis_rules import (
     failure_margin,
     is_out_of_reach,
 )
+from closeout.checks.shared.few_units import few_units
 from closeout.checks.shared.inputs import Outlook
 from closeout.checks.shared.known_time import failure_time_unknown
 from closeout.checks.shared.rules import Margin
@@ -108,12 +109,14 @@ def decide(check: System, store: SummaryStore) -> SystemOutcome:
         return _judged(check, other, first).verdict == "verified"
 
     histories, is_verified = [store.summary(name, EventRecord) for name in check.events], judged.verdict == "verified"
+    evidence = [block.evidence for block in check.blocks.values()]
     return SystemOutcome(
         by_rule=judged.verdict,
         figures=figures,
         guards=(
             *wearout_untested(check, store, holds if is_verified else None),
             *(failure_time_unknown(check, store, holds) if is_verified else ()),
+            *(few_units(check, store, evidence, holds, check.mission, check.most_cycles) if is_verified else ()),
             *guards.worsening_trends(histories),
         ),
         failing=judged.failing,
