@@ -5,9 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
+from closeout.checks import KINDS
 from closeout.checks.shared.conditions import in_words
 from closeout.checks.shared.outcome import Effect, Guard
 from closeout.common import display
+from closeout.common.errors import InputError, Invalid
 from closeout.evidence.kinds.junit import ReportRecording
 from closeout.evidence.shared.observation import Observation
 from closeout.evidence.shared.summary import Summary
@@ -47,6 +49,7 @@ def guards_for(resolution: Resolution, scope: Scope, entries: Sequence[Dispositi
     if uncounted or resolution.others:
         yield from _unaccounted(resolution, [entry for entry in uncounted if entry.status == "unaccounted"])
         yield from _explained(resolution, uncounted)
+        yield from _close_calls_replaced(resolution, scope, uncounted)
         yield from _suspect(resolution, scope, [entry for entry in uncounted if entry.why is Why.SUSPECT])
         yield from _of_no_condition(resolution, uncounted)
         yield from _gaps(
@@ -164,6 +167,31 @@ def _explained(resolution: Resolution, entries: Sequence[Disposition]) -> Iterat
             yield Guard(
                 Code.SUPERSEDED_FAILURE,
                 f"{entry.finding} {retest.name} superseded it{dated}: {retest.rationale.strip()}",
+            )
+
+
+def _close_calls_replaced(resolution: Resolution, scope: Scope, entries: Sequence[Disposition]) -> Iterator[Guard]:
+    """Keeping only the latest of several tries passes a marginal item far more often than the stated risk."""
+    if not scope.check.can_be_too_close:
+        return
+    replaced = defaultdict(list)
+    for entry in entries:
+        if entry.why is Why.SUPERSEDED and entry.retest and not (entry.finding or entry.is_leftover):
+            replaced[entry.observation.item, entry.retest.name, entry.retest.rationale].append(entry.observation)
+    kind = KINDS[scope.check.kind]
+    for (item, retest, rationale), rows in replaced.items():
+        try:
+            figures = kind.decide(*resolution.judged_on(rows, scope.condition)).figures
+        except (InputError, Invalid):
+            continue
+        if figures.risk and figures.allowed_risk and figures.risk > figures.allowed_risk:
+            where = wording.places(rows, resolution.store.recording(item))
+            yield Guard(
+                Code.SUPERSEDED_FAILURE,
+                f"The result at {where} was too close to call, with a risk of {display.risk(figures.risk)}. "
+                f"{retest} superseded it: {rationale.strip().rstrip('.')}.",
+                "Unless the item or the instrument changed, count all the repeats and average them with statistic: "
+                "mean. Measuring again until a result passes raises the risk.",
             )
 
 

@@ -156,6 +156,11 @@ class Check(Declaration):
         """Whether rows that are each harmless can spoil it together, as in a sum, a mean or a curve."""
         return False
 
+    @property
+    def can_be_too_close(self) -> bool:
+        """Whether a result can be too close to call, so that measuring again is a second chance to pass."""
+        return False
+
     def links(self) -> Iterator[Link]:
         for role, kinds in self.takes.items():
             for index, evidence_id in enumerate(getattr(self, role)):
