@@ -69,6 +69,10 @@ CORRECTIONS = {
     ),
     "unfinished-runs": Correction("an unfinished run does not verify", _files(".json", ".tdms")),
     "dates-and-times": Correction("a log's dates and times of day are read together", _kinds("cycling")),
+    "dependent-means": Correction(
+        "a mean allows for readings that share an article, a lot or a stretch of time",
+        lambda record: "independent_values" in record,
+    ),
     "spectral-axes": Correction("a spectral density is straight on log-log axes", _kinds("envelope")),
     "stated-units": Correction(
         "a file's unit counts wherever the file states it, and a count in percent is a share",

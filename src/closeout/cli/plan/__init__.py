@@ -17,6 +17,7 @@ _PLANNERS = {
     "--fit": "normal",
     "--trials": "named",
     "--allowed-failures": "named",
+    "--mean-margin": "mean",
     "--uncertainty": "guard_band",
     "--mtbf": "life",
     "--mission": "life",
@@ -54,6 +55,9 @@ def plan(
     ] = None,
     lowest: Annotated[str | None, _option("--min", kind="LIMIT", help="The lower limit, for a guard band.")] = None,
     highest: Annotated[str | None, _option("--max", kind="LIMIT", help="The upper limit, for a guard band.")] = None,
+    mean_margin: Annotated[
+        str | None, _option(kind="SD", help="Plan a mean that is expected this many sd inside its limit.")
+    ] = None,
     dof: Annotated[str | None, _option(kind="N", help="The uncertainty's degrees of freedom.")] = None,
     trials: Annotated[
         int | None, typer.Option("--trials", "--runs", min=1, max=10**12, help="Give both risks of this plan.")
@@ -85,6 +89,7 @@ def plan(
         "--min": lowest,
         "--max": highest,
         "--dof": dof,
+        "--mean-margin": mean_margin,
         "--trials": None if trials is None else str(trials),
         "--allowed-failures": None if allowed_failures is None else str(allowed_failures),
         "--fit": fit,
@@ -95,7 +100,7 @@ def plan(
     for name in ("mtbf", "availability", "mttr"):
         has_level = bool(texts[f"--{name}"] or not texts[f"--design-{name}"])
         require(has_level, f"--design-{name}", "this has no level to go with", f"Add --{name}.")
-    levels = reliability, uncertainty, mtbf, availability, mttr
+    levels = reliability, uncertainty, mean_margin, mtbf, availability, mttr
     require(any(levels), "--reliability", "the level to verify is missing", remedy)
     planner = next((module for flag, module in _PLANNERS.items() if texts[flag]), "trials")
     request = Request(texts, prior_successes, prior_failures, max_failures)

@@ -1,17 +1,20 @@
 """Simple acceptance, in which the reading decides, or guarded acceptance at an allowed risk."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 
+from closeout.checks.kinds.measurement.averaging import MeanScan, mean_of
 from closeout.checks.kinds.measurement.declaration import Measurement
 from closeout.checks.kinds.measurement.describing import COUNTLESS, described
 from closeout.checks.kinds.measurement.grouping import Group, Grouping, grouped
-from closeout.checks.kinds.measurement.scanning import Judged, Scan, each_reading, mean_of
-from closeout.checks.shared.guards import high_risk
-from closeout.checks.shared.outcome import Outcome
+from closeout.checks.kinds.measurement.scanning import Judged, Scan, each_reading
+from closeout.checks.shared.guards import high_risk, no_plan
+from closeout.checks.shared.outcome import Guard, Outcome
 from closeout.evidence.kinds.measurements import Readings
 from closeout.evidence.shared.summary import SummaryStore
+from closeout.model.codes import Code
 from closeout.model.figures import Shown, where_it_applies
 from closeout.stats.conformity import guard_band, process_risks
 from closeout.stats.numbers import settle
@@ -27,9 +30,19 @@ class Gap(Enum):
     UNSETTLED = auto()
     UNGROUPED = auto()
     EMPTY_PERIOD = auto()
+    TOO_SHORT = auto()
+    PLAN_UNFINISHED = auto()
+    PLAN_MISSED = auto()
 
 
-_OF_KNOWN_VALUES = (Gap.NO_UNCERTAINTY, Gap.TOO_CLOSE, Gap.NOT_ACCEPTED, Gap.THIN_MARGIN)
+_OF_KNOWN_VALUES = (
+    Gap.NO_UNCERTAINTY,
+    Gap.TOO_CLOSE,
+    Gap.NOT_ACCEPTED,
+    Gap.THIN_MARGIN,
+    Gap.TOO_SHORT,
+    Gap.PLAN_MISSED,
+)
 
 
 class ConformityFigures(Shown):
@@ -40,6 +53,7 @@ class ConformityFigures(Shown):
     missing: int
     estimate: float | None = None
     standard_uncertainty: float | None = None
+    independent_values: float | None = where_it_applies()
     share: float | None = where_it_applies()
     groups: int | None = where_it_applies()
     worst_group: str | None = where_it_applies()
@@ -100,12 +114,23 @@ def decide(check: Measurement, store: SummaryStore) -> Conformity:
         worst,
         by_rule="open" if gaps and worst.by_rule == "verified" else worst.by_rule,
         figures=figures,
-        guards=tuple(high_risk(check.risk)),
+        guards=(*high_risk(check.risk), *_guards_of_a_mean(check, outcomes)),
         unmeasured=unmeasured,
         gaps=gaps,
         grouping=grouping,
         by_group=outcomes if is_grouped else [],
     )
+
+
+def _guards_of_a_mean(check: Measurement, outcomes: list[Conformity]) -> Iterator[Guard]:
+    if check.statistic != "mean" or not check.risk:
+        return
+    yield from no_plan(check.approach, bool(check.plan))
+    scans = (outcome.scan for outcome in outcomes if isinstance(outcome.scan, MeanScan))
+    if cause := next((scan.overruled for scan in scans if scan.overruled), ""):
+        shown = "each reading follows from those before it" if cause == "order" else f"the {cause}s differ"
+        reason = f"The readings are declared independent, but {shown}, so the true risk may be far higher."
+        yield Guard(Code.FEW_UNITS, reason, "Remove 'independent' to allow for that.")
 
 
 def _gravity(outcome: Conformity) -> tuple[int, float, float, float]:
@@ -121,7 +146,7 @@ def _decide_group(check: Measurement, group: Group, elsewhere: int) -> Conformit
     if check.is_descriptive:
         scan = described(check, group, elsewhere)
     else:
-        scan = (mean_of if check.statistic == "mean" else each_reading)(check, group.readings)
+        scan = mean_of(check, group) if check.statistic == "mean" else each_reading(check, group.readings)
     found = {Gap.BLANK: scan.blank > 0, Gap.UNSETTLED: scan.doubt is not None}
     figures = ConformityFigures(unit=check.unit, readings=scan.taken, missing=scan.blank, allowed_risk=check.risk)
     worst, has_failed = None, False
@@ -129,6 +154,9 @@ def _decide_group(check: Measurement, group: Group, elsewhere: int) -> Conformit
         lowest, highest = (end(own.value for own in scan.judged) for end in (min, max))
         worst, margin = max(scan.judged, key=lambda own: _concern(check, own)), check.margin(lowest, highest)
         risk = max((own.risk for own in scan.judged if own.risk is not None), default=None)
+        scatter = scan.scatter if isinstance(scan, MeanScan) else None
+        if scatter and scatter.is_too_short:
+            risk, found[Gap.TOO_SHORT] = None, bool(check.risk)
         if check.risk:
             has_failed, risk = worst.rejected, risk and settle(risk, check.risk)
             found |= {Gap.NO_UNCERTAINTY: scan.lacks_uncertainty, Gap.TOO_CLOSE: (risk or 0) > check.risk}
@@ -139,6 +167,8 @@ def _decide_group(check: Measurement, group: Group, elsewhere: int) -> Conformit
         elif check.statistic == "mean":
             # The readings still to come could move a mean either way.
             has_failed &= not (scan.blank or elsewhere)
+            found[Gap.PLAN_UNFINISHED] = check.plan is not None and scan.taken < check.plan.readings
+            found[Gap.PLAN_MISSED] = isinstance(scan, MeanScan) and scan.missed_plan and not found[Gap.TOO_CLOSE]
         for gap, is_asked, (low, high) in (
             (Gap.NOT_ACCEPTED, check.accept, check.acceptance()),
             (Gap.THIN_MARGIN, check.required_margin, check.within_margin()),
@@ -152,6 +182,7 @@ def _decide_group(check: Measurement, group: Group, elsewhere: int) -> Conformit
             "margin_fraction": margin[1],
             "estimate": worst.value if math.isfinite(worst.value) else None,
             "standard_uncertainty": None if worst.risk is None else worst.standard,
+            "independent_values": scatter.error.independent if scatter and scatter.cause else None,
             "share": (scan.taken - scan.outside) / scan.taken if check.share else None,
             "consumer_risk": consumer,
             "producer_risk": producer,

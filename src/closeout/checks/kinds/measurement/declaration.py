@@ -22,11 +22,12 @@ from closeout.common.hashing import digest
 from closeout.evidence.kinds.measurements import Measured, Readings
 from closeout.evidence.shared.columns import refuse_bare_limits
 from closeout.evidence.shared.summary import Summary, SummaryStore
+from closeout.model.declaration import Declaration
 from closeout.model.distributions import Distribution
 from closeout.model.easing import Eases
 from closeout.model.scales import all_alike
 from closeout.model.units import Measure, convert, starts_at_zero
-from closeout.model.values import Text
+from closeout.model.values import PositiveCount, Text
 from closeout.reading.tables import header
 from closeout.reading.tables.coding import as_index, picked
 from closeout.reading.tables.missing import without_impossible
@@ -34,6 +35,10 @@ from closeout.stats.conformity import Interval, coverage_factor, risk_outside
 
 # Enough readings to show what their unit means.
 _SAMPLE = 1000
+
+
+class AgreedReadings(Declaration):
+    readings: Annotated[PositiveCount, Eases.EITHER_WAY] = Field(description="How many the mean is taken of.")
 
 
 class Measurement(RiskedCheck, Limits):
@@ -52,6 +57,12 @@ class Measurement(RiskedCheck, Limits):
     accept: Annotated[Limits | None, Eases.EITHER_WAY] = Field(None, description="Agreed acceptance limits.")
     process: Annotated[Distribution | None, Eases.NEVER] = Field(
         None, description="The true values that production gives, for consumer and producer risk."
+    )
+    approach: Annotated[Literal["classical", "sequential"], Eases.EITHER_WAY] = Field(
+        "classical", description="For a mean. A sequential risk holds whenever the test stops."
+    )
+    plan: Annotated[AgreedReadings | None, Eases.EITHER_WAY] = Field(
+        None, description="For a mean: the size of the test, agreed beforehand."
     )
 
     takes: ClassVar = {"evidence": ("measurements",)}
@@ -78,9 +89,26 @@ class Measurement(RiskedCheck, Limits):
                 f"Write {{integral: {dates}}}.",
                 "statistic",
             )
+        self._refuse_unfit_plan()
         if self.unit:
             self._refuse_no_room()
         return self
+
+    def _refuse_unfit_plan(self) -> None:
+        is_sequential = self.approach == "sequential"
+        if (self.plan or is_sequential) and not (self.statistic == "mean" and self.risk):
+            key = "plan" if self.plan else "approach"
+            raise Invalid(f"'{key}' is for a mean with a risk", "Add statistic: mean and a 'risk', or remove it.", key)
+        for key in ("plan", "process"):
+            if is_sequential and getattr(self, key):
+                cause = f"a sequential test has no fixed size, so it takes no '{key}'"
+                raise Invalid(cause, f"Remove '{key}' or 'approach'.", key)
+        if self.plan and self.plan.readings < 2:
+            raise Invalid("one reading cannot show the scatter about a mean", "Plan at least 2 readings.", "plan")
+
+    @property
+    def can_be_too_close(self) -> bool:
+        return bool(self.risk)
 
     @property
     def statistic_name(self) -> str:
@@ -160,7 +188,9 @@ class Measurement(RiskedCheck, Limits):
         if self.required_margin:
             parts.append(f"with a margin of {self.required_margin}".replace(" %", "%"))
         if self.risk:
-            parts.append(f"at {display.exact_percent(self.risk)} risk")
+            parts.append(
+                f"at {display.exact_percent(self.risk)} risk{' (sequential)' if self.approach == 'sequential' else ''}"
+            )
         return ", ".join(map(str.strip, parts))
 
     def column_names(self) -> list[str]:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from closeout.checks.kinds.measurement.declaration import Measurement
 from closeout.checks.kinds.measurement.statistic import Per
 from closeout.evidence.kinds.measurements import Measured, Readings
 from closeout.evidence.kinds.measurements.forms import Long, Wide
+from closeout.evidence.shared.row_units import RowUnits
 from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.units import convert
 from closeout.reading.tables import Table
@@ -20,12 +22,21 @@ from closeout.reading.tables.coding import Coded, Rows, as_array, as_index, grou
 _PERIODS = {"day": "datetime64[D]", "month": "datetime64[M]", "year": "datetime64[Y]"}
 
 
+class Source(NamedTuple):
+    """The item that some readings come from, by its place among the check's items, and its rows' labels."""
+
+    item: int
+    units: RowUnits | None
+
+
 @dataclass
 class Group:
     name: str
     readings: list[Readings] = field(default_factory=list)
     # The column that the statistic names, for each of `readings`.
     columns: list[Column] = field(default_factory=list)
+    # For a mean, where each of `readings` comes from.
+    sources: list[Source] = field(default_factory=list)
 
 
 @dataclass
@@ -39,8 +50,13 @@ class Grouping:
 
 
 def grouped(check: Measurement, store: SummaryStore, items: dict[str, list[Readings]]) -> Grouping:
+    sources = {
+        name: Source(at, store.summary(name, Measured).units_of_rows() if check.statistic == "mean" else None)
+        for at, name in enumerate(items)
+    }
     if not (check.per or check.other_column):
-        return Grouping([Group("", [readings for item in items.values() for readings in item])])
+        together = [readings for item in items.values() for readings in item]
+        return Grouping([Group("", together, sources=[sources[name] for name, item in items.items() for _ in item])])
     found, grouping, labels_seen = defaultdict[tuple[str, str], Group](lambda: Group("")), Grouping([]), set[str]()
     for name, every in items.items():
         item = store.summary(name, Measured)
@@ -58,6 +74,7 @@ def grouped(check: Measurement, store: SummaryStore, items: dict[str, list[Readi
                     group = found[comparable(label), log]
                     group.name = group.name or ", ".join(filter(None, (label, log)))
                     group.readings.append(_only(readings, rows))
+                    group.sources.append(sources[name])
                     if column:
                         group.columns.append(column._replace(values=column.values[as_index(rows)]))
     if check.per and check.per.period and labels_seen:

@@ -52,7 +52,7 @@ def each_reading(check: Measurement, groups: list[Readings]) -> Scan:
         standard, dof = group.uncertainty.standard, group.uncertainty.dof
         # With one uncertainty for all, the riskiest reading is the lowest or the highest.
         is_uniform = len(standard) == 1 or standard.strides == dof.strides == (0,)
-        for at, values in _pieces(group, scan):
+        for at, values in known_pieces(group, scan):
             ends = [int(values.argmin()), int(values.argmax())]
             if values[ends[0]] < limits[0] or values[ends[1]] > limits[1]:
                 scan.outside += int(np.count_nonzero((values < limits[0]) | (values > limits[1])))
@@ -65,39 +65,7 @@ def each_reading(check: Measurement, groups: list[Readings]) -> Scan:
     return scan
 
 
-def mean_of(check: Measurement, groups: list[Readings]) -> Scan:
-    """The declared uncertainty is taken as common to the readings, so averaging does not reduce it."""
-    scan, count, mean, squares, declared, dof, stated = Scan(), 0, 0.0, 0.0, 0.0, math.inf, 0
-    for group in groups:
-        for at, values in _pieces(group, scan):
-            own = convert(values, group.unit, check.scale.target)
-            centre = float(own[0] + (own - own[0]).mean())
-            step, count = centre - mean, count + len(own)
-            squares += float(np.square(own - centre).sum()) + step * step * len(own) * (count - len(own)) / count
-            mean += step * (len(own) / count)
-            standard = group.uncertainty.standard[_index(at)]
-            if (known := np.isfinite(standard)).any():
-                stated += int(known.sum())
-                declared += len(own) * _amount(check, group.unit, float(values.mean()), float(standard[known].mean()))
-                dof = min(dof, float(group.uncertainty.dof[_index(at)].min()))
-    if not count:
-        return scan
-    mean, common = float(f"{mean:.14g}"), declared / count
-    scatter = math.sqrt(squares / (count - 1) / count) if count > 1 else math.nan
-    total = math.hypot(scatter, common)
-    # Readings that all agree show only that the instrument is too coarse to show their scatter.
-    scan.lacks_uncertainty = not math.isfinite(total) or 0 < stated < count or not (stated or scatter)
-    if scan.lacks_uncertainty:
-        scan.judged.append(Judged(mean))
-        return scan
-    spread = (scatter / total) ** 4 / (count - 1) + (common / total) ** 4 / dof if total else 0.0
-    dof = 1 / spread if spread else math.inf
-    risk = float(risk_outside(mean, total, dof, check.interval))
-    scan.judged.append(Judged(mean, total, dof, risk, bool(_rejects(check, mean, risk, check.interval))))
-    return scan
-
-
-def _pieces(group: Readings, scan: Scan) -> Iterator[tuple[range | np.ndarray, np.ndarray]]:
+def known_pieces(group: Readings, scan: Scan) -> Iterator[tuple[range | np.ndarray, np.ndarray]]:
     """The rows that have a reading, and their readings. Both those and the rest are counted."""
     for start in range(0, len(group.values), _PIECE):
         values = group.values[start : start + _PIECE]
@@ -111,12 +79,12 @@ def _pieces(group: Readings, scan: Scan) -> Iterator[tuple[range | np.ndarray, n
             yield at, values
 
 
-def _index(at: range | np.ndarray) -> slice | np.ndarray:
+def to_index(at: range | np.ndarray) -> slice | np.ndarray:
     return slice(at.start, at.stop) if isinstance(at, range) else at
 
 
 def _riskiest(check: Measurement, group: Readings, at: range | np.ndarray, limits: Interval, scan: Scan) -> list[int]:
-    values, standard, dof = (own[_index(at)] for own in (group.values, *group.uncertainty[:2]))
+    values, standard, dof = (own[to_index(at)] for own in (group.values, *group.uncertainty[:2]))
     if not (known := np.isfinite(standard)).all():
         scan.lacks_uncertainty = True
         if not known.any():
@@ -124,10 +92,10 @@ def _riskiest(check: Measurement, group: Readings, at: range | np.ndarray, limit
         at, values, standard, dof = np.asarray(at)[known], values[known], standard[known], dof[known]
     few = contenders(values, standard, dof, limits)
     risks = risk_outside(values[few], standard[few], dof[few], limits)
-    return [int(at[few[(risks + _rejects(check, values[few], risks, limits)).argmax()]])]
+    return [int(at[few[(risks + rejects(check, values[few], risks, limits)).argmax()]])]
 
 
-def _rejects(check: Measurement, value: float | np.ndarray, risk: float | np.ndarray, limits: Interval) -> np.ndarray:
+def rejects(check: Measurement, value: float | np.ndarray, risk: float | np.ndarray, limits: Interval) -> np.ndarray:
     """A reading inside the limits shows no shortfall, however poor the instrument."""
     allowed = check.risk or 0.0
     is_unlikely = np.asarray(at_most(1 - risk, allowed)) & (risk > allowed)
@@ -141,14 +109,14 @@ def _judged(check: Measurement, group: Readings, rows: np.ndarray, limits: Inter
         yield from (Judged(value, group=group, row=row) for value, row in zip(shown, rows.tolist(), strict=True))
         return
     risks = risk_outside(values, standard, dof, limits)
-    rejected = _rejects(check, values, risks, limits)
+    rejected = rejects(check, values, risks, limits)
     for at, row in enumerate(rows.tolist()):
-        amount = _amount(check, group.unit, float(values[at]), float(standard[at])) if known[at] else math.nan
+        amount = in_checks_unit(check, group.unit, float(values[at]), float(standard[at])) if known[at] else math.nan
         risk = float(risks[at]) if known[at] else None
         yield Judged(shown[at], amount, float(dof[at]), risk, bool(rejected[at]), group, row)
 
 
-def _amount(check: Measurement, unit: str, value: float, standard: float) -> float:
+def in_checks_unit(check: Measurement, unit: str, value: float, standard: float) -> float:
     """An uncertainty in the check's unit. Between decibels and watts, it depends on the reading."""
     try:
         return convert(standard, unit, check.unit, difference=True)

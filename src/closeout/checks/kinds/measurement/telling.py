@@ -2,6 +2,8 @@
 
 import math
 
+from closeout.checks.kinds.measurement import telling_means
+from closeout.checks.kinds.measurement.averaging import MeanScan
 from closeout.checks.kinds.measurement.charts import charts, subject
 from closeout.checks.kinds.measurement.deciding import Conformity, Gap
 from closeout.checks.kinds.measurement.declaration import Measurement
@@ -15,6 +17,10 @@ from closeout.model.units import starts_at_zero
 from closeout.stats.conformity import uncertainty_needed
 
 _MOST_GROUPS = 12
+_AVERAGE_REPEATS = (
+    "Use a better instrument, or agree a number of repeats and average them all, this reading included, with "
+    "statistic: mean. Do not measure again until a reading passes."
+)
 
 
 def tell(_: Measurement, outcome: Conformity) -> Account:
@@ -44,11 +50,13 @@ def tell(_: Measurement, outcome: Conformity) -> Account:
     sentences = [
         _which_group(outcome),
         _reading(outcome, worst, name, account.margin),
+        telling_means.basis(outcome.scan) if check.risk and isinstance(outcome.scan, MeanScan) else "",
         _risk(outcome),
         *(reason for reason, _ in gaps),
     ]
     account.summary = " ".join(filter(None, sentences))
-    account.to_close = wording.AFTER_FAILURE if outcome.by_rule == "failed" else " ".join(own for _, own in gaps)
+    remedies = " ".join(remedy for _, remedy in gaps if remedy)
+    account.to_close = wording.AFTER_FAILURE if outcome.by_rule == "failed" else remedies
     _tell_groups(account, outcome)
     _tell_method(account, outcome)
     _tell_uncertainty(account, outcome, worst)
@@ -152,7 +160,8 @@ def _risk(outcome: Conformity) -> str:
     if risk is None:
         return ""
     if outcome.by_rule == "failed":
-        return f"The chance that the true value is within the limits is {display.risk(1 - risk)}."
+        inside = outcome.scan.chance_inside if isinstance(outcome.scan, MeanScan) else 1 - risk
+        return f"The chance that the true value is within the limits is {display.risk(inside)}."
     return wording.risk_sentence(outcome.figures)
 
 
@@ -184,6 +193,20 @@ def _gap(gap: Gap, outcome: Conformity, worst: Judged) -> tuple[str, str]:
             return f"{rows} no {check.per.column}, starting at {first}.", f"Fill in each row's {check.per.column}."
         case Gap.EMPTY_PERIOD:
             return f"No row is dated {display.series(outcome.grouping.empty_periods, 4)}.", "Add the rows of that time."
+        case Gap.TOO_SHORT:
+            return telling_means.too_short()
+        case Gap.PLAN_UNFINISHED:
+            assert check.plan
+            left = display.count(check.plan.readings - scan.taken, "more reading")
+            return f"The plan has {check.plan.readings:,} readings.", f"Finish the plan: take {left}."
+        case Gap.PLAN_MISSED:
+            assert check.plan
+            return (
+                f"The {check.plan.readings:,} planned readings do not pass alone, and later readings cannot help.",
+                "Agree on approach: sequential, which counts every reading, or agree a new test.",
+            )
+        case Gap.TOO_CLOSE if isinstance(scan, MeanScan):
+            return "That is too close to call.", telling_means.more_evidence(check, scan, worst)
         case Gap.TOO_CLOSE:
             return "That is too close to call.", _better_instrument(check, worst)
         case Gap.NOT_ACCEPTED:
@@ -194,10 +217,10 @@ def _gap(gap: Gap, outcome: Conformity, worst: Judged) -> tuple[str, str]:
 
 def _better_instrument(check: Measurement, worst: Judged) -> str:
     if worst.risk is None or not check.interval[0] < worst.value < check.interval[1]:
-        return "Measure again with less uncertainty. No uncertainty would let this value pass."
+        return f"No uncertainty would let this value pass. {_AVERAGE_REPEATS}"
     needed = uncertainty_needed(worst.value, worst.standard, worst.dof, check.allowed_risk, check.interval)
     shown = check.with_unit(display.number(needed, "down"))
-    return f"Measure again: the same value would pass with a standard uncertainty of {shown} or less."
+    return f"The same value would pass with a standard uncertainty of {shown} or less. {_AVERAGE_REPEATS}"
 
 
 def _tell_uncertainty(account: Account, outcome: Conformity, worst: Judged) -> None:
@@ -208,8 +231,8 @@ def _tell_uncertainty(account: Account, outcome: Conformity, worst: Judged) -> N
         account.detail("Degrees of freedom", display.number(worst.dof, "down"))
     law = "follows Student's t" if math.isfinite(worst.dof) else "is normal"
     account.assumptions.append(f"The true value {law} about the measured one, and known biases are corrected.")
-    if outcome.check.statistic == "mean":
-        account.assumptions.append("The readings are independent repeats. A declared uncertainty is common to all.")
+    if isinstance(outcome.scan, MeanScan):
+        telling_means.tell_basis(account, outcome.check, outcome.scan)
     elif outcome.scan.taken > 1:
         account.assumptions.append("The risk is for one reading, the worst, and not for all of them together.")
     group = worst.group or outcome.groups[0]
