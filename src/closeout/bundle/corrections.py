@@ -86,6 +86,7 @@ CORRECTIONS = {
         "a logger's event is not a missing reading, and a second table is not part of the first",
         lambda record: _files()(record) and _kinds("measurements", "samples")(record),
     ),
+    "runs-in-lots": Correction("runs from one lot or article are not independent", _kinds("monte_carlo")),
     LEDGER: Correction(
         "every recorded result is counted or accounted for",
         lambda record: bool(record.get("not_counted") or record.get("articles")),

@@ -24,7 +24,7 @@ def one_sided_risk(factor: float, size: int, coverage: float) -> float:
     return 1.0 if math.isnan(risk) else risk
 
 
-def one_sided_factor(size: int, coverage: float, risk: float) -> float:
+def one_sided_factor(size: float, coverage: float, risk: float) -> float:
     root = math.sqrt(size)
     return float(scipy.stats.nct.isf(risk, size - 1, -scipy.special.ndtri(complement(coverage)) * root)) / root
 

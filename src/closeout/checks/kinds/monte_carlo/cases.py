@@ -8,7 +8,8 @@ import numpy as np
 
 from closeout.checks.kinds.monte_carlo.declaration import Fit, MonteCarlo
 from closeout.checks.kinds.monte_carlo.figures import CaseFigures, FittedSideValues, OneOrPair, SideValues, TwoSidedCase
-from closeout.checks.kinds.monte_carlo.fits import Fitted, fit_runs
+from closeout.checks.kinds.monte_carlo.fits import Fitted, fit_runs, unfitted
+from closeout.checks.kinds.monte_carlo.lots import Grouping, Worth, comparable, least_worth
 from closeout.checks.shared import guards
 from closeout.checks.shared.limits import SIGN, Limits
 from closeout.checks.shared.outcome import Guard, guarded
@@ -33,18 +34,36 @@ class JudgedCase:
     values: np.ndarray
     margin: Margin
     fitted: Fitted | None = None
+    groupings: tuple[Grouping, ...] = ()
+    worth: Worth | None = None
 
     @property
     def tally(self) -> Tally:
         return Tally(self.figures.runs - self.figures.failures, self.figures.failures)
 
 
-def count_case(check: MonteCarlo, case: Case) -> JudgedCase:
+def verdict_by_count(check: MonteCarlo, tally: Tally, worth: Worth | None) -> Verdict:
+    """Where lots or articles differ, a verdict stands only if it would on the independent runs."""
+    rule = check.rule
+    verdict = rule.verdict(tally, check.plan)
+    if worth and verdict == "verified":
+        return verdict if at_most(rule.risk(worth.cautious(tally.failures)), rule.allowed) else "open"
+    if worth and verdict == "failed" and not check.plan:
+        return verdict if at_most(rule.shortfall(worth.hopeful(tally.failures)), rule.allowed) else "open"
+    return verdict
+
+
+def count_case(check: MonteCarlo, case: Case, groupings: tuple[Grouping, ...] = ()) -> JudgedCase:
     rule, plan, values = check.rule, check.plan, case.output(check.output, check.scale.target)
     passed = int(np.count_nonzero(check.passes(values)))
     tally = Tally(passed, len(values) - passed)
-    verdict, risk = rule.verdict(tally, plan), rule.risk(tally)
-    sides = {side: _side_values(check, side, values) for side in check.sides()}
+    worth = least_worth(values, groupings, rule.allowed)
+    judged = worth.cautious(tally.failures) if worth else tally
+    verdict, risk = verdict_by_count(check, tally, worth), rule.risk(judged)
+    allowed = check.allowed_failures(judged.trials)
+    if worth and allowed is not None:
+        allowed = allowed * worth.runs // worth.independent_runs
+    sides = {side: _side_values(check, side, values, allowed, not worth) for side in check.sides()}
     margin = _margin(check, sides, at_most(risk, rule.allowed) and verdict != "failed")
     figures = CaseFigures(
         id=case.name,
@@ -53,24 +72,31 @@ def count_case(check: MonteCarlo, case: Case) -> JudgedCase:
         runs=tally.trials,
         failures=tally.failures,
         lost_runs=len(values) - int(np.count_nonzero(np.isfinite(values))),
-        allowed_failures=check.allowed_failures(tally.trials),
-        remaining=rule.remaining(tally, plan),
-        coverage_shown=rule.bound(tally),
+        allowed_failures=allowed,
+        remaining=None if worth and verdict != "verified" else rule.remaining(tally, plan),
+        coverage_shown=rule.bound(judged),
+        independent_runs=worth.independent_runs if worth else None,
         margin=margin.amount,
         min=sides.get("min"),
         max=sides.get("max"),
     )
     if len(sides) == 2:
-        is_fixed = check.approach == "classical"
+        is_fixed = check.approach == "classical" and not worth
         interval = order_statistics.tolerance_interval(values, rule.reliability, rule.allowed) if is_fixed else None
         figures = TwoSidedCase(**dict(figures), tolerance_interval=list(interval) if interval else None)
-    return JudgedCase(by_rule=verdict, figures=figures, source=case, values=values, margin=margin)
+    return JudgedCase(
+        by_rule=verdict, figures=figures, source=case, values=values, margin=margin, groupings=groupings, worth=worth
+    )
 
 
 def fit_case(check: MonteCarlo, fit: Fit, case: JudgedCase) -> JudgedCase:
     """The same case, judged by its fit in place of its count."""
     counted = case.figures
-    fitted = fit_runs(fit, case.values, counted.lost_runs, check, check.rule)
+    if fit.model == "pareto" and case.worth:
+        fitted = unfitted("lots_differ")
+    else:
+        unit = check.unit or case.source.unit(check.output)
+        fitted = fit_runs(fit, case.values, unit, check, check.rule, comparable(case.groupings))
     holds = at_most(fitted.risk, check.allowed_risk)
     is_finished = not check.plan or counted.runs >= check.plan.trials
     by_rule: Verdict = (
@@ -135,26 +161,30 @@ def one_or_pair(values: list[float | None]) -> OneOrPair:
     return None if all(value is None for value in values) else values if values[1:] else values[0]
 
 
-def _side_values(check: MonteCarlo, side: str, values: np.ndarray) -> SideValues:
+def _side_values(
+    check: MonteCarlo, side: str, values: np.ndarray, allowed: int | None, is_independent: bool
+) -> SideValues:
     outward = values if side == "max" else -values
     design, interpolated, percentile = (
         None if value is None else SIGN[side] * value
         for value in (
-            *_bounds(check, outward),
+            *_bounds(check, outward, allowed, is_independent),
             order_statistics.percentile(outward, check.coverage),
         )
     )
     return SideValues(design_value=design, interpolated=interpolated, percentile=percentile)
 
 
-def _bounds(check: MonteCarlo, outward: np.ndarray) -> tuple[float | None, float | None]:
-    """The design value, and the interpolated one, which only a fixed number of runs has."""
-    if check.approach == "classical":
+def _bounds(
+    check: MonteCarlo, outward: np.ndarray, allowed: int | None, is_independent: bool
+) -> tuple[float | None, float | None]:
+    """The design value, and the interpolated one, which only a fixed number of independent runs has."""
+    if check.approach == "classical" and is_independent:
         return (
             order_statistics.design_value(outward, check.coverage, check.allowed_risk),
             order_statistics.interpolated_value(outward, check.coverage, check.allowed_risk),
         )
-    if (allowed := check.allowed_failures(len(outward))) is None:
+    if allowed is None:
         return None, None
     value = float(order_statistics.worst_first(np.where(np.isfinite(outward), outward, np.inf), allowed + 1)[-1])
     return value if math.isfinite(value) else None, None

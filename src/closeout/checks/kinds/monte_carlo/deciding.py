@@ -7,7 +7,7 @@ the failures counted already fail the check. Each case is judged alone, and the 
 from dataclasses import dataclass, field
 from typing import Any
 
-from closeout.checks.kinds.monte_carlo import extrapolation, guards, insight
+from closeout.checks.kinds.monte_carlo import extrapolation, guards, insight, lots
 from closeout.checks.kinds.monte_carlo.cases import (
     JudgedCase,
     count_case,
@@ -44,7 +44,7 @@ class MonteCarloOutcome(Outcome[MonteCarloFigures]):
 def decide(check: MonteCarlo, store: SummaryStore) -> MonteCarloOutcome:
     evidence = check.runs(store)
     sampling = tuple(guards.not_independent(evidence))
-    counted = [count_case(check, case) for runs in evidence for case in runs.cases]
+    counted = [count_case(check, case, lots.groupings(runs)) for runs in evidence for case in runs.cases]
     if not counted:
         return MonteCarloOutcome(by_rule="open", figures=_before_any_run(check), guards=sampling, evidence=evidence)
     fitted = [fit_case(check, check.fit, case) for case in counted] if check.fit else []
@@ -63,6 +63,8 @@ def decide(check: MonteCarlo, store: SummaryStore) -> MonteCarloOutcome:
             *of_campaigns(check, evidence, failed),
             *sampling,
             *guards.time_logs(check, evidence, counted),
+            *guards.few_units(check, cases),
+            *guards.ties_at_limit(check, cases),
             *guards.extrapolated(check, figures.extrapolation),
             *guards.unplanned(check, evidence, worst),
         ),
@@ -95,6 +97,7 @@ def _figures(
     failure_bound = 1 - min(case.figures.coverage_shown for case in cases)
     if worst.fitted and own.verdict == "verified":
         remaining, failure_bound = 0, min(failure_bound, complement(check.coverage))
+    hopeful = worst.worth.hopeful(own.failures) if worst.worth else worst.tally
     return MonteCarloFigures(
         **_asked(check),
         risk=own.risk,
@@ -113,13 +116,13 @@ def _figures(
         allowed_failures=own.allowed_failures,
         fit=fit,
         extrapolation=extrapolation.find(check, cases) if own.verdict == "verified" else None,
-        failure_lower_bound=lowest_failure_rate(own.runs, own.failures, check.allowed_risk)
+        failure_lower_bound=lowest_failure_rate(hopeful.trials, hopeful.failures, check.allowed_risk)
         if check.approach == "classical"
         else None,
         drivers=insight.find_drivers(worst) or None,
         failing_runs=[run for case in cases for run in insight.failing_runs(check, case)],
         beyond_percentile=None if check.fit else insight.beyond_percentile(own),
-        more_runs=None if check.fit else list(insight.more_runs(check, own.runs)),
+        more_runs=None if check.fit or worst.worth else list(insight.more_runs(check, own.runs)),
         lumped=[LumpedCase(id=c.figures.id, runs=c.figures.runs, failures=c.figures.failures) for c in lumped] or None,
     )
 

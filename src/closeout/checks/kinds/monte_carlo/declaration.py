@@ -25,13 +25,28 @@ from closeout.stats.binomial import Tally, most_failures, reject_probability, tw
 from closeout.stats.numbers import at_most, smallest
 from closeout.stats.pareto_tail import FEWEST_IN_TAIL
 
-_FEWEST_FOR_NORMAL = 3
+_FEWEST_FOR_A_DISTRIBUTION = 3
+_FIT_NAMES = {
+    "normal": "normal distribution",
+    "lognormal": "lognormal distribution",
+    "weibull": "Weibull distribution",
+    "pareto": "generalised Pareto tail",
+}
+# By side, coverage and risk.
+_LIMIT_NAMES = {
+    ("min", 0.99, 0.05): "A-basis",
+    ("min", 0.9, 0.05): "B-basis",
+    ("max", 0.95, 0.5): "P95/50",
+    ("max", 0.99, 0.1): "P99/90",
+}
 _OTHER_NAMES = dict.fromkeys(("gpd", "tail", "generalised_pareto", "generalized_pareto"), "pareto")
 
 
 class Fit(Shorthand):
     model: Annotated[
-        Literal["normal", "pareto"], BeforeValidator(lambda name: _OTHER_NAMES.get(str(name), name)), Eases.EITHER_WAY
+        Literal["normal", "lognormal", "weibull", "pareto"],
+        BeforeValidator(lambda name: _OTHER_NAMES.get(str(name), name)),
+        Eases.EITHER_WAY,
     ]
     tail: Annotated[Probability, Eases.EITHER_WAY] = Field(
         0.1, le=0.5, description="The share of runs that a Pareto tail is fitted to."
@@ -45,16 +60,16 @@ class Fit(Shorthand):
 
     @property
     def name(self) -> str:
-        return "normal distribution" if self.model == "normal" else "generalised Pareto tail"
+        return _FIT_NAMES[self.model]
 
     @property
     def fewest_runs(self) -> int:
-        return _FEWEST_FOR_NORMAL if self.model == "normal" else math.ceil(FEWEST_IN_TAIL / self.tail - 1e-9)
+        return math.ceil(FEWEST_IN_TAIL / self.tail - 1e-9) if self.model == "pareto" else _FEWEST_FOR_A_DISTRIBUTION
 
     @property
     def usual_runs(self) -> int:
         """Enough to give the test of fit some power."""
-        return 1000 if self.model == "normal" else 10 * self.fewest_runs
+        return 10 * self.fewest_runs if self.model == "pareto" else 1000
 
 
 class MonteCarlo(RiskedCheck, Limits):
@@ -77,7 +92,7 @@ class MonteCarlo(RiskedCheck, Limits):
     )
     plan: Annotated[AgreedPlan | None, Eases.EITHER_WAY] = Field(None, description="The agreed plan, for each case.")
     fit: Annotated[Fit | None, Eases.WHEN_DECLARED] = Field(
-        None, description="Judge by a normal distribution or a Pareto tail, not by counting."
+        None, description="Judge by a fitted distribution or a Pareto tail, not by counting."
     )
 
     takes: ClassVar = {"evidence": ("samples", "campaign")}
@@ -98,6 +113,12 @@ class MonteCarlo(RiskedCheck, Limits):
     @property
     def rule(self) -> TrialRule:
         return TrialRule(self.approach, self.coverage, self.allowed_risk, self.design_coverage)
+
+    @property
+    def limit_name(self) -> str:
+        """What engineers call this one-sided tolerance limit, if it has a name."""
+        side, *other = self.sides()
+        return "" if other else _LIMIT_NAMES.get((side, round(self.coverage, 12), round(self.allowed_risk, 12)), "")
 
     def allowed_failures(self, runs: int) -> int | None:
         """The most that this many runs can have, and verify."""

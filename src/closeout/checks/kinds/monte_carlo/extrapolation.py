@@ -22,12 +22,20 @@ def find(check: MonteCarlo, cases: list[JudgedCase]) -> Extrapolation | None:
 def _of_case(check: MonteCarlo, fit: Fit, case: JudgedCase) -> Extrapolation:
     chance = complement(check.coverage) / len(check.sides())
     assert case.fitted
-    if fit.model == "normal":
-        student, own = student_tail.heaviest(case.values), case.fitted.figures.parameters
+    scale = case.fitted.scale
+    if weibull := case.fitted.weibull:
+        widest = {side: weibull.heaviest(SIGN[side], chance) for side in check.sides()}
+        bounds = {side: scale.restored(level) for side, (_, level) in widest.items()}
+        ratio = max(spread for spread, _ in widest.values()) / weibull.spread
+        name = f"a Weibull distribution with {display.percent(1 / ratio)} of the fitted shape"
+    elif fit.model != "pareto":
+        student, parameters = student_tail.heaviest(scale.scaled(case.values)), case.fitted.figures.parameters
+        sd = parameters["log_sd" if scale.takes_logs else "sd"]
         # The normal fit's own allowance for sampling is kept.
-        allowance = (own["tolerance_factor"] + NormalDist().inv_cdf(chance)) * own["sd"]
-        bounds = {side: student.centre + SIGN[side] * (student.reach(chance) + allowance) for side in check.sides()}
+        reach = student.reach(chance) + (parameters["tolerance_factor"] + NormalDist().inv_cdf(chance)) * sd
+        bounds = {side: scale.restored(student.centre + SIGN[side] * reach) for side in check.sides()}
         name = f"Student's t with {student.freedom:,} degrees of freedom"
+        name += " for the logarithms" if scale.takes_logs else ""
     else:
         size = int(len(case.values) * fit.tail + 1e-9)
         tails = {side: Tail(SIGN[side] * case.values, size).heaviest(chance) for side in check.sides()}

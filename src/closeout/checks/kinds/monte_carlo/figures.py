@@ -48,6 +48,8 @@ class CaseFigures(Figures):
     min: FittedSideValues | SideValues | None = where_it_applies()
     max: FittedSideValues | SideValues | None = where_it_applies()
     fit: FitFigures | None = where_it_applies()
+    # What the runs are worth when counted, where their lots or articles differ.
+    independent_runs: int | None = where_it_applies()
 
     def sides(self) -> dict[str, SideValues]:
         return {side: values for side, values in {"min": self.min, "max": self.max}.items() if values}

@@ -4,7 +4,9 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from closeout.checks.kinds.monte_carlo.cases import JudgedCase
+import numpy as np
+
+from closeout.checks.kinds.monte_carlo.cases import JudgedCase, verdict_by_count
 from closeout.checks.kinds.monte_carlo.declaration import MonteCarlo
 from closeout.checks.kinds.monte_carlo.figures import Extrapolation
 from closeout.checks.shared.guards import no_plan
@@ -14,8 +16,12 @@ from closeout.common import display
 from closeout.evidence.kinds.samples import Runs
 from closeout.model.codes import Code
 from closeout.stats.binomial import Tally, shortfall_chance
+from closeout.stats.lot_tolerance import about_lot_means
 from closeout.stats.numbers import at_most
 from closeout.stats.serial import strong_correlation
+
+# With fewer lots or articles, the test for differences between them misses too much for a count to hold its risk.
+_ENOUGH_GROUPS = 6
 
 
 def lost_runs(cases: Iterable[JudgedCase], output: str) -> Iterator[Guard]:
@@ -40,12 +46,56 @@ def not_independent(evidence: Iterable[Runs]) -> Iterator[Guard]:
 
 def time_logs(check: MonteCarlo, evidence: Iterable[Runs], cases: Sequence[JudgedCase]) -> Iterator[Guard]:
     assumed = {case.name for runs in evidence if runs.is_sampling_assumed for case in runs.cases}
-    logs = {c.figures.id: rho for c in cases if c.source.name in assumed and (rho := strong_correlation(c.values))}
+    logs = {c.figures.id: rho for c in cases if c.source.name in assumed and (rho := _serial_correlation(c))}
     failed = [case for case in cases if case.by_rule == "failed"]
     is_doubtful = failed and not any(_still_fails(check, case, logs.get(case.figures.id, 0.0)) for case in failed)
     for name, correlation in logs.items():
         guard = time_log(name, check.output, correlation)
         yield replace(guard, effect=Effect.VOIDS) if is_doubtful else guard
+
+
+def _serial_correlation(case: JudgedCase) -> float | None:
+    """Rows that are listed lot by lot resemble their neighbours, and the verdict has allowed for that already."""
+    correlation = strong_correlation(case.values)
+    if correlation and case.worth and not case.figures.lost_runs:
+        return strong_correlation(about_lot_means(case.values, case.worth.grouping.codes))
+    return correlation
+
+
+def few_units(check: MonteCarlo, cases: Iterable[JudgedCase]) -> Iterator[Guard]:
+    for case in cases:
+        name, runs = case.figures.id, display.count(case.figures.runs, "run")
+        if case.worth and not case.fitted and case.by_rule == "open":
+            grouping, worth = case.worth.grouping, display.count(case.worth.independent_runs, "independent run")
+            yield Guard(
+                Code.FEW_UNITS,
+                f"The {grouping.text} in {name} differ, so its {runs} count as {worth}.",
+                f"Test more {grouping.noun}s.",
+            )
+        elif case.groupings and not check.independent:
+            fewest = min(case.groupings, key=lambda grouping: grouping.groups)
+            is_counted_whole = case.by_rule == "verified" and not (case.fitted or case.worth)
+            if fewest.groups < (_ENOUGH_GROUPS if is_counted_whole else 2):
+                yield Guard(
+                    Code.FEW_UNITS,
+                    f"The {runs} in {name} come from {fewest.text}, which is too few to show how {fewest.noun}s "
+                    "differ. If they do differ, the risk is higher than stated.",
+                    f"Test more {fewest.noun}s, or give the reason why the runs are independent as 'independent'.",
+                )
+
+
+def ties_at_limit(check: MonteCarlo, cases: Iterable[JudgedCase]) -> Iterator[Guard]:
+    """A rounded value that equals a limit passes, but the true value may have been beyond the limit."""
+    for case in (case for case in cases if not case.fitted):
+        ties = sum(int(np.count_nonzero(case.values == limit)) for limit in set(check.sides().values()))
+        strict = Tally(case.tally.successes - ties, case.tally.failures + ties)
+        if ties and (verdict := verdict_by_count(check, strict, case.worth)) != case.by_rule:
+            yield Guard(
+                Code.TIES_AT_LIMIT,
+                f"In {case.figures.id}, {check.output} equals a limit in {display.count(ties, 'run')}. Rounding may "
+                f"hide values beyond the limit. With these ties counted as failures, the verdict would be {verdict}.",
+                "Record more digits. If the values are exact, such as counts, put the limit between two of them.",
+            )
 
 
 def _still_fails(check: MonteCarlo, case: JudgedCase, correlation: float) -> bool:

@@ -33,6 +33,14 @@ def tell(check: MonteCarlo, outcome: MonteCarloOutcome) -> Account:
     if outcome.cases[1:]:
         account.fact("Governing case", f"{own.id}, of {len(outcome.cases):,}")
     account.fact("Runs", f"{own.runs:,}, of which {own.failures:,} failed")
+    if check.limit_name:
+        coverage, confidence = map(display.exact_percent, (check.coverage, complement(check.allowed_risk)))
+        beyond = "above" if check.max is None else "below"
+        meaning = f"{coverage} of the population lies {beyond} the design value, with {confidence} confidence"
+        account.fact("Tolerance limit", f"{check.limit_name}: {meaning}")
+    if worst.fitted and worst.fitted.grouping:
+        method = "an effective sample size" if worst.fitted.weibull else "the ANOVA method of CMH-17"
+        account.fact(f"Differences between {worst.fitted.grouping.text}", f"allowed for by {method}")
     if not own.fit:
         _tell_count(account, check, outcome, own)
     elif check.fit:
@@ -57,11 +65,17 @@ def tell_risks(check: MonteCarlo, found: trial_planning.RisksOfPlan) -> Account:
 
 
 def _assumptions(check: MonteCarlo, outcome: MonteCarloOutcome) -> list[str]:
+    worst = outcome.worst
     assumed = [
         _INDEPENDENT[check.approach],
         "The simulation and its input uncertainties stand for the real system. The risk covers sampling alone.",
     ]
-    if check.fit and outcome.worst and outcome.worst.fitted:
+    allowed_for = (worst.fitted and worst.fitted.grouping) or (worst.worth and worst.worth.grouping) if worst else None
+    if allowed_for:
+        assumed[0] = f"The {allowed_for.noun}s are independent draws from production, and none was left out."
+    if check.fit and worst and worst.fitted:
+        if worst.fitted.scale.is_decibel and check.fit.model in ("lognormal", "weibull"):
+            assumed.append("Levels in dB are logarithms already, so the fit does not take their logarithms again.")
         assumed.append(f"The {check.fit.name} holds beyond the most extreme run, where no test of fit can reach.")
     elif outcome.worst and len(check.sides()) == 2:
         assumed.append(
@@ -122,7 +136,7 @@ def _tell_fit(account: Account, check: MonteCarlo, fit: Fit, outcome: MonteCarlo
         _detail(account, check, side, "design value, by counting alone", counted)
     parameters = (f"{key.replace('_', ' ')} {display.number(value, digits=4)}" for key, value in own.parameters.items())
     account.detail("Fit", "; ".join(parameters))
-    test = "Shapiro-Wilk" if fit.model == "normal" else "Anderson-Darling"
+    test = "Shapiro-Wilk" if fit.model in ("normal", "lognormal") else "Anderson-Darling"
     account.detail("Test of fit", f"{test}, {display.p_value(own.fit_p)}")
 
 

@@ -30,9 +30,16 @@ def summary(check: MonteCarlo, outcome: MonteCarloOutcome) -> str:
     elif outcome.by_rule == "failed":
         may = display.exact_percent(complement(check.coverage))
         sentences.insert(0, f"{_count(check, own)}{where}, and {may} may.")
-        sentences.append(wording.bad_luck_sentence(check.rule.shortfall(worst.tally)))
+        sentences.append(
+            wording.bad_luck_sentence(
+                check.rule.shortfall(worst.worth.hopeful(own.failures) if worst.worth else worst.tally)
+            )
+        )
     else:
         sentences.append(f"{_count(check, own)}{where}.")
+        if worst.worth and not worst.fitted:
+            worth = display.count(worst.worth.independent_runs, "independent run")
+            sentences.append(f"The {worst.worth.grouping.text} differ, so the runs count as {worth}.")
         if own.allowed_failures is None and not worst.fitted:
             sentences.append(f"That is too few runs to show {display.exact_percent(check.coverage)}.")
         sentences.append(wording.risk_sentence(outcome.figures))
@@ -56,7 +63,13 @@ def to_close(check: MonteCarlo, outcome: MonteCarloOutcome) -> str:
             return _obstacle(check.fit, worst)[1]
         if check.plan and worst.figures.runs < check.plan.trials:
             return f"{display.count(check.plan.trials - worst.figures.runs, 'more run')}."
+        if grouping := worst.fitted.grouping:
+            return f"Runs from more {grouping.noun}s, to narrow the fit, or more margin."
         return "More runs, to narrow the fit, or more margin."
+    if worst.worth:
+        noun, needed = worst.worth.grouping.noun, check.rule.trials_for(0)
+        advice = f"Runs from more {noun}s: with one run each and no failure, it takes {display.count(needed, noun)}."
+        return advice if check.fit else f"{advice} A justified 'fit' needs fewer {noun}s."
     cases = outcome.figures.cases
     needs = [display.count(c.remaining, "more run") + f" of {c.id}" * bool(cases[1:]) for c in cases if c.remaining]
     return f"{display.series(needs)}, with no further failure.{_before_adding(check, outcome)}" if needs else ""
@@ -82,7 +95,8 @@ def _design_values(check: MonteCarlo, outcome: MonteCarloOutcome) -> str:
     room = display.margin(margin, unit=check.unit) if fraction is None else display.share(fraction)
     claim = f"stays {span}" if margin >= 0 else f"is shown only to stay {span}"
     basis = f"By a fitted {check.fit.name}, " if check.fit and outcome.cases[0].fitted else ""
-    return f"{basis}{check.output} {claim} in {level} of runs, against {limits} (margin {room})."
+    named = f" That is the {check.limit_name} value." if check.limit_name else ""
+    return f"{basis}{check.output} {claim} in {level} of runs, against {limits} (margin {room}).{named}"
 
 
 def _count(check: MonteCarlo, case: CaseFigures) -> str:
@@ -101,4 +115,9 @@ def _obstacle(fit: Fit, case: JudgedCase) -> tuple[str, str]:
         "lost_runs": (f"{lost} gave no output, and a fit cannot count them", "Mend those runs."),
         "too_few_runs": ("there are too few runs", f"Make at least {fit.fewest_runs:,} runs."),
         "not_continuous": ("the runs do not vary as a continuous output does", "Remove 'fit', and count the runs."),
+        "not_positive": ("some values are zero or negative", "Use fit: normal. For levels in dB, declare that unit."),
+        "lots_differ": (
+            "its lots or articles differ, and a tail needs independent runs",
+            "Use a normal, lognormal or Weibull fit, which allows for those differences.",
+        ),
     }[case.fitted.obstacle]
