@@ -65,7 +65,7 @@ SITUATIONS = [
     _in_lots(None, 10, 23, 0.0, RISK, 500),
     _in_lots(None, 3, 8, 0.5, None, 500),
     _in_lots(None, 6, 4, 0.5, None, 500),
-    _in_lots("normal", 3, 6, 0.5, None, 1000),
+    _in_lots("normal", 3, 6, 0.5, None, 300),
     _in_lots("normal", 3, 6, 0.0, 0.05, 300),
     _in_lots("weibull", 3, 6, 0.5, None, 200),
     _fitted("lognormal", "lognormal", 18),

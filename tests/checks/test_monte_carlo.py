@@ -63,7 +63,11 @@ def test_cases_are_never_pooled(project):
 def test_json_lines_are_known_by_content(project):
     project.write("evidence/runs.csv", "".join(json.dumps({"q": value}) + "\n" for value in range(852)))
     result = project.judge(CHECK | {"max": 851}, RUNS | {"sampling": "latin_hypercube"})
-    assert (result["verdict"], result["bound"], codes(result)) == ("verified", 851, ["not_independent", "no_plan"])
+    assert (result["verdict"], result["bound"], codes(result)) == (
+        "verified",
+        851,
+        ["not_independent", "ties_at_limit", "no_plan"],
+    )
 
 
 def test_a_missing_column_is_named(project):

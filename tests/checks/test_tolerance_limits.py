@@ -121,3 +121,12 @@ def test_ties_warn_only_if_the_verdict_turns_on_them(project, size, warns):
     project.table("runs.csv", q=[10] * 6 + np.random.default_rng(6).integers(5, 10, size - 6).tolist())
     result = project.judge(CHECK | {"coverage": 0.99, "risk": 0.1, "max": 10}, RUNS | {"sampling": "random"})
     assert (result["verdict"], "ties_at_limit" in codes(result)) == ("verified", warns)
+
+
+def test_the_anova_method_passes_a_marginal_material_a_little_more_often_than_stated():
+    random, lots = np.random.default_rng(7), np.repeat(np.arange(3), 6)
+    samples = (random.normal(size=(10_000, 3))[:, lots] + random.normal(size=(10_000, 18))) / np.sqrt(2)
+    factors = {size: normal_fit.one_sided_factor(size, 0.9, 0.05) for size in (3, 18)}
+    fits = (lot_tolerance.Anova.of(values, lots) for values in samples)
+    limits = samples.mean(axis=1) - [anova.factor(factors.get) * anova.sd for anova in fits]
+    assert 0.05 < np.mean(limits > scipy.stats.norm.ppf(0.1)) < 0.08
