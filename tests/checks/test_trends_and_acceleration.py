@@ -44,7 +44,7 @@ def test_one_worsening_system_warns_a_constant_rate_check(project):
     project.table("e.csv", pump="AAAABBBB", hours=[90, 95, 97, 99, 1, 3, 5, 10])
     events = {"id": "E", "kind": "events", "file": "e.csv", "time": "hours", "unit": "h", "end": 100, "system": "pump"}
     result = project.judge(LIFE | {"events": "E"}, exposure("OWN", 2, "1 yr"), events)
-    assert (result["verdict"], codes(result)) == ("verified", ["worsening_trend"])
+    assert (result["verdict"], codes(result)) == ("verified", ["worsening_trend", "few_units"])
     assert [entry["trend"] for entry in project.assess()["evidence"][1]["systems"]] == ["worsening", "improving"]
     own = project.judge(LIFE, events)
     assert (own["exposure_hours"], own["failures"], codes(own)) == (200, 8, ["worsening_trend"])
