@@ -207,6 +207,9 @@ class Judging:
         return {name: "superseded" if name in retested else "set_aside" for name in sorted(unused)}
 
     def _failures_seen(self) -> Iterator[str]:
+        if self.check.failures_are_data:
+            adverse = {entry.observation.item for entry in self.ledger.dispositions if entry.is_adverse}
+            yield from (name for name in self.check.evidence if name not in adverse)
         for judged in self._judged:
             yield from judged.outcome.failures_named()
             yield from (entry.observation.name for entry in judged.scope.dispositions if entry.why in REPLACED)

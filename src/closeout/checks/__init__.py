@@ -19,6 +19,7 @@ BUILT_IN = (
     "availability",
     "growth",
     "envelope",
+    "sensitivity",
     "margin",
     "budget",
     "stress_strength",

@@ -198,6 +198,11 @@ class _Writer:
         taken = {*map(key, item.column_names()), *map(key, recording.labels.columns.values())}
         others = [name for name in recording.table.columns if key(name) not in taken]
         names = _numbering(recording.table.only(rows), others) if summary.failed.any() else []
+        # The gate must see a trial move to another level of stimulus.
+        stimuli, table = [], recording.table.only(rows)
+        for column in filter(None, self._asked.values()):
+            with suppress(InputError, Invalid):
+                stimuli.append((table.unit(column), columns.conditions(table, column)))
         for block in blocks:
             positions = as_array(positions_of(block.rows, rows))
             for result, is_chosen in {"pass": ~summary.failed[positions], "fail": summary.failed[positions]}.items():
@@ -207,6 +212,7 @@ class _Writer:
                         picked(rows, some),
                         result=result,
                         counts=counts[some].astype(int).tolist() if item.count else [],
+                        columns=[_column(unit, values[some]) for unit, values in stimuli],
                         details=[
                             "\t".join(name.text(at) for name in names) for at in (some if result == "fail" else ())
                         ],

@@ -97,7 +97,7 @@ class Weighing:
                 # An analysis would be judged on all its other inputs too.
                 if "evidence" in check.takes and (outcome := self._kind.decide(check, evidence)).verdict == "failed":
                     finding = f"{observation.name} failed. {self._kind.tell(check, outcome).summary}"
-                elif summary.holdings.failures:
+                elif summary.holdings.failures and not check.failures_are_data:
                     finding = f"{observation.name} has {summary.text}."
             except (InputError, Invalid):
                 return entry._replace(is_adverse=entry.is_meant)

@@ -193,6 +193,10 @@ class CheckResult(Shown):
     charts: SkipValidation[list[dict[str, Any]]] = []
     tables: list[Table] = []
 
+    def planned(self, key: str) -> str:
+        """A label for the control matrix. The `level` of a sensitivity check is a stimulus, and no such label."""
+        return label if isinstance(label := self.declared.get(key), str) else ""
+
 
 class RequirementResult(BaseModel):
     id: str

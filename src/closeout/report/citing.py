@@ -74,7 +74,7 @@ def field(requirement: RequirementResult, name: str) -> str:
         return str(getattr(requirement, name)).strip()
     if name == "method":
         return ", ".join(dict.fromkeys(check.method.replace("_", " ") for check in requirement.checks))
-    values = (check.declared.get(name) for check in requirement.checks if name in _CHECK_FIELDS)
+    values = (check.planned(name) for check in requirement.checks if name in _CHECK_FIELDS)
     return ", ".join(dict.fromkeys(filter(None, values)))
 
 

@@ -70,7 +70,7 @@ def waiver_label(waiver: WaiverResult) -> str:
 
 def _check(check: CheckResult) -> Record:
     risks = " / ".join(display.risk_beside(check.risk, check.allowed_risk)) if check.allowed_risk else ""
-    planning = {key: check.declared.get(key, "") for key in _PLANNING_KEYS}
+    planning = {key: check.planned(key) for key in _PLANNING_KEYS}
     return (
         check.model_dump(include={"method", "criterion", "evidence"})
         | planning

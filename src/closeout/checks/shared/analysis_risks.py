@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from closeout.checks.shared.account import Account
-from closeout.checks.shared.analysis import Analysis
+from closeout.checks.shared.base import Check
 from closeout.checks.shared.inputs import Counted
 from closeout.checks.shared.outcome import Finding
 from closeout.common import display
@@ -65,7 +65,7 @@ def repeated(counted: Counted, failing: float, random: Random) -> Counted:
     return Tally(counted.trials - failures, failures)
 
 
-def tell_risks(check: Analysis, found: RisksOfAnalysis) -> Account:
+def tell_risks(check: Check, found: RisksOfAnalysis) -> Account:
     account, figures = Account(), found.figures
     repeats = figures.risk_repeats or REPEATS
 

@@ -76,6 +76,8 @@ class Check(Declaration):
     needs_every_part: ClassVar[bool] = False
     # Whether it can judge a row that has text or a blank in the columns that it reads.
     reads_any_cell: ClassVar[bool] = False
+    # Whether its test is meant to bring out both outcomes, so that only `suspects` can tell which rows are failures.
+    failures_are_data: ClassVar[bool] = False
 
     # The limits that differ by condition. The fields themselves hold those of the first condition.
     _varying: tuple[VaryingLimit, ...] = PrivateAttr(())

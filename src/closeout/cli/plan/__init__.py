@@ -63,7 +63,9 @@ def plan(
         int | None, typer.Option("--trials", "--runs", min=1, max=10**12, help="Give both risks of this plan.")
     ] = None,
     allowed_failures: Annotated[int | None, typer.Option(min=0, help="The failures that --trials allows.")] = None,
-    fit: Annotated[str | None, _option(kind="MODEL", help="Plan runs for a fit: normal.")] = None,
+    fit: Annotated[
+        str | None, _option(kind="MODEL", help="Plan runs for a fit: normal, or probit for a sensitivity test.")
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, at full precision.")] = False,
     folder: Folder = None,
 ) -> None:
@@ -103,6 +105,7 @@ def plan(
     levels = reliability, uncertainty, mean_margin, mtbf, availability, mttr
     require(any(levels), "--reliability", "the level to verify is missing", remedy)
     planner = next((module for flag, module in _PLANNERS.items() if texts[flag]), "trials")
+    planner = "probit" if fit == "probit" else planner
     request = Request(texts, prior_successes, prior_failures, max_failures)
     answer: Answer = import_module(f"{__name__}.{planner}").answer(request)
     if as_json:

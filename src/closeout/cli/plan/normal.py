@@ -26,7 +26,12 @@ class NormalPlans(Figures):
 
 
 def answer(request: Request) -> Answer:
-    require(request.texts["--fit"] == "normal", "--fit", "only a normal fit has a plan", "Give --fit normal.")
+    require(
+        request.texts["--fit"] == "normal",
+        "--fit",
+        "only a normal or a probit fit has a plan",
+        "Give --fit normal, or --fit probit.",
+    )
     request.refuse_all_but("a normal fit", "--fit", "--trials")
     levels, named = Levels.of(request), request.optional("--trials", int)
     is_sized = not named or _FEWEST_RUNS <= named <= _MOST_RUNS

@@ -41,7 +41,8 @@ class Harm:
         if row.series.result == "unread":
             return row.state[-1] in "?!"
         if row.series.result:
-            return row.series.result != "pass"
+            # A no-fire requirement is met by the trials that did not go.
+            return row.series.result != ("fail" if self._check.declared.get("response") == "no_go" else "pass")
         if row.kind == "items":
             return self.is_eased(row, None)
         return row.numbers[:1] == (None,) or (self.has_limits and self.excess(row) > 0)

@@ -5,8 +5,9 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import reduce
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from closeout.common import display
@@ -22,6 +23,7 @@ from closeout.model.digests import EvidenceDigest
 from closeout.model.easing import Eases
 from closeout.model.figures import Figures, where_it_applies
 from closeout.model.values import Count, Name, Texts
+from closeout.reading.tables import Table
 from closeout.stats.binomial import Tally
 from closeout.stats.shortfall import Tested
 
@@ -35,6 +37,12 @@ class TrialFigures(Figures):
     acceleration: float | None = where_it_applies()
 
 
+class TrialRows(NamedTuple):
+    table: Table
+    passed: np.ndarray
+    counts: np.ndarray
+
+
 @dataclass(frozen=True, kw_only=True)
 class TrialCounts(Summary):
     tally: Tally
@@ -44,6 +52,11 @@ class TrialCounts(Summary):
     accelerated: Tested | None = None
     # The trials of each article that a table names, as they were run. A blank name has the rows that name none.
     articles: dict[str, Tally] = field(default_factory=dict)
+    # For a check that reads another column, such as the stimulus. None where the trials are two counts.
+    rows: TrialRows | None = None
+
+    def recorded(self, column: str) -> list[np.ndarray]:
+        return [columns.conditions(self.rows.table, column)] if self.rows else []
 
 
 class Outcome(Shorthand):
@@ -128,6 +141,7 @@ class Trials(TableEvidence):
             systems,
             articles=articles,
             failed=~passed & (counts > 0),
+            rows=TrialRows(table, passed, counts),
             **selection.how_read(counts_each_row=not self.count),
         )
 
