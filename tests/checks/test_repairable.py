@@ -51,7 +51,7 @@ def test_lists_must_pair_up_and_may_be_empty(project):
 
 def test_one_long_repair_among_short_ones_holds_it_open(project):
     result = project.judge(AVAILABLE | {"mttr": "4 h"}, OUTAGES | {"down": [0.1] * 9 + [19.1]})
-    assert (result["risk"] < 0.1, result["verdict"], codes(result)) == (True, "open", ["lack_of_fit"])
+    assert (result["risk"] < 0.1, result["verdict"], codes(result)) == (True, "open", ["lack_of_fit", "no_plan"])
 
 
 def test_a_plan_for_repairs_is_the_smallest_that_holds_both_risks():

@@ -167,8 +167,8 @@ class _Writer:
         elif isinstance(summary, EventRecord):
             yield _events(block, [time for history in summary.histories for time in history.times], "")
         elif isinstance(summary, OutageRecord):
-            times = [_column("h", summary.up), _column("h", summary.down)]
-            yield _labelled(block, size=len(summary.up), result="fail", columns=times)
+            times = [_column("h", side) for side in (summary.up, summary.down) if len(side) == len(summary.down)]
+            yield _labelled(block, size=len(summary.down), result="fail", columns=times)
         elif isinstance(summary, Itemised):
             yield from _parts(block, summary)
         elif self.item.kind == "exposure":

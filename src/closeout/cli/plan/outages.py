@@ -31,7 +31,7 @@ def answer(request: Request) -> Answer:
         else:
             ratio = repair.ratio_of(level) * float(scipy.special.fdtri(2 * count, 2 * count, risk))
             accept = 1 / (1 + ratio)
-            passing = repair.availability_risk(Times(1, count), Times(ratio, count), design or level)
+            passing = repair.ratio_risk(Times(1, count), Times(ratio, count), repair.ratio_of(design or level))
         producer = 1 - passing if design else None
         return {"outages": count, "accept": accept, "consumer_risk": risk, "producer_risk": producer}
 

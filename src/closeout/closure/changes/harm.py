@@ -87,7 +87,8 @@ class Harm:
             return self.excess(new) < self.excess(old)
         was, now = ([number or 0.0 for number in row.numbers] for row in (old, new))
         if old.kind == "outages":
-            return now[0] > was[0] or now[1] < was[1]
+            # The time up comes first, where it was recorded.
+            return now[-1] < was[-1] or (len(now) == len(was) == 2 and now[0] > was[0])
         return True if old.kind == "lifetimes" and (now[0] > was[0] or now[1] > was[1]) else None
 
     def is_converted(self, old: Row, new: Row) -> bool:

@@ -24,13 +24,13 @@ _SIDES = ("up", "down")
 
 class OutageFigures(Figures):
     outages: int
-    up_hours: float
+    up_hours: float | None
     down_hours: float
 
 
 @dataclass(frozen=True, kw_only=True)
 class OutageRecord(Summary):
-    # In hours, a pair for each outage.
+    # In hours, a pair for each outage. `up` is empty if only the repairs were timed.
     up: np.ndarray
     down: np.ndarray
 
@@ -47,10 +47,12 @@ _Times = Annotated[
 
 
 class Outages(TableEvidence):
-    """Times of running and of repair: two lists, or two columns."""
+    """Times of running and of repair: lists, or columns."""
 
     kind: Literal["outages"]
-    up: Annotated[_Times, Eases.AS_DATA] = Field(description="The time that it ran before each failure.")
+    up: Annotated[_Times | None, Eases.AS_DATA] = Field(
+        None, description="The time that it ran before each failure. A check of 'mttr' alone does not need it."
+    )
     down: Annotated[_Times, Eases.AS_DATA] = Field(description="The time until it ran again.")
     unit: TimeUnit | None = Field(None, description="Of both, unless a column gives its own.")
 
@@ -59,10 +61,10 @@ class Outages(TableEvidence):
     @model_validator(mode="after")
     def _lists_or_columns(self) -> Self:
         self.refuse_without_file()
-        if any(isinstance(own, list) == bool(self.file) for own in (self.up, self.down)):
-            raise Invalid("outages come from lists or from a file", "Give two lists, or 'file' and two columns.")
-        if isinstance(self.up, list) and isinstance(self.down, list):
-            if len(self.up) != len(self.down):
+        if any(isinstance(own, list) == bool(self.file) for own in (self.up, self.down) if own is not None):
+            raise Invalid("outages come from lists or from a file", "Give lists, or 'file' and columns.")
+        if isinstance(self.down, list):
+            if isinstance(self.up, list) and len(self.up) != len(self.down):
                 remedy = "Give one of each for every outage, and leave out a run or a repair that has not ended."
                 raise Invalid(f"'up' has {len(self.up)} times, and 'down' has {len(self.down)}", remedy, "down")
             if not self.unit:
@@ -72,7 +74,7 @@ class Outages(TableEvidence):
         return self
 
     def named_columns(self) -> list[str | None]:
-        return [own.column for own in (self.up, self.down) if not isinstance(own, list)]
+        return [own.column for own in (self.up, self.down) if isinstance(own, columns.Column)]
 
     def result_columns(self, judged: Sequence[str]) -> Mapping[str, Collection[str] | None]:
         return dict.fromkeys(self.other_columns())
@@ -86,21 +88,26 @@ class Outages(TableEvidence):
     def _outages(self, table: Table | None, **more: Any) -> OutageRecord:
         up, down = (self._hours(table, side) for side in _SIDES)
         running, repairing = float(up.sum()), float(down.sum())
-        totals = f"{display.hours(running)} up and {display.hours(repairing)} down"
+        totals = f"{display.hours(repairing)} down"
+        values = {"times down": Sketch.of(down)}
+        if self.up is not None:
+            totals, values = f"{display.hours(running)} up and {totals}", {"times up": Sketch.of(up)} | values
         return OutageRecord(
             id=self.id,
-            text=f"{display.count(len(up), 'outage')}; {totals}",
-            figures=OutageFigures(outages=len(up), up_hours=running, down_hours=repairing),
-            holdings=EvidenceDigest(
-                amount=running, failures=len(up), values={"times up": Sketch.of(up), "times down": Sketch.of(down)}
+            text=f"{display.count(len(down), 'outage')}; {totals}",
+            figures=OutageFigures(
+                outages=len(down), up_hours=None if self.up is None else running, down_hours=repairing
             ),
+            holdings=EvidenceDigest(amount=running, failures=len(down), values=values),
             **more,
             up=up,
             down=down,
         )
 
     def _hours(self, table: Table | None, side: str) -> np.ndarray:
-        if isinstance(own := getattr(self, side), list):
+        if (own := getattr(self, side)) is None:
+            return np.empty(0)
+        if isinstance(own, list):
             return np.array(own) * hours_in(self.unit or "")
         assert table is not None
         with at_key(side):

@@ -1,12 +1,14 @@
-"""The verdict on outages, by the exact tests for exponential times. With two requirements, each must hold."""
+"""The verdict on outages, with or without an agreed plan. With two requirements, each must hold."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+import scipy
 
 from closeout.checks.kinds.availability.declaration import Availability
-from closeout.checks.shared.guards import REJECTED
+from closeout.checks.kinds.availability.rule import OutageRule
+from closeout.checks.shared.guards import REJECTED, no_plan
 from closeout.checks.shared.outcome import Effect, Guard, Outcome
 from closeout.checks.shared.rules import Margin, reliability_margin
 from closeout.checks.shared.wording import against_allowed
@@ -17,14 +19,15 @@ from closeout.model.codes import Code
 from closeout.model.figures import Shown
 from closeout.model.results import Verdict
 from closeout.stats import repair
-from closeout.stats.numbers import at_most, settle, smallest
-from closeout.stats.repair import Times
+from closeout.stats.numbers import smallest
 
 _MOST_OUTAGES = 10**6
+# The most values for which the Shapiro-Wilk p-value is accurate.
+_MOST_TESTED = 5000
 
 
 class AvailabilityFigures(Shown):
-    """`bound` and `estimate` are of the availability, whatever is required."""
+    """`bound` and `estimate` are of the availability, whatever is required, if times up were recorded."""
 
     availability: float | None
     mttr_hours: float | None
@@ -34,86 +37,102 @@ class AvailabilityFigures(Shown):
     mtbf_estimate_hours: float | None = None
     mttr_estimate_hours: float | None = None
     mttr_bound_hours: float | None = None
-    # Further outages that would meet the risk, if their means stayed as they are.
+    # Further outages that the plan needs. With no plan, those that would meet the risk if the times stayed alike.
     remaining: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class AvailabilityOutcome(Outcome[AvailabilityFigures]):
-    up: np.ndarray
-    down: np.ndarray
+    # None where the record is too short to judge.
+    rule: OutageRule | None = None
+    # The risk shown by the agreed number of outages, once that many are recorded.
+    planned_risk: float | None = None
     # Whether the margin is the repair time's.
     repair_governs: bool = False
 
 
 def decide(check: Availability, store: SummaryStore) -> AvailabilityOutcome:
-    records = [store.summary(name, OutageRecord) for name in check.evidence]
-    ups, downs = (np.concatenate([[], *(getattr(own, side) for own in records)]) for side in ("up", "down"))
-    allowed = check.allowed_risk
+    # In order of id, so that reordering the list cannot change which outages a plan judges.
+    records = [store.summary(name, OutageRecord) for name in sorted(check.evidence)]
+    ups, downs = (np.concatenate([[], *(getattr(record, side) for record in records)]) for side in ("up", "down"))
+    ups = ups if len(ups) == len(downs) else ups[:0]
+    allowed, planned = check.allowed_risk, check.plan.outages if check.plan else 0
     asked = AvailabilityFigures(
-        availability=check.availability, mttr_hours=check.mttr, outages=len(ups), allowed_risk=allowed
+        availability=check.availability, mttr_hours=check.mttr, outages=len(downs), allowed_risk=allowed
     )
-    if not len(ups):
-        return AvailabilityOutcome(by_rule="open", figures=asked, up=ups, down=downs)
-    up, down = Times.of(ups), Times.of(downs)
-    bound, longest = repair.availability_bound(up, down, allowed), repair.mttr_bound(down, allowed)
+    unplanned = tuple(no_plan(check.approach, bool(check.plan), has_sequential=check.repair == "exponential"))
+    if not (rule := OutageRule.of(check, ups, downs)):
+        return AvailabilityOutcome(by_rule="open", figures=asked, guards=unplanned)
+    bound, longest = rule.availability_bound(allowed), rule.mttr_bound(allowed)
     margins = {False: reliability_margin(bound, check.availability)} if check.availability else {}
-    margins |= {True: Margin(check.mttr - longest, 1 - longest / check.mttr)} if check.mttr else {}
+    if check.mttr:
+        margins[True] = Margin(check.mttr - longest, 1 - longest / check.mttr) if longest else Margin()
     repair_governs = min(margins, key=lambda key: margins[key].fraction or 0.0)
-    verdict, risk = _judged(check, up, down)
+    verdict, risk = rule.judged()
+    doubts = _not_lognormal(downs) if rule.logs else ()
+    guards = (*doubts, *_too_scattered(rule, ups, downs, verdict), *unplanned)
+    planned_risk = None
+    if len(downs) < planned:
+        verdict = "open"
+    elif planned:
+        agreed = OutageRule.of(check, ups[:planned], downs[:planned])
+        agreed_verdict, planned_risk = agreed.judged() if agreed else ("open", 1.0)
+        # Later outages can take back a pass, but cannot rescue a plan that failed.
+        verdict = verdict if agreed_verdict == "verified" else "failed"
     found = {
         "risk": risk,
         "bound": bound,
-        "estimate": up.mean / (up.mean + down.mean),
-        "mtbf_estimate_hours": up.mean,
-        "mttr_estimate_hours": down.mean,
+        "estimate": rule.up.mean / (rule.up.mean + rule.repair_estimate) if rule.up else None,
+        "mtbf_estimate_hours": rule.up.mean if rule.up else None,
+        "mttr_estimate_hours": rule.repair_estimate,
         "mttr_bound_hours": longest,
-        "failure_bound": 1 - bound if check.availability else None,
+        "failure_bound": 1 - bound if check.availability and bound is not None else None,
         "margin": margins[repair_governs].amount,
         "margin_fraction": margins[repair_governs].fraction,
-        "remaining": _remaining(check, up, down),
+        "remaining": max(planned - len(downs), 0) if planned else _remaining(rule),
     }
     return AvailabilityOutcome(
         by_rule=verdict,
         figures=asked.model_copy(update=found),
-        guards=tuple(_too_scattered(check, ups, downs, verdict)),
-        up=ups,
-        down=downs,
+        guards=guards,
+        rule=rule,
+        planned_risk=planned_risk,
         repair_governs=repair_governs,
     )
 
 
-def _judged(check: Availability, up: Times, down: Times) -> tuple[Verdict, float]:
-    risks = [repair.availability_risk(up, down, check.availability)] if check.availability else []
-    risks += [repair.mttr_risk(down, check.mttr)] if check.mttr else []
-    risk = settle(max(risks), check.allowed_risk)
-    # Either requirement could fail it, so they share the risk of doing so falsely.
-    if at_most(1 - risk, check.allowed_risk / len(risks)):
-        return "failed", risk
-    return "verified" if at_most(risk, check.allowed_risk) else "open", risk
-
-
-def _remaining(check: Availability, up: Times, down: Times) -> int | None:
+def _remaining(rule: OutageRule) -> int | None:
     def verifies(more: int) -> bool:
-        return _judged(check, *(own._replace(size=own.size + more) for own in (up, down)))[0] == "verified"
+        return rule.with_more(more).judged()[0] == "verified"
 
     return smallest(verifies) if verifies(0) or verifies(_MOST_OUTAGES) else None
 
 
-def _too_scattered(check: Availability, ups: np.ndarray, downs: np.ndarray, verdict: Verdict) -> Iterator[Guard]:
+def _not_lognormal(downs: np.ndarray) -> Iterator[Guard]:
+    tested = np.log(downs[:: 1 + (len(downs) - 1) // _MOST_TESTED])
+    if np.ptp(tested) and (p_value := float(scipy.stats.shapiro(tested).pvalue)) < REJECTED:
+        reason = f"The repair times are not lognormal ({display.p_value(p_value)}), so no verdict can rest on that fit."
+        remedy = "Judge unlike kinds of repair in separate checks, or remove 'repair' if the times are exponential."
+        yield Guard(Code.LACK_OF_FIT, reason, remedy, Effect.VOIDS)
+
+
+def _too_scattered(rule: OutageRule, ups: np.ndarray, downs: np.ndarray, verdict: Verdict) -> Iterator[Guard]:
     """Times that scatter more than exponential ones are worth fewer, by the ratio of the variances."""
-    times = {"times up": ups if check.availability else ups[:1], "repair times": downs}
-    if not (wide := [name for name, values in times.items() if repair.scatter_p(values) < REJECTED]):
+    wide, remedy = [], "Agree a longer 'plan' for a new record."
+    if rule.up and rule.check.availability and repair.scatter_p(ups) < REJECTED:
+        rule = replace(rule, up=rule.up._replace(size=len(ups) / repair.scatter(ups)))
+        wide.append("times up")
+    if not rule.logs and repair.scatter_p(downs) < REJECTED:
+        rule = replace(rule, down=rule.down._replace(size=len(downs) / repair.scatter(downs)))
+        wide.append("repair times")
+        remedy += " If the repair times are lognormal, declare repair: lognormal."
+    if not wide:
         return
-    up, down = (
-        Times(float(values.mean()), len(values) / (repair.scatter(values) if name in wide else 1))
-        for name, values in times.items()
-    )
-    again, risk = _judged(check, up, down)
+    again, risk = rule.judged()
     yield Guard(
         Code.LACK_OF_FIT,
         f"The {display.series(wide)} scatter more than exponential ones. Allowing for that, the risk is "
-        f"{against_allowed(risk, check.allowed_risk)}.",
-        "Record more outages." * (again != "verified"),
+        f"{against_allowed(risk, rule.check.allowed_risk)}.",
+        "" if again == "verified" else remedy,
         Effect.WARNS if again == verdict else Effect.VOIDS,
     )
