@@ -87,6 +87,7 @@ CORRECTIONS = {
         lambda record: _files()(record) and _kinds("measurements", "samples")(record),
     ),
     "runs-in-lots": Correction("runs from one lot or article are not independent", _kinds("monte_carlo")),
+    "lives-in-lots": Correction("lives from lots or articles that differ are not independent", _kinds("life_data")),
     LEDGER: Correction(
         "every recorded result is counted or accounted for",
         lambda record: bool(record.get("not_counted") or record.get("articles")),

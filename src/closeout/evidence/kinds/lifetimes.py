@@ -32,6 +32,8 @@ class LifetimeFigures(Figures):
 class LifeRecords(Summary):
     # In the base unit of their measure, with stress as it was recorded.
     lives: Lives
+    # The same lives row by row, in file order, so that each can be matched with its article and lot.
+    rows: Lives
     # None where no stress was recorded.
     stress_unit: str | None
     unit: UseUnit = HOURS
@@ -147,6 +149,7 @@ class Lifetimes(TableEvidence):
     def _records(self, lives: Lives, modes: dict[str, Lives], stress_unit: str | None, **more: Any) -> LifeRecords:
         unit = use_unit(self.time.unit if self.time else str(self.unit))
         units = int(lives.units.sum())
+        rows = lives._replace(low=lives.low * unit.size, high=lives.high * unit.size)
         lives, modes = _tidy(lives, unit), {name: _tidy(own, unit) for name, own in modes.items()}
         levels = f", at {display.count(len(set(lives.stress)), 'level')} of stress" if self.stress else ""
         ways = f", in {display.count(len(modes), 'way')}" if modes else ""
@@ -157,6 +160,7 @@ class Lifetimes(TableEvidence):
             holdings=_holdings(lives),
             **more,
             lives=lives,
+            rows=rows,
             stress_unit=stress_unit,
             unit=unit,
             modes=modes,

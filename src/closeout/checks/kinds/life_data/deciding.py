@@ -7,12 +7,12 @@ fit, the units that outlasted the mission are counted. The data's shape picks th
 
 import math
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import scipy
 
-from closeout.checks.kinds.life_data import fitted, guards, modes, reach
+from closeout.checks.kinds.life_data import fitted, guards, lots, modes, reach
 from closeout.checks.kinds.life_data.declaration import LifeData
 from closeout.checks.kinds.life_data.figures import LifeDataFigures, NoModel
 from closeout.checks.kinds.life_data.question import LifeQuestion
@@ -34,6 +34,8 @@ class LifeDataOutcome(Outcome[LifeDataFigures]):
     """As it stands, this is the outcome where no estimate exists."""
 
     question: LifeQuestion
+    # Made only where the pooled lives would verify the check.
+    comparison: lots.Comparison | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,21 +70,52 @@ Fitted = TypeVar("Fitted", bound=LifeDataOutcome)
 def decide(check: LifeData, store: SummaryStore) -> LifeDataOutcome:
     question = check.question(store)
     if check.shape:
-        return _by_declared_shape(question, check.shape, check.rationale)
+        return _across_lots(check, _by_declared_shape(question, check.shape, check.rationale))
     if fits := modes.usable_fits(question):
-        return _within_reach(_by_modes(question, fits, check.rationale), list(fits.values()), check.wearout)
+        in_series = _across_lots(check, _by_modes(question, fits, check.rationale))
+        return _within_reach(in_series, list(fits.values()), check.wearout)
     fit = None if question.modes else question.fit
     if not fit:
-        return _by_count(question)
+        return _across_lots(check, _by_count(question))
     outcome = _by_fit(question, fit, check.rationale)
     if fitted.has_too_few_failures(fit) and reach.outlasted(question).successes and outcome.verdict != "failed":
-        return _by_count(question, outcome.figures)
+        return _across_lots(check, _by_count(question, outcome.figures))
     # These can only take back a `verified`, and the last two are slow.
-    outcome = _within_reach(outcome, [fit], check.wearout)
+    outcome = _within_reach(_across_lots(check, outcome), [fit], check.wearout)
     for second_opinion in (_by_simulation, _by_other_fits):
         if outcome.verdict == "verified":
             outcome = second_opinion(outcome)
     return outcome
+
+
+def _across_lots(check: LifeData, outcome: Fitted) -> Fitted:
+    """Where lots or articles differ, the risk and the bounds of a `verified` are those that so few of them show."""
+    question, pooled = outcome.question, outcome.figures.risk
+    if outcome.by_rule != "verified" or pooled is None:
+        return outcome
+    comparison = lots.compare(question, check.shape, bool(check.independent))
+    if not (comparison and comparison.differ):
+        return replace(outcome, comparison=comparison)
+    risk = max(comparison.grouping.risk(pooled), pooled)
+    stricter = replace(question, allowed=min(comparison.grouping.pooled_risk(question.allowed), question.allowed))
+    changes: dict[str, Any] = {"guards": (*outcome.guards, *lots.too_few(comparison, risk, question.allowed))}
+    if isinstance(outcome, FitOutcome):
+        bound: float | None = outcome.fit.reliability_bound(stricter.allowed, question.reliability)
+        life: float | None = fitted.life_bound_hours(stricter, outcome.fit)
+    elif isinstance(outcome, ShapeOutcome):
+        again = _by_declared_shape(stricter, outcome.shape, check.rationale)
+        bound, life, changes["rate_bound"] = again.figures.bound, again.figures.life_bound_hours, again.rate_bound
+    elif isinstance(outcome, ModesOutcome):
+        bound, life = _bound_in_series(list(modes.profiles(question).values()), stricter.allowed), None
+    else:
+        bound = binomial.classical_bound(reach.outlasted(question), stricter.allowed)
+        life = reach.counted_life(stricter) * question.mission
+    shown = _shown(question, risk, bound).model_dump(exclude_unset=True) | {"life_bound_hours": life}
+    return replace(outcome, figures=outcome.figures.model_copy(update=shown), comparison=comparison, **changes)
+
+
+def _bound_in_series(profiles: list[life_modes.Profile], risk: float) -> float:
+    return math.exp(-life_modes.total_hazard(profiles, -float(scipy.special.ndtri(risk))))
 
 
 def _by_count(question: LifeQuestion, of_fit: LifeDataFigures | None = None) -> LifeDataOutcome:
@@ -103,7 +136,7 @@ def _by_count(question: LifeQuestion, of_fit: LifeDataFigures | None = None) -> 
 def _by_modes(question: LifeQuestion, fits: dict[str, LifeFit], rationale: str) -> ModesOutcome:
     profiles, allowed = modes.profiles(question), question.allowed
     risk = life_modes.risk(list(profiles.values()), question.allowed_rate)
-    bound = math.exp(-life_modes.total_hazard(list(profiles.values()), -float(scipy.special.ndtri(allowed))))
+    bound = _bound_in_series(list(profiles.values()), allowed)
     verdict, simulated = by_fit(risk, allowed), None
     if verdict == "verified":
         simulated = life_modes.risk(modes.by_simulation(question, profiles), question.allowed_rate)

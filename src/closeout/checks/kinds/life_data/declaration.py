@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from closeout.checks.kinds.life_data.question import NAMES, Distribution, LifeQuestion
+from closeout.checks.kinds.life_data.question import NAMES, Distribution, Labelled, LifeQuestion
 from closeout.checks.kinds.life_data.stress import StressModel, StressScale
 from closeout.checks.shared.base import RiskedCheck
 from closeout.checks.shared.unit_guards import UnitRead
@@ -17,6 +17,7 @@ from closeout.evidence.shared.summary import SummaryStore
 from closeout.model.easing import Eases
 from closeout.model.use import Use, UseUnit
 from closeout.model.values import Positive, Probability, Text
+from closeout.reading.tables import folded
 from closeout.stats.life_data import Lives
 
 
@@ -83,13 +84,22 @@ class LifeData(RiskedCheck):
         with at_key("stress"):
             scale = StressScale.of(self.stress, records) if self.stress else None
 
-        def pooled(parts: list[Lives]) -> Lives:
+        def joined(parts: list[Lives]) -> Lives:
             placed = [
                 lives._replace(stress=scale.position(scale.recorded(item, lives)) if scale else 0 * lives.stress)
                 for item, lives in zip(records, parts, strict=True)
             ]
             columns = (np.concatenate([np.empty(0), *(lives[at] for lives in placed)]) for at in range(4))
-            return Lives.tidy(*columns).in_units_of(self.mission)
+            return Lives(*columns)
+
+        def pooled(parts: list[Lives]) -> Lives:
+            return Lives.tidy(*joined(parts)).in_units_of(self.mission)
+
+        labelled = None
+        if any(item.units_of_rows() for item in records):
+            rows = joined([item.rows for item in records]).in_units_of(self.mission)
+            kept = (rows.units > 0) & (rows.last_seen > 0)
+            labelled = Labelled(rows.only(kept), {noun: _labels(records, noun)[kept] for noun in ("lot", "article")})
 
         lives, names = pooled([item.lives for item in records]), sorted({n for item in records for n in item.modes})
         modes = {name: pooled([item.modes.get(name, item.lives.censored()) for item in records]) for name in names}
@@ -104,4 +114,18 @@ class LifeData(RiskedCheck):
             scale=scale,
             unit=self.measure,
             modes=modes if names[1:] else {},
+            labelled=labelled,
         )
+
+
+def _labels(records: list[LifeRecords], noun: str) -> np.ndarray:
+    """A number for each row's lot or article. Rows that name none are taken as one more."""
+    numbers, parts = {"": 0}, []
+    for item in records:
+        codes, size = np.zeros(1, int), len(item.rows.units)
+        if units := item.units_of_rows():
+            names = units.lots if noun == "lot" else units.articles
+            codes = np.array([numbers.setdefault(folded(text), len(numbers)) for text in names.texts], int)[names.codes]
+        # Typed lists and inspections are one record, whose label stands for all of its lives.
+        parts.append(codes if len(codes) == size else np.full(size, codes[0] if len(codes) else 0))
+    return np.concatenate(parts)

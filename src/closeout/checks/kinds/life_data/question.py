@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,12 @@ Points = dict[float, tuple[np.ndarray, np.ndarray]]
 _MOST_LEVELS = 20
 
 
+class Labelled(NamedTuple):
+    rows: Lives
+    # Under "lot" and "article", a number for each row. Rows with the same number share that lot or article.
+    labels: dict[str, np.ndarray]
+
+
 @dataclass(frozen=True)
 class LifeQuestion:
     """`lives` are in missions, with stress measured from its value in use."""
@@ -34,6 +40,8 @@ class LifeQuestion:
     unit: UseUnit
     # Where there are several ways of failing.
     modes: dict[str, Lives]
+    # None where no row names a lot or an article.
+    labelled: Labelled | None = None
 
     @cached_property
     def fit(self) -> LifeFit | None:

@@ -1,6 +1,6 @@
 """The words for failure times, and for the model that was fitted to them."""
 
-from closeout.checks.kinds.life_data import charts
+from closeout.checks.kinds.life_data import charts, lots
 from closeout.checks.kinds.life_data.deciding import (
     CountOutcome,
     FitOutcome,
@@ -90,6 +90,8 @@ def _tell_level(account: Account, outcome: LifeDataOutcome) -> None:
         shown = display.reliability(figures.bound, question.reliability) + _over(question)
         account.fact("Reliability shown", f"{shown}, against {display.exact(question.reliability)} required")
     account.margin_and_risk(figures)
+    if outcome.comparison:
+        account.fact(f"Differences between {outcome.comparison.noun}s", lots.in_words(outcome.comparison))
     account.detail("What the risk is", wording.RISK_MEANS["classical"])
 
 
