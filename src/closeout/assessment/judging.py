@@ -80,7 +80,11 @@ class Judging:
         worst = min(judged, key=_Judged.rank)
         account = kind.tell(worst.scope.check, worst.outcome)
         if isinstance(judged_check := worst.scope.check, RiskedCheck) and judged_check.risk is not None:
-            account.facts += independence_facts(judged_check, worst.scope.evidence)
+            # A kind that counts its own units has already stated them.
+            stated = {fact.label for fact in account.facts}
+            account.facts += [
+                fact for fact in independence_facts(judged_check, worst.scope.evidence) if fact.label not in stated
+            ]
         summary, to_close = self._with_guards(account, worst)
         of_conditions: Record = {}
         if self.ledger.resolution.conditions.values:

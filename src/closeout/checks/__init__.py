@@ -18,6 +18,7 @@ BUILT_IN = (
     "life_data",
     "availability",
     "growth",
+    "degradation",
     "envelope",
     "sensitivity",
     "margin",

@@ -16,7 +16,7 @@ from closeout.reading.tables.header import key
 
 def takes(project: Project, item: str, check: Check) -> bool:
     own = project.evidence[item].item
-    return own.kind in check.takes.get("evidence", ()) and all(map(own.may_hold, check.quantities_needed()))
+    return own.kind in check.kinds_taken("evidence") and all(map(own.may_hold, check.quantities_needed()))
 
 
 def extend_checks(store: EvidenceStore) -> Iterator[Problem]:

@@ -163,10 +163,14 @@ class Check(Declaration):
         """Whether a result can be too close to call, so that measuring again is a second chance to pass."""
         return False
 
+    def kinds_taken(self, role: str) -> tuple[str, ...]:
+        """As `takes` says, unless the check's other keys decide."""
+        return self.takes.get(role, ())
+
     def links(self) -> Iterator[Link]:
-        for role, kinds in self.takes.items():
+        for role in self.takes:
             for index, evidence_id in enumerate(getattr(self, role)):
-                yield Link((role, index), evidence_id, role, kinds)
+                yield Link((role, index), evidence_id, role, self.kinds_taken(role))
 
     def without(self, excluded: Collection[str]) -> Self:
         """The check as it is judged, once the excluded evidence is taken out."""

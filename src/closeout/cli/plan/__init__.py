@@ -12,6 +12,7 @@ from closeout.cli.terminal import Folder
 
 # The first of these flags that is given chooses its planner. With none, the plans are for counted trials.
 _PLANNERS = {
+    "--degradation": "degradation",
     "--availability": "outages",
     "--mttr": "outages",
     "--fit": "normal",
@@ -68,6 +69,7 @@ def plan(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, at full precision.")] = False,
     folder: Folder = None,
+    degradation: Annotated[bool, typer.Option("--degradation", help="Plan specimens for a degradation test.")] = False,
 ) -> None:
     """Print test plans, each with its consumer and producer risk. Needs no project."""
     from closeout.cli.plan.answer import Answer
@@ -92,6 +94,7 @@ def plan(
         "--max": highest,
         "--dof": dof,
         "--mean-margin": mean_margin,
+        "--degradation": "yes" if degradation else None,
         "--trials": None if trials is None else str(trials),
         "--allowed-failures": None if allowed_failures is None else str(allowed_failures),
         "--fit": fit,

@@ -1,5 +1,6 @@
 """The words and the chart for a margin against heritage."""
 
+from closeout.checks.kinds.degradation import telling as degradation
 from closeout.checks.kinds.margin.deciding import MarginOutcome
 from closeout.checks.kinds.margin.declaration import MarginAgainstHeritage
 from closeout.checks.shared import wording
@@ -17,6 +18,10 @@ _TO_CLOSE = {
 def tell(check: MarginAgainstHeritage, outcome: MarginOutcome) -> Account:
     account, figures = Account("The design has no predicted margin yet.", "Add its 'margin' evidence."), outcome.figures
     account.cover(parameter="as far as the stated confidence expresses it")
+    if outcome.projected and figures.allowed_risk is not None:
+        account = degradation.tell(check.as_degradation(figures.allowed_risk), outcome.projected)
+        # The margin and the risk are stated below, against the paradigm's.
+        account.facts = [fact for fact in account.facts if fact.label not in ("Margin", "Risk")]
     account.assumptions.append("The technology is evolutionary: one validated model predicts both margins.")
     if figures.margin is None or figures.allowed_risk is None:
         return account
@@ -26,7 +31,8 @@ def tell(check: MarginAgainstHeritage, outcome: MarginOutcome) -> Account:
     account.summary = f"The design ends its life with a margin of {shown}%, against the paradigm's {floor}%."
     if outcome.by_rule != "failed":
         account.summary += f" {wording.risk_sentence(figures)}"
-    account.to_close = _TO_CLOSE[outcome.by_rule]
+    if not (outcome.projected and outcome.by_rule == "open" and account.to_close):
+        account.to_close = _TO_CLOSE[outcome.by_rule]
     account.fact("End-of-life margin", account.margin)
     account.fact(
         "Risk", "{}, against the paradigm's {}".format(*display.risk_beside(figures.risk, figures.allowed_risk))
