@@ -80,7 +80,7 @@ def test_a_blocks_young_units_and_failed_ones(project):
     result = project.judge(check, exposure("OLD", 1, "10 yr"), exposure("MORE", 2200, "0.1 yr"))
     assert (result["verdict"], codes(result)) == ("open", ["wearout_untested"])
     result = project.judge(check, exposure("OLD", 1, "10 yr"), exposure("MORE", 3, "250 yr", 3))
-    assert (result["verdict"], codes(result)) == ("open", ["failure_time_unknown"])
+    assert (result["verdict"], codes(result)) == ("open", ["failure_time_unknown", "few_units"])
     assert "is in cycles" in project.refusal(check, exposure("OLD", 1, "10 yr"), exposure("MORE", 3, "9 cycles"))
 
 
