@@ -170,7 +170,7 @@ def _life_test(family: str, stresses: list[float], stop: float, shape: float | N
         evidence=["E"],
         wearout="The model holds",
     )
-    return is_verified(own, E=LifeRecords(id="E", text="", lives=lives, stress_unit="" if model else None))
+    return is_verified(own, E=LifeRecords(id="E", text="", lives=lives, rows=lives, stress_unit="" if model else None))
 
 
 def life_data() -> Iterator[Experiment]:

@@ -23,7 +23,8 @@ def _records(ways: list[np.ndarray], stops: np.ndarray | float, named: bool = Fa
         return Lives.tidy(ends, np.where(failed, ends, np.inf), np.ones(len(ends)), np.zeros(len(ends)))
 
     modes = {str(at): seen(own == ends) for at, own in enumerate(ways) if named and (own == ends).any()}
-    return LifeRecords(id="E", text="", lives=seen(ends < stops), stress_unit=None, modes=modes)
+    lives = seen(ends < stops)
+    return LifeRecords(id="E", text="", lives=lives, rows=lives, stress_unit=None, modes=modes)
 
 
 def _late_wear(old: int, random: Random, good: bool) -> tuple:
