@@ -58,6 +58,7 @@ def test_a_revision_names_voided_signoffs_and_keeps_checks(project):
     record = {"kind": "record", "evidence": ["E"]}
     project.declare([requirement("W-1", record)], [{"id": "E", "kind": "record", "result": "pass"}])
     project.command("import", specification(project), *OPTIONS)
+    project.command("reaffirm", "W-1", "--by", "Lead", "--reason", "The record was made to this wording.")
     project.command("sign", "W-1", "--by", "Lead", "--role", "Engineering")
     assert "voids no sign-off" in project.command("import", specification(project, owner="Test"), *OPTIONS).stdout
     said = project.command("import", specification(project, mass="3 kg"), *OPTIONS).stdout
